@@ -1,0 +1,9 @@
+find_package(benchmark REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+foreach(source ${sources})
+  cmake_path(GET source STEM name)
+  add_executable(bench_${name} ${source})
+  polybb_configure(bench_${name})
+  target_link_libraries(bench_${name} PRIVATE polybb_io benchmark::benchmark)
+endforeach()

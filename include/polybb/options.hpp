@@ -1,0 +1,52 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <string>
+
+namespace polybb {
+
+enum class Method {
+  Auto,   // the fastest that we can make
+  Pbb,    // the paper's polytopal branch and bound
+  Sbb,    // its simplicial counterpart
+  Ibblc,  // its baseline: boxes with linear constraints
+};
+
+// The state of a running search. The bounds enclose the optimum.
+struct Progress {
+  double seconds = 0;
+  std::uint64_t subsets = 0;       // generated so far
+  std::uint64_t open_subsets = 0;  // waiting in the lists
+  double lower_bound = -std::numeric_limits<double>::infinity();
+  double upper_bound = std::numeric_limits<double>::infinity();
+};
+
+struct Options {
+  Method method = Method::Auto;
+
+  // The search ends when either gap holds. The relative one refers to the smaller of the bounds' magnitudes.
+  double abs_gap = 1e-6;
+  double rel_gap = 0;
+
+  double time_limit_seconds = std::numeric_limits<double>::infinity();
+  std::uint64_t subset_limit = std::numeric_limits<std::uint64_t>::max();
+  // For each process. 0 picks a safe share of what the process may really use.
+  double memory_limit_mb = 0;
+
+  // Also report boxes that together hold every global minimizer.
+  bool all_minimizers = false;
+
+  // Saves the search here, periodically and whenever it stops. Empty: no checkpoints.
+  std::string checkpoint_path;
+  double checkpoint_every_seconds = 600;
+  // Continues the search that this file holds. Empty: starts afresh.
+  std::string resume_path;
+
+  // Called about every `progress_every_seconds`, in the caller's rounding mode. Return false to stop the run.
+  std::function<bool(const Progress&)> progress;
+  double progress_every_seconds = 1;
+};
+
+}  // namespace polybb

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <string>
+#include <vector>
+
+namespace polybb {
+
+// Under every status, lower_bound <= optimum <= upper_bound holds in exact arithmetic.
+enum class Status {
+  Optimal,      // the bounds are within the requested gap
+  Infeasible,   // proved: no point satisfies the constraints and has a defined objective
+  TimeLimit,    // stopped by time_limit_seconds
+  SubsetLimit,  // stopped by subset_limit
+  MemoryLimit,  // stopped by memory_limit_mb, although the search had gone depth first
+  Interrupted,  // stopped by a signal or by the progress callback
+  Stalled,      // double precision cannot close the gap, as near a pole; `stalled_at` says where
+};
+
+// Coordinates are in the order in which the variables were declared.
+struct BoundingBox {
+  std::vector<double> lower;
+  std::vector<double> upper;
+};
+
+struct RankStatistics {
+  std::uint64_t subsets = 0;
+  double busy_seconds = 0;
+  double idle_seconds = 0;
+  std::uint64_t messages_sent = 0;
+  std::uint64_t bytes_sent = 0;
+  std::uint64_t peak_memory_bytes = 0;
+};
+
+struct Result {
+  Status status = Status::Interrupted;
+  double lower_bound = -std::numeric_limits<double>::infinity();
+  double upper_bound = std::numeric_limits<double>::infinity();
+
+  // The nearest doubles to an exactly feasible point whose value lies within the bounds. Empty if none is known.
+  std::vector<double> x;
+  // With all_minimizers: boxes that together hold every global minimizer.
+  std::vector<BoundingBox> minimizers;
+  BoundingBox stalled_at;
+
+  std::uint64_t subsets = 0;  // generated, over all ranks
+  std::uint64_t points = 0;   // at which the objective was evaluated
+  double seconds = 0;         // of the search alone
+  std::vector<RankStatistics> ranks;
+
+  // Remarks for the user, such as the size of the conflict in an infeasible model.
+  std::vector<std::string> notes;
+};
+
+}  // namespace polybb

@@ -1,0 +1,4 @@
+# A layer includes only from the layers above it.
+polybb_layer(support)
+polybb_layer(numeric support)
+polybb_layer(expr numeric)

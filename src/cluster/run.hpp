@@ -1,0 +1,25 @@
+#pragma once
+
+#include <chrono>
+
+#include "polybb/result.hpp"
+#include "search/model.hpp"
+#include "search/partition.hpp"
+#include "search/settings.hpp"
+
+namespace polybb {
+
+struct Outcome {
+  Result result;  // in the model's own sense: for `maximize` its bounds enclose the maximum
+  std::optional<Partition> partition;
+};
+
+// Solves in this process. The time limit counts from `started`. Works in any rounding mode, and from several
+// threads at once. Throws InputError for bad options, an unbounded set or a bad checkpoint.
+Outcome runAlone(const Model& model, const Settings& settings, std::chrono::steady_clock::time_point started);
+
+// Makes SIGINT, SIGTERM and SIGUSR1 stop every run of this process with Status::Interrupted.
+// For programs; the library never calls it.
+void stopOnSignals();
+
+}  // namespace polybb

@@ -1,0 +1,125 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <span>
+#include <unordered_map>
+#include <vector>
+
+#include "expr/op.hpp"
+#include "numeric/rational.hpp"
+
+namespace polybb {
+
+using NodeId = std::uint32_t;
+
+// constant + the sum of coefficient * node.
+struct Combination {
+  struct Term {
+    NodeId node;
+    Rational coefficient;
+  };
+  Rational constant;
+  std::vector<Term> terms;
+};
+
+// Expressions with exact constants. Equal subexpressions share one node, and operands come before their users, so
+// no pass needs recursion. Building folds rational constants, and never changes where an expression is defined.
+class Graph {
+ public:
+  // Constant: `a` names a number. Variable: `a` is its index. Sum: see termsOf(). Otherwise `a` and `b` are the
+  // operands; for IntegerPower and RealPower, `b` is the exponent's Constant node.
+  struct Node {
+    Op op;
+    std::uint32_t a = 0;
+    std::uint32_t b = 0;
+  };
+
+  NodeId constant(const Rational& value);
+  NodeId pi();
+  NodeId variable(std::uint32_t index);
+
+  // Takes time in the number of terms given, however large the terms themselves are.
+  NodeId sum(const Combination& combination);
+  NodeId add(NodeId a, NodeId b);
+  NodeId subtract(NodeId a, NodeId b);
+  NodeId scale(const Rational& factor, NodeId a);
+  NodeId negate(NodeId a) { return scale(-1, a); }
+  NodeId multiply(NodeId a, NodeId b);
+  NodeId divide(NodeId a, NodeId b);
+  // A rational constant that is an integer admits any base; other exponents need a base >= 0.
+  // Throws std::overflow_error for an integer beyond kLargestIntegerExponent.
+  NodeId power(NodeId base, NodeId exponent);
+  static constexpr int kLargestIntegerExponent = 1'000'000'000;
+  // `op` is Sqrt or a later one.
+  NodeId unary(Op op, NodeId a);
+  // `op` is any binary one.
+  NodeId binary(Op op, NodeId a, NodeId b);
+  // Builds the unary or binary `node` of the graph `source` here, on the operands `a` and `b`.
+  NodeId rebuild(const Graph& source, NodeId node, NodeId a, NodeId b);
+
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  [[nodiscard]] const Node& operator[](NodeId id) const { return nodes_[id]; }
+  // The value of a Constant node, and null for any other. It lives as long as the graph.
+  [[nodiscard]] const Rational* rational(NodeId id) const;
+  [[nodiscard]] bool hasVariables(NodeId id) const { return (traits_[id] & kHasVariables) != 0; }
+  // Whether the node is certainly defined for all values of the variables.
+  [[nodiscard]] bool isTotal(NodeId id) const { return (traits_[id] & kMayBeUndefined) == 0; }
+
+  // The direct terms of a Sum node.
+  [[nodiscard]] Combination termsOf(NodeId sum) const;
+  // The node as a combination of nodes that are no sums, in ascending order. A term keeps a zero coefficient only
+  // if it may be undefined. The node is linear in the variables if every term is a Variable.
+  [[nodiscard]] Combination flatten(NodeId id) const;
+
+  template <class Visitor>
+  void forEachOperand(NodeId id, Visitor visit) const {
+    const Node& node = nodes_[id];
+    if (node.op == Op::Sum) {
+      for (const StoredTerm& term : storedTerms(node).subspan(1)) visit(term.node);
+    } else if (isUnary(node.op) || isBinary(node.op)) {
+      visit(node.a);
+      if (isBinary(node.op)) visit(node.b);
+    }
+  }
+  // `root` and all that it depends on, in ascending order.
+  [[nodiscard]] std::vector<NodeId> cone(NodeId root) const;
+
+  // Builds the expression `root` of `source` here, with `variables[i]` in place of variable i.
+  NodeId import(const Graph& source, NodeId root, std::span<const NodeId> variables);
+
+ private:
+  // A Sum's first stored term holds its constant.
+  struct StoredTerm {
+    NodeId node;
+    std::uint32_t number;
+    bool operator==(const StoredTerm&) const = default;
+  };
+  static constexpr std::uint8_t kHasVariables = 1;
+  static constexpr std::uint8_t kMayBeUndefined = 2;
+
+  [[nodiscard]] std::span<const StoredTerm> storedTerms(const Node& sum) const {
+    return {terms_.data() + sum.a, sum.b};
+  }
+  std::uint32_t internNumber(const Rational& value);
+  NodeId intern(Node node);
+  [[nodiscard]] std::uint8_t traitsOf(NodeId id) const;
+  // Writes `id` as factor * node.
+  [[nodiscard]] Combination::Term splitFactor(NodeId id) const;
+  NodeId integerPower(NodeId base, int exponent);
+
+  std::vector<Node> nodes_;
+  std::vector<std::uint8_t> traits_;
+  std::vector<StoredTerm> terms_;
+  std::deque<Rational> numbers_;
+  std::unordered_multimap<std::size_t, std::uint32_t> numbers_by_hash_;
+  std::unordered_multimap<std::size_t, NodeId> nodes_by_hash_;
+};
+
+// One expression with the graph that holds it.
+struct Formula {
+  Graph graph;
+  NodeId root = 0;
+};
+
+}  // namespace polybb

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+
+namespace polybb {
+
+// The numbers enter a model's fingerprint, which checkpoints store: append, never reorder.
+enum class Op : std::uint8_t {
+  Constant,
+  Pi,
+  Variable,
+  Sum,  // a constant plus multiples of other nodes
+
+  // Two operands.
+  Product,
+  Quotient,
+  Power,
+  Min,
+  Max,
+  Atan2,
+
+  // One operand.
+  IntegerPower,
+  RealPower,  // a constant exponent that is not an integer
+  Sqrt,
+  Exp,
+  Log,
+  LogOfBase,  // the logarithm in x^y = exp(y * log(x)), which takes x = 0 to minus infinity
+  XLogX,
+  Abs,
+  Sin,
+  Cos,
+  Tan,
+  Asin,
+  Acos,
+  Atan,
+  Sinh,
+  Cosh,
+  Tanh,
+  Asinh,
+  Acosh,
+  Atanh,
+};
+
+constexpr bool isBinary(Op op) { return op >= Op::Product && op <= Op::Atan2; }
+constexpr bool isUnary(Op op) { return op >= Op::IntegerPower && op <= Op::Atanh; }
+
+}  // namespace polybb

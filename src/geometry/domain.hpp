@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "numeric/rational.hpp"
+
+namespace polybb {
+
+// lower <= value <= upper; a missing side is infinite.
+struct Range {
+  std::optional<Rational> lower;
+  std::optional<Rational> upper;
+  // For a side written with an irrational number, such as pi: the side above is rounded outward, and the true one
+  // lies at most this far inside it. Bounds hold for the outer set; reported points lie in the inner one.
+  Rational lower_margin;
+  Rational upper_margin;
+
+  [[nodiscard]] bool isEquation() const { return lower && upper && *lower == *upper; }
+  [[nodiscard]] bool isExact() const { return lower_margin == 0 && upper_margin == 0; }
+};
+
+struct LinearConstraint {
+  struct Term {
+    std::uint32_t variable = 0;
+    Rational coefficient;
+  };
+  std::vector<Term> terms;  // by ascending variable, with no zero coefficient
+  Range range;
+  std::string place;  // for messages: "FILE:LINE:COLUMN", or empty
+};
+
+struct VariableInfo {
+  std::string name;
+  Range range;
+  std::string place;
+};
+
+// The convex hull of some points, which need not all be vertices.
+struct VertexList {
+  // Edges name points, and facets name edges, counting from 0. Both are optional, and only ever checked.
+  struct Item {
+    std::vector<std::uint32_t> numbers;
+    std::string place;
+  };
+  std::vector<ExactPoint> points;
+  std::vector<Item> edges;
+  std::vector<Item> facets;
+  std::string place;
+};
+
+// The feasible set as the user wrote it: the intersection of the ranges, the constraints and the hulls.
+struct Domain {
+  std::vector<VariableInfo> variables;
+  std::vector<LinearConstraint> constraints;
+  std::vector<VertexList> hulls;
+  // Above zero: a variable that the rest leaves unbounded stays within this distance of zero on that side.
+  Rational default_bound;
+};
+
+}  // namespace polybb

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+
+#include "geometry/domain.hpp"
+#include "geometry/hull.hpp"
+#include "support/watchdog.hpp"
+
+namespace polybb {
+
+// A domain as bounds and rows, proved to be bounded or empty in exact arithmetic. Needs RoundUpward.
+class FeasibleSet {
+ public:
+  // A hull with more than `facet_limit` facets is written with one extra variable for the weight of each point.
+  // Throws InputError, naming a variable, if the set is unbounded.
+  FeasibleSet(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit = kAnyNumberOfFacets);
+
+  [[nodiscard]] bool isEmpty() const { return empty_; }
+  // False if some side has a margin.
+  [[nodiscard]] bool isExact() const { return exact_; }
+  // For the report: why the set is empty, or which variables got the default bound.
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
+  // The rest is for a set that is not empty.
+
+  // The domain's variables come first, then any weights.
+  [[nodiscard]] std::size_t variableCount() const { return bounds_.size(); }
+  [[nodiscard]] const std::vector<Range>& bounds() const { return bounds_; }
+  // Each has two or more terms with coprime integer coefficients, the first one positive. No two are parallel,
+  // but rows may be redundant, and inequalities may hide equations.
+  [[nodiscard]] const std::vector<LinearConstraint>& rows() const { return rows_; }
+  // Bounded, and holds the set. It need not be the smallest such box.
+  [[nodiscard]] const Box& box() const { return box_; }
+
+  // Exact, and with the margins taken off.
+  [[nodiscard]] bool contains(const ExactPoint& point) const;
+  // A point that contains() accepts, near the finite `guess` if that is nearly feasible.
+  // Nothing only if the margins leave no room.
+  [[nodiscard]] std::optional<ExactPoint> pointNear(std::span<const double> guess, Watchdog& watchdog) const;
+
+ private:
+  void findBox(const Domain& domain, Watchdog& watchdog);
+
+  std::vector<Range> bounds_;
+  std::vector<LinearConstraint> rows_;
+  Box box_;
+  std::vector<std::string> notes_;
+  bool empty_ = false;
+  bool exact_ = true;
+};
+
+}  // namespace polybb

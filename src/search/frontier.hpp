@@ -1,0 +1,66 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "expr/evaluator.hpp"
+#include "search/gap.hpp"
+#include "search/model.hpp"
+#include "search/partition.hpp"
+#include "search/subset.hpp"
+
+namespace polybb {
+
+// The best point known.
+struct Incumbent {
+  double value = kInfinity;  // at least the objective's value at an exactly feasible point
+  std::vector<double> x;     // the doubles nearest to that point, weights included
+
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    archive& value& x;
+  }
+};
+
+// What a method sees of the search, and where it puts its results. Needs RoundUpward.
+class Frontier {
+ public:
+  // `model` must outlive the frontier.
+  Frontier(const Model& model, Gap gap);
+
+  [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
+  // A subset whose lower bound exceeds this holds no global minimizer.
+  [[nodiscard]] double upperBound() const { return incumbent_.value; }
+  // A subset whose lower bound reaches this needs no more work. It still goes to keep(), for the final list and
+  // for a later run with a tighter gap.
+  [[nodiscard]] double closingBound() const { return closing_bound_; }
+
+  // Evaluates an exactly feasible point, and returns whether it became the incumbent.
+  bool offer(const ExactPoint& point);
+  // Takes an incumbent from another rank or a checkpoint if it is better, and returns whether it was.
+  bool adopt(const Incumbent& other);
+
+  void keep(Subset subset) { kept.push_back(std::move(subset)); }
+  // For a subset whose bound no division can raise in double precision.
+  void stall(Subset subset) { stalled.push_back(std::move(subset)); }
+  // Methods record every fate but Open, CutOff and Stalled, which the search loop records.
+  void record(const Subset& subset, Fate fate) {
+    if (partition) partition->record(subset, fate);
+  }
+
+  std::uint64_t subsets = 0;  // generated
+  std::uint64_t points = 0;   // evaluated
+  // The search loop empties these two after every step.
+  std::vector<Subset> kept;
+  std::vector<Subset> stalled;
+  std::optional<Partition> partition;
+
+ private:
+  const Model& model_;
+  Gap gap_;
+  Evaluator evaluator_;
+  Incumbent incumbent_;
+  double closing_bound_ = kInfinity;
+};
+
+}  // namespace polybb

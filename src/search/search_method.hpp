@@ -1,0 +1,31 @@
+#pragma once
+
+#include <string>
+
+#include "search/frontier.hpp"
+
+namespace polybb {
+
+// How subsets are bounded, reduced and divided. Everything here needs RoundUpward, and may throw Stopped, after
+// which the caller drops what that call put into the frontier and keeps the subset that it gave.
+class SearchMethod {
+ public:
+  virtual ~SearchMethod() = default;
+
+  // Gives the frontier bounded subsets, none below `lower`, that hold all global minimizers in `box`.
+  // A search starts by covering the feasible set's box.
+  virtual void cover(const Box& box, double lower, Frontier& frontier) = 0;
+
+  // Gives the frontier bounded subsets, none below subset.lower, that hold all global minimizers in `subset`.
+  // (Without all_minimizers, auto may keep just one of several.)
+  virtual void expand(const Subset& subset, Frontier& frontier) = 0;
+
+  // Identifies the meaning of the numbers inside this method's subsets for this model. A stored subset of another
+  // layout is taken up by covering its hull.
+  [[nodiscard]] virtual std::uint64_t layout() const = 0;
+
+  // What the report says about the best point, if anything.
+  virtual std::vector<std::string> describe(const Incumbent& /*incumbent*/) { return {}; }
+};
+
+}  // namespace polybb

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "polybb/options.hpp"
+
+namespace polybb {
+
+// The public options, and those that only our own programs and tests set.
+struct Settings {
+  Options options;
+  // Record the partition, projected on these two variables.
+  std::optional<std::array<std::uint32_t, 2>> plot_axes;
+  // One bit for each Technique of auto that is switched off.
+  std::uint32_t disabled_techniques = 0;
+};
+
+}  // namespace polybb

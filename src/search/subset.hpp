@@ -1,0 +1,29 @@
+#pragma once
+
+#include <variant>
+
+#include "geometry/polytope.hpp"
+#include "geometry/region.hpp"
+
+namespace polybb {
+
+// A part of the feasible set that may hold a global minimizer.
+struct Subset {
+  // No global minimizer in the subset has a value below `lower`.
+  double lower = -kInfinity;
+  // Orders subsets whose lower bounds are equal.
+  double upper = kInfinity;
+  std::variant<Region, Polytope> shape;
+  // Kept by a method that reduces a subset only when it is selected; otherwise empty.
+  Box gradient;
+
+  [[nodiscard]] Box hull() const {
+    const auto* region = std::get_if<Region>(&shape);
+    return region != nullptr ? region->box : std::get<Polytope>(shape).hull();
+  }
+  [[nodiscard]] std::size_t heapBytes() const {
+    return gradient.capacity() * sizeof(Interval) + std::visit([](const auto& s) { return s.heapBytes(); }, shape);
+  }
+};
+
+}  // namespace polybb
