@@ -2,3 +2,5 @@
 polybb_layer(support)
 polybb_layer(numeric support)
 polybb_layer(expr numeric)
+polybb_layer(geometry expr)
+polybb_layer(search geometry)

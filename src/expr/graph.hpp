@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <deque>
+#include <functional>
 #include <span>
 #include <unordered_map>
 #include <vector>
@@ -87,6 +88,10 @@ class Graph {
 
   // Builds the expression `root` of `source` here, with `variables[i]` in place of variable i.
   NodeId import(const Graph& source, NodeId root, std::span<const NodeId> variables);
+  // The same, through build_variable(index) and, for unary and binary nodes, build_function(node, a, b), which
+  // takes the arguments of rebuild().
+  NodeId rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,
+                 const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function);
 
  private:
   // A Sum's first stored term holds its constant.
@@ -106,7 +111,10 @@ class Graph {
   [[nodiscard]] std::uint8_t traitsOf(NodeId id) const;
   // Writes `id` as factor * node.
   [[nodiscard]] Combination::Term splitFactor(NodeId id) const;
-  NodeId integerPower(NodeId base, int exponent);
+  // Writes `id` as node^exponent with a positive exponent.
+  [[nodiscard]] std::pair<NodeId, long> splitPower(NodeId id) const;
+  NodeId integerPower(NodeId base, long exponent);
+  NodeId multiplyUnscaled(NodeId a, NodeId b);
 
   std::vector<Node> nodes_;
   std::vector<std::uint8_t> traits_;

@@ -31,9 +31,29 @@ struct Tape {
   [[nodiscard]] std::span<const Term> termsOf(const Step& sum) const {
     return {terms.data() + sum.a + 1, terms.data() + sum.b};
   }
+  [[nodiscard]] Interval sumOf(const Step& sum, std::span<const Interval> slots) const {
+    Interval total = constantOf(sum);
+    for (const Term& term : termsOf(sum)) total += term.coefficient * slots[term.slot];
+    return total;
+  }
+
+  template <class Visitor>
+  void forEachOperand(const Step& step, Visitor visit) const {
+    if (step.op == Op::Sum) {
+      for (const Term& term : termsOf(step)) visit(term.slot);
+    } else if (step.op != Op::Variable) {
+      visit(step.a);
+      if (isBinary(step.op)) visit(step.b);
+    }
+  }
 };
 
-// Needs RoundUpward. The tape has no Constant, Pi or Power steps.
+// Both need RoundUpward, and give a tape without Constant, Pi or Power steps.
+// compile() first merges nested sums; transcribe() keeps the formula's nodes as they are.
 Tape compile(const Formula& formula, std::size_t variable_count);
+Tape transcribe(const Formula& formula, std::size_t variable_count);
+
+// The function of a unary node.
+Unary functionOf(const Graph& graph, NodeId node);
 
 }  // namespace polybb

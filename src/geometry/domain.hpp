@@ -20,6 +20,14 @@ struct Range {
 
   [[nodiscard]] bool isEquation() const { return lower && upper && *lower == *upper; }
   [[nodiscard]] bool isExact() const { return lower_margin == 0 && upper_margin == 0; }
+  [[nodiscard]] bool holds(const Rational& x) const { return (!lower || *lower <= x) && (!upper || x <= *upper); }
+  // With the margins taken off.
+  [[nodiscard]] Range inner() const {
+    Range result{lower, upper, 0, 0};
+    if (lower) *result.lower += lower_margin;
+    if (upper) *result.upper -= upper_margin;
+    return result;
+  }
 };
 
 struct LinearConstraint {

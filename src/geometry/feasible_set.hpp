@@ -39,7 +39,7 @@ class FeasibleSet {
   [[nodiscard]] std::optional<ExactPoint> pointNear(std::span<const double> guess, Watchdog& watchdog) const;
 
  private:
-  void findBox(const Domain& domain, Watchdog& watchdog);
+  class Builder;
 
   std::vector<Range> bounds_;
   std::vector<LinearConstraint> rows_;
@@ -48,5 +48,8 @@ class FeasibleSet {
   bool empty_ = false;
   bool exact_ = true;
 };
+
+// The outer ends of a range, as doubles.
+Interval enclose(const Range& range);
 
 }  // namespace polybb

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <boost/numeric/interval/arith.hpp>
 #include <boost/numeric/interval/interval.hpp>
+#include <boost/numeric/interval/policies.hpp>
+#include <boost/numeric/interval/utility.hpp>
 #include <cmath>
 #include <limits>
 #include <vector>
@@ -45,7 +47,8 @@ struct UncheckedPolicy {
 // NOLINTEND(readability-identifier-naming)
 
 // + - * / need RoundUpward. Division gives the hull of the quotients that exist, and is empty for a divisor [0, 0].
-using Interval = boost::numeric::interval<double, boost::numeric::interval_lib::policies<UpwardPolicy, UncheckedPolicy>>;
+using Interval =
+    boost::numeric::interval<double, boost::numeric::interval_lib::policies<UpwardPolicy, UncheckedPolicy>>;
 using Box = std::vector<Interval>;
 
 // [lower, upper], which is empty if they are out of order.

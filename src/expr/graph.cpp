@@ -1,0 +1,159 @@
+// Storage and traversal. The simplifying constructors are in graph_build.cpp.
+#include "expr/graph.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace polybb {
+namespace {
+
+std::size_t mix(std::size_t hash, std::size_t word) {
+  hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+  return hash ^ (hash >> 29U);
+}
+
+std::size_t mix(std::size_t hash, const Integer& x) {
+  for (std::size_t i = 0; i < mpz_size(x.get_mpz_t()); ++i) {
+    hash = mix(hash, mpz_getlimbn(x.get_mpz_t(), static_cast<mp_size_t>(i)));
+  }
+  return mix(hash, static_cast<std::size_t>(sgn(x)));
+}
+
+}  // namespace
+
+std::uint32_t Graph::internNumber(const Rational& value) {
+  const std::size_t hash = mix(mix(0, value.get_num()), value.get_den());
+  for (auto [it, end] = numbers_by_hash_.equal_range(hash); it != end; ++it) {
+    if (numbers_[it->second] == value) return it->second;
+  }
+  numbers_.push_back(value);
+  return numbers_by_hash_.emplace(hash, numbers_.size() - 1)->second;
+}
+
+// A Sum's terms must be the last ones stored; they are taken back if the node exists already.
+NodeId Graph::intern(Node node) {
+  const bool is_sum = node.op == Op::Sum;
+  std::size_t hash = mix(mix(static_cast<std::size_t>(node.op) << 40U, is_sum ? 0 : node.a), node.b);
+  if (is_sum) {
+    for (const StoredTerm& term : storedTerms(node)) hash = mix(mix(hash, term.node), term.number);
+  }
+  for (auto [it, end] = nodes_by_hash_.equal_range(hash); it != end; ++it) {
+    const Node& known = nodes_[it->second];
+    if (known.op != node.op || known.b != node.b) continue;
+    if (is_sum ? std::ranges::equal(storedTerms(known), storedTerms(node)) : known.a == node.a) {
+      if (is_sum) terms_.resize(node.a);
+      return it->second;
+    }
+  }
+  const auto id = static_cast<NodeId>(nodes_.size());
+  nodes_.push_back(node);
+  traits_.push_back(traitsOf(id));
+  nodes_by_hash_.emplace(hash, id);
+  return id;
+}
+
+std::uint8_t Graph::traitsOf(NodeId id) const {
+  std::uint8_t traits = 0;
+  forEachOperand(id, [&](NodeId operand) { traits |= traits_[operand]; });
+  switch (nodes_[id].op) {
+    case Op::Variable: return kHasVariables;
+    case Op::IntegerPower: return *rational(nodes_[id].b) < 0 ? traits | kMayBeUndefined : traits;
+    case Op::Constant:
+    case Op::Pi:
+    case Op::Sum:
+    case Op::Product:
+    case Op::Min:
+    case Op::Max:
+    case Op::Exp:
+    case Op::Abs:
+    case Op::Sin:
+    case Op::Cos:
+    case Op::Atan:
+    case Op::Sinh:
+    case Op::Cosh:
+    case Op::Tanh:
+    case Op::Asinh: return traits;
+    default: return traits | kMayBeUndefined;
+  }
+}
+
+const Rational* Graph::rational(NodeId id) const {
+  return nodes_[id].op == Op::Constant ? &numbers_[nodes_[id].a] : nullptr;
+}
+
+Combination Graph::termsOf(NodeId sum) const {
+  const auto stored = storedTerms(nodes_[sum]);
+  Combination result{numbers_[stored[0].number], {}};
+  result.terms.reserve(stored.size() - 1);
+  for (const StoredTerm& term : stored.subspan(1)) result.terms.push_back({term.node, numbers_[term.number]});
+  return result;
+}
+
+Combination Graph::flatten(NodeId id) const {
+  if (const Rational* value = rational(id)) return {*value, {}};
+  if (nodes_[id].op != Op::Sum) return {0, {{id, 1}}};
+  const auto direct = storedTerms(nodes_[id]).subspan(1);
+  if (std::ranges::none_of(direct, [&](const StoredTerm& term) { return nodes_[term.node].op == Op::Sum; })) {
+    return termsOf(id);
+  }
+
+  // Users come after their operands, so the last pending node has its whole weight, and each is opened once.
+  Combination result;
+  std::map<NodeId, Rational> pending{{id, 1}};
+  while (!pending.empty()) {
+    auto last = pending.extract(std::prev(pending.end()));
+    const Rational& weight = last.mapped();
+    if (nodes_[last.key()].op == Op::Sum) {
+      const auto stored = storedTerms(nodes_[last.key()]);
+      result.constant += weight * numbers_[stored[0].number];
+      for (const StoredTerm& term : stored.subspan(1)) pending[term.node] += weight * numbers_[term.number];
+    } else if (weight != 0 || !isTotal(last.key())) {
+      result.terms.push_back({last.key(), std::move(last.mapped())});
+    }
+  }
+  std::ranges::reverse(result.terms);
+  return result;
+}
+
+std::vector<NodeId> Graph::cone(NodeId root) const {
+  std::vector<NodeId> found{root};
+  std::vector<bool> seen(root + 1);
+  for (std::size_t next = 0; next < found.size(); ++next) {
+    forEachOperand(found[next], [&](NodeId operand) {
+      if (!seen[operand]) found.push_back(operand);
+      seen[operand] = true;
+    });
+  }
+  std::ranges::sort(found);
+  return found;
+}
+
+NodeId Graph::import(const Graph& source, NodeId root, std::span<const NodeId> variables) {
+  return rewrite(
+      source, root, [&](std::uint32_t index) { return variables[index]; },
+      [&](NodeId node, NodeId a, NodeId b) { return rebuild(source, node, a, b); });
+}
+
+NodeId Graph::rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,
+                      const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function) {
+  const std::vector<NodeId> originals = source.cone(root);
+  std::vector<NodeId> copies;
+  const auto copy_of = [&](NodeId id) { return copies[std::ranges::lower_bound(originals, id) - originals.begin()]; };
+  for (const NodeId id : originals) {
+    const Node node = source[id];
+    if (node.op == Op::Sum) {
+      Combination combination = source.termsOf(id);
+      for (Combination::Term& term : combination.terms) term.node = copy_of(term.node);
+      copies.push_back(sum(combination));
+    } else if (node.op == Op::Variable) {
+      copies.push_back(build_variable(node.a));
+    } else if (node.op == Op::Constant || node.op == Op::Pi) {
+      copies.push_back(node.op == Op::Pi ? pi() : constant(*source.rational(id)));
+    } else {
+      copies.push_back(build_function(id, copy_of(node.a), copy_of(isBinary(node.op) ? node.b : node.a)));
+    }
+  }
+  return copies.back();
+}
+
+}  // namespace polybb

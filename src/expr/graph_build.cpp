@@ -1,0 +1,211 @@
+// The constructors of Graph. Each rewrite keeps both the value and the set where the expression is defined.
+#include <algorithm>
+#include <stdexcept>
+
+#include "expr/graph.hpp"
+
+namespace polybb {
+namespace {
+
+// A larger constant stays a formula, so that repeated squaring cannot exhaust the memory.
+constexpr std::size_t kLargestFoldedBits = 100'000;
+
+bool canRaise(const Rational& base, long exponent) {
+  return (base != 0 || exponent >= 0) && bitSize(base) * std::abs(exponent) <= kLargestFoldedBits;
+}
+
+Rational raise(const Rational& base, long exponent) {
+  Rational result;
+  mpz_pow_ui(result.get_num_mpz_t(), base.get_num_mpz_t(), std::abs(exponent));
+  mpz_pow_ui(result.get_den_mpz_t(), base.get_den_mpz_t(), std::abs(exponent));
+  return exponent < 0 ? Rational(1 / result) : result;
+}
+
+bool areSmall(const Rational& a, const Rational& b) { return bitSize(a) + bitSize(b) <= kLargestFoldedBits; }
+
+std::optional<Rational> rationalValue(Op op, const Rational& x) {
+  switch (op) {
+    case Op::Abs: return abs(x);
+    case Op::Sqrt:
+      if (mpz_perfect_square_p(x.get_num_mpz_t()) == 0 || mpz_perfect_square_p(x.get_den_mpz_t()) == 0) break;
+      return Rational(sqrt(x.get_num()), sqrt(x.get_den()));
+    case Op::Exp:
+    case Op::Cos:
+    case Op::Cosh: return x == 0 ? std::optional<Rational>(1) : std::nullopt;
+    case Op::Log:
+    case Op::LogOfBase:
+    case Op::XLogX:
+    case Op::Acos:
+    case Op::Acosh: return x == 1 ? std::optional<Rational>(0) : std::nullopt;
+    default: return x == 0 ? std::optional<Rational>(0) : std::nullopt;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+NodeId Graph::constant(const Rational& value) { return intern({Op::Constant, internNumber(value)}); }
+
+NodeId Graph::pi() { return intern({Op::Pi}); }
+
+NodeId Graph::variable(std::uint32_t index) { return intern({Op::Variable, index}); }
+
+Combination::Term Graph::splitFactor(NodeId id) const {
+  if (nodes_[id].op == Op::Sum && nodes_[id].b == 2) {
+    const auto stored = storedTerms(nodes_[id]);
+    const Rational& factor = numbers_[stored[1].number];
+    if (numbers_[stored[0].number] == 0 && factor != 0) return {stored[1].node, factor};
+  }
+  return {id, 1};
+}
+
+std::pair<NodeId, long> Graph::splitPower(NodeId id) const {
+  const Node& node = nodes_[id];
+  if (node.op == Op::IntegerPower && *rational(node.b) > 0) return {node.a, rational(node.b)->get_num().get_si()};
+  return {id, 1};
+}
+
+NodeId Graph::sum(const Combination& combination) {
+  Rational offset = combination.constant;
+  std::vector<StoredTerm> terms;
+  terms.reserve(combination.terms.size());
+  for (const auto& [node, coefficient] : combination.terms) {
+    if (const Rational* value = rational(node)) {
+      offset += coefficient * *value;
+    } else if (nodes_[node].op == Op::Sum) {
+      const auto [inner, factor] = splitFactor(node);
+      terms.push_back({inner, internNumber(coefficient * factor)});
+    } else {
+      terms.push_back({node, internNumber(coefficient)});
+    }
+  }
+  std::ranges::sort(terms, {}, &StoredTerm::node);
+
+  const auto first = static_cast<std::uint32_t>(terms_.size());
+  terms_.push_back({0, internNumber(offset)});
+  for (auto it = terms.begin(); it != terms.end();) {
+    StoredTerm merged = *it++;
+    if (it != terms.end() && it->node == merged.node) {
+      Rational total = numbers_[merged.number];
+      for (; it != terms.end() && it->node == merged.node; ++it) total += numbers_[it->number];
+      merged.number = internNumber(total);
+    }
+    if (numbers_[merged.number] != 0 || !isTotal(merged.node)) terms_.push_back(merged);
+  }
+
+  const auto count = static_cast<std::uint32_t>(terms_.size() - first);
+  const StoredTerm last = terms_.back();
+  if (count > 2 || (count == 2 && (offset != 0 || numbers_[last.number] != 1))) return intern({Op::Sum, first, count});
+  terms_.resize(first);
+  return count == 1 ? constant(offset) : last.node;
+}
+
+NodeId Graph::add(NodeId a, NodeId b) { return sum({0, {{a, 1}, {b, 1}}}); }
+
+NodeId Graph::subtract(NodeId a, NodeId b) { return sum({0, {{a, 1}, {b, -1}}}); }
+
+NodeId Graph::scale(const Rational& factor, NodeId a) { return factor == 1 ? a : sum({0, {{a, factor}}}); }
+
+NodeId Graph::multiply(NodeId a, NodeId b) {
+  if (rational(b) != nullptr) std::swap(a, b);
+  const auto [right, right_factor] = splitFactor(b);
+  if (const Rational* factor = rational(a)) {
+    const Rational* other = rational(b);
+    return areSmall(*factor, other != nullptr ? *other : right_factor) ? scale(*factor, b)
+                                                                       : intern({Op::Product, a, b});
+  }
+  const auto [left, left_factor] = splitFactor(a);
+  if (!areSmall(left_factor, right_factor)) return intern({Op::Product, a, b});
+  return scale(left_factor * right_factor, multiplyUnscaled(left, right));
+}
+
+NodeId Graph::multiplyUnscaled(NodeId a, NodeId b) {
+  if (a > b) std::swap(a, b);
+  const auto [a_base, a_exponent] = splitPower(a);
+  const auto [b_base, b_exponent] = splitPower(b);
+  if (a_base == b_base && a_exponent + b_exponent <= kLargestIntegerExponent) {
+    return integerPower(a_base, a_exponent + b_exponent);
+  }
+  if (nodes_[b].op == Op::Log) {
+    const NodeId argument = nodes_[b].a;
+    const auto [inner, factor] = splitFactor(argument);
+    if (inner == a) return scale(1 / factor, intern({Op::XLogX, argument}));
+  }
+  return intern({Op::Product, a, b});
+}
+
+NodeId Graph::divide(NodeId a, NodeId b) {
+  if (const Rational* divisor = rational(b); divisor != nullptr && *divisor != 0) {
+    return multiply(a, constant(1 / *divisor));
+  }
+  if (rational(a) != nullptr) return multiply(a, integerPower(b, -1));
+  const auto [above, above_factor] = splitFactor(a);
+  const auto [below, below_factor] = splitFactor(b);
+  if (!areSmall(above_factor, below_factor)) return intern({Op::Quotient, a, b});
+  return scale(above_factor / below_factor, intern({Op::Quotient, above, below}));
+}
+
+NodeId Graph::integerPower(NodeId base, long exponent) {
+  if (exponent == 0) return sum({1, {{base, 0}}});
+  if (exponent == 1) return base;
+  if (const Rational* value = rational(base); value != nullptr && canRaise(*value, exponent)) {
+    return constant(raise(*value, exponent));
+  }
+  Combination::Term scaled = splitFactor(base);
+  // A factor stays inside where its power might leave the range of doubles.
+  if (bitSize(scaled.coefficient) * std::abs(exponent) > 400) scaled = {base, 1};
+  NodeId inner = scaled.node;
+  const Rational factor = scaled.coefficient == 1 ? Rational(1) : raise(scaled.coefficient, exponent);
+  if (const auto [root, inner_exponent] = splitPower(inner);
+      std::abs(inner_exponent * exponent) <= kLargestIntegerExponent) {
+    inner = root;
+    exponent *= inner_exponent;
+  }
+  if (exponent % 2 == 0 && nodes_[inner].op == Op::Abs) inner = nodes_[inner].a;
+  return scale(factor, intern({Op::IntegerPower, inner, constant(exponent)}));
+}
+
+NodeId Graph::power(NodeId base, NodeId exponent) {
+  if (const Rational* value = rational(exponent)) {
+    if (*value == Rational(1, 2)) return unary(Op::Sqrt, base);
+    if (value->get_den() != 1) return intern({Op::RealPower, base, exponent});
+    if (abs(*value) > kLargestIntegerExponent) throw std::overflow_error("an integer exponent exceeds 1e9");
+    return integerPower(base, value->get_num().get_si());
+  }
+  if (const Rational* value = rational(base)) {
+    if (*value == 0) return scale(0, unary(Op::Log, exponent));  // zero where the exponent is positive
+    if (*value == 1) return integerPower(exponent, 0);
+  }
+  return intern({Op::Power, base, exponent});
+}
+
+NodeId Graph::unary(Op op, NodeId a) {
+  if (const Rational* x = rational(a)) {
+    if (const auto value = rationalValue(op, *x)) return constant(*value);
+  }
+  if (op == Op::Sqrt) {
+    if (const auto [base, exponent] = splitPower(a); exponent == 2) return intern({Op::Abs, base});
+  }
+  if (op == Op::Log && nodes_[a].op == Op::Exp) return nodes_[a].a;
+  return intern({op, a});
+}
+
+NodeId Graph::binary(Op op, NodeId a, NodeId b) {
+  if (op == Op::Product) return multiply(a, b);
+  if (op == Op::Quotient) return divide(a, b);
+  if (op == Op::Power) return power(a, b);
+  if (op == Op::Atan2) return intern({op, a, b});
+  if (a == b) return a;
+  if (rational(a) != nullptr && rational(b) != nullptr) return (*rational(a) < *rational(b)) == (op == Op::Min) ? a : b;
+  return intern({op, std::min(a, b), std::max(a, b)});
+}
+
+NodeId Graph::rebuild(const Graph& source, NodeId node, NodeId a, NodeId b) {
+  const Node original = source[node];
+  if (original.op == Op::IntegerPower || original.op == Op::RealPower) {
+    return power(a, constant(*source.rational(original.b)));
+  }
+  return isBinary(original.op) ? binary(original.op, a, b) : unary(original.op, a);
+}
+
+}  // namespace polybb

@@ -1,0 +1,133 @@
+#include "expr/tape.hpp"
+
+#include <optional>
+
+#include "expr/binary.hpp"
+
+namespace polybb {
+namespace {
+
+class Transcriber {
+ public:
+  Transcriber(const Graph& graph, std::size_t variable_count) : graph_(graph), operands_(graph.size()) {
+    tape_.variable_count = variable_count;
+    for (std::uint32_t i = 0; i < variable_count; ++i) tape_.steps.push_back({Op::Variable, i});
+  }
+
+  Tape run(NodeId root) && {
+    for (const NodeId id : graph_.cone(root)) operands_[id] = translate(id);
+    const std::uint32_t result = slotOf(operands_[root]);
+    if (result + 1 != tape_.steps.size()) scaled(Interval(1.0), result);
+    return std::move(tape_);
+  }
+
+ private:
+  // A slot, or a constant that is proved to be defined.
+  struct Operand {
+    std::uint32_t slot = 0;
+    std::optional<Interval> constant;
+  };
+
+  Operand translate(NodeId id) {
+    const Graph::Node& node = graph_[id];
+    switch (node.op) {
+      case Op::Constant: return {0, enclose(*graph_.rational(id))};
+      case Op::Pi: return {0, enclosure::pi()};
+      case Op::Variable: return {node.a, {}};
+      case Op::Sum: return sum(graph_.termsOf(id));
+      case Op::Power: {
+        const Operand logarithm = unary({Op::LogOfBase, 0, {}}, operands_[node.a]);
+        return unary({Op::Exp, 0, {}}, binary(Op::Product, operands_[node.b], logarithm));
+      }
+      default:
+        return isBinary(node.op) ? binary(node.op, operands_[node.a], operands_[node.b])
+                                 : unary(functionOf(graph_, id), operands_[node.a]);
+    }
+  }
+
+  Operand sum(const Combination& combination) {
+    Interval offset = enclose(combination.constant);
+    std::vector<Tape::Term> terms;
+    for (const auto& [node, coefficient] : combination.terms) {
+      if (const auto& value = operands_[node].constant) {
+        offset += enclose(coefficient) * *value;
+      } else {
+        terms.push_back({enclose(coefficient), operands_[node].slot});
+      }
+    }
+    return terms.empty() ? Operand{0, offset} : appendSum(offset, terms);
+  }
+
+  Operand unary(const Unary& function, const Operand& a) {
+    if (a.constant && function.isDefinedOn(*a.constant)) return {0, function.value(*a.constant)};
+    tape_.functions.push_back(function);
+    return append({function.op, slotOf(a), static_cast<std::uint32_t>(tape_.functions.size() - 1)});
+  }
+
+  Operand binary(Op op, const Operand& a, const Operand& b) {
+    if (a.constant && b.constant && binary::isDefinedOn(op, *a.constant, *b.constant)) {
+      return {0, binary::value(op, *a.constant, *b.constant)};
+    }
+    if (op == Op::Product && a.constant) return scaled(*a.constant, b.slot);
+    if (op == Op::Product && b.constant) return scaled(*b.constant, a.slot);
+    if (op == Op::Quotient && b.constant && !contains(*b.constant, 0.0)) return scaled(1.0 / *b.constant, a.slot);
+    return append({op, slotOf(a), slotOf(b)});
+  }
+
+  std::uint32_t slotOf(const Operand& a) { return a.constant ? appendSum(*a.constant, {}).slot : a.slot; }
+
+  Operand scaled(const Interval& factor, std::uint32_t slot) { return appendSum(Interval(0.0), {{factor, slot}}); }
+
+  Operand appendSum(const Interval& offset, const std::vector<Tape::Term>& terms) {
+    const auto first = static_cast<std::uint32_t>(tape_.terms.size());
+    tape_.terms.push_back({offset, 0});
+    tape_.terms.insert(tape_.terms.end(), terms.begin(), terms.end());
+    return append({Op::Sum, first, static_cast<std::uint32_t>(tape_.terms.size())});
+  }
+
+  Operand append(Tape::Step step) {
+    tape_.steps.push_back(step);
+    return {static_cast<std::uint32_t>(tape_.steps.size() - 1), {}};
+  }
+
+  const Graph& graph_;
+  std::vector<Operand> operands_;
+  Tape tape_;
+};
+
+}  // namespace
+
+Unary functionOf(const Graph& graph, NodeId node) {
+  Unary function{graph[node].op, 0, {}};
+  if (function.op == Op::IntegerPower) {
+    function.power = static_cast<int>(graph.rational(graph[node].b)->get_num().get_si());
+  } else if (function.op == Op::RealPower) {
+    function.exponent = enclose(*graph.rational(graph[node].b));
+  }
+  return function;
+}
+
+Tape transcribe(const Formula& formula, std::size_t variable_count) {
+  return Transcriber(formula.graph, variable_count).run(formula.root);
+}
+
+Tape compile(const Formula& formula, std::size_t variable_count) {
+  Formula merged;
+  Graph& graph = merged.graph;
+  std::unordered_map<NodeId, NodeId> flattened;
+  const auto flat = [&](NodeId id) {
+    if (graph[id].op != Op::Sum) return id;
+    const auto [entry, is_new] = flattened.try_emplace(id);
+    if (is_new) entry->second = graph.sum(graph.flatten(id));
+    return entry->second;
+  };
+  merged.root = flat(graph.rewrite(
+      formula.graph, formula.root, [&](std::uint32_t index) { return graph.variable(index); },
+      [&](NodeId node, NodeId a, NodeId b) {
+        const NodeId first = flat(a);
+        return graph.rebuild(formula.graph, node, first, flat(b));
+      }));
+  return transcribe(merged, variable_count);
+}
+
+}  // namespace polybb

@@ -1,0 +1,291 @@
+#include "geometry/feasible_set.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "geometry/exact_simplex.hpp"
+#include "polybb/error.hpp"
+
+namespace polybb {
+namespace {
+
+using Terms = std::vector<LinearConstraint::Term>;
+
+// The range of factor * x, for a factor that is not zero.
+Range scaled(Range range, const Rational& factor) {
+  if (factor == 1) return range;
+  if (range.lower) *range.lower *= factor;
+  if (range.upper) *range.upper *= factor;
+  range.lower_margin *= abs(factor);
+  range.upper_margin *= abs(factor);
+  if (factor > 0) return range;
+  return {range.upper, range.lower, range.upper_margin, range.lower_margin};
+}
+
+void intersect(Range& range, const Range& other) {
+  if (other.lower) {
+    const Rational inner = other.lower_margin + *other.lower;
+    const Rational known = range.lower ? range.lower_margin + *range.lower : inner;
+    if (!range.lower || *other.lower > *range.lower) range.lower = other.lower;
+    range.lower_margin = std::max(inner, known) - *range.lower;
+  }
+  if (other.upper) {
+    const Rational inner = *other.upper - other.upper_margin;
+    const Rational known = range.upper ? *range.upper - range.upper_margin : inner;
+    if (!range.upper || *other.upper < *range.upper) range.upper = other.upper;
+    range.upper_margin = *range.upper - std::min(inner, known);
+  }
+}
+
+// Makes the coefficients coprime integers, the first one positive, and returns the factor that did it.
+Rational normalize(LinearConstraint& row) {
+  Integer multiple = 1;
+  Integer divisor = 0;
+  for (const auto& term : row.terms) {
+    multiple = lcm(multiple, term.coefficient.get_den());
+    divisor = gcd(divisor, term.coefficient.get_num());
+  }
+  Rational factor(row.terms.front().coefficient > 0 ? multiple : Integer(-multiple), divisor);
+  if (factor != 1) {
+    for (auto& term : row.terms) term.coefficient *= factor;
+  }
+  row.range = scaled(std::move(row.range), factor);
+  return factor;
+}
+
+struct TermsOrder {
+  bool operator()(const Terms& a, const Terms& b) const {
+    return std::ranges::lexicographical_compare(a, b, [](const auto& s, const auto& t) {
+      return s.variable != t.variable ? s.variable < t.variable : s.coefficient.get_num() < t.coefficient.get_num();
+    });
+  }
+};
+
+}  // namespace
+
+Interval enclose(const Range& range) {
+  return between(range.lower ? enclose(*range.lower).lower() : -kInfinity,
+                 range.upper ? enclose(*range.upper).upper() : kInfinity);
+}
+
+class FeasibleSet::Builder {
+ public:
+  Builder(FeasibleSet& set, const Domain& domain, Watchdog& watchdog)
+      : set_(set), domain_(domain), watchdog_(watchdog) {}
+
+  void build(std::size_t facet_limit) {
+    for (const VariableInfo& variable : domain_.variables) set_.bounds_.push_back(variable.range);
+    for (const LinearConstraint& constraint : domain_.constraints) add(constraint);
+    for (const VertexList& hull : domain_.hulls) {
+      if (auto constraints = describeHull(hull, facet_limit, watchdog_)) {
+        for (LinearConstraint& constraint : *constraints) add(std::move(constraint));
+      } else {
+        addWeights(hull);
+      }
+    }
+    set_.exact_ = std::ranges::all_of(set_.bounds_, &Range::isExact) &&
+                  std::ranges::all_of(set_.rows_, &Range::isExact, &LinearConstraint::range);
+    // The default bound can make a set empty, and then nothing is left to bound.
+    while (!set_.empty_ && !findBox()) {
+    }
+  }
+
+ private:
+  void add(LinearConstraint row) {
+    watchdog_.poll(200 * row.terms.size());
+    if (!row.range.lower && !row.range.upper) return;
+    if (row.terms.empty()) {
+      if (row.range.inner().holds(0)) return;
+      if (row.range.holds(0)) throw InputError(row.place, "cannot decide this comparison of constants; remove it");
+      set_.empty_ = true;
+      set_.notes_.push_back(fmt::format("The constraint {} never holds.", describe(row)));
+      return;
+    }
+    const Rational factor = abs(normalize(row));
+    if (row.terms.size() == 1) return intersect(set_.bounds_[row.terms.front().variable], row.range);
+    const auto [entry, is_new] = row_numbers_.try_emplace(row.terms, set_.rows_.size());
+    if (!is_new) return intersect(set_.rows_[entry->second].range, row.range);
+    set_.rows_.push_back(std::move(row));
+    row_factors_.push_back(factor);
+  }
+
+  // x is the sum of weight * point, for weights that are not negative and add up to 1.
+  void addWeights(const VertexList& hull) {
+    const auto first = static_cast<std::uint32_t>(set_.bounds_.size());
+    set_.bounds_.insert(set_.bounds_.end(), hull.points.size(), {Rational(0), Rational(1), 0, 0});
+    LinearConstraint total{{}, {Rational(1), Rational(1), 0, 0}, hull.place};
+    for (std::uint32_t k = 0; k < hull.points.size(); ++k) total.terms.push_back({first + k, 1});
+    add(std::move(total));
+    for (std::uint32_t i = 0; i < domain_.variables.size(); ++i) {
+      LinearConstraint row{{{i, -1}}, {Rational(0), Rational(0), 0, 0}, hull.place};
+      for (std::uint32_t k = 0; k < hull.points.size(); ++k) {
+        if (hull.points[k][i] != 0) row.terms.push_back({first + k, hull.points[k][i]});
+      }
+      add(std::move(row));
+    }
+  }
+
+  // Returns false if it has to start again.
+  bool findBox() {
+    ExactSimplex simplex(set_.bounds_, set_.rows_, ExactPoint(set_.bounds_.size()), false, watchdog_);
+    if (!simplex.makeFeasible()) {
+      set_.empty_ = true;
+      set_.notes_.push_back(explain(simplex.conflict()));
+      return true;
+    }
+    set_.box_.clear();
+    for (const Range& range : set_.bounds_) set_.box_.push_back(enclose(range));
+    while (boundByRows()) {
+    }
+    boundTogether(simplex);
+
+    std::vector<std::string> defaulted;
+    for (std::size_t i = 0; i < set_.box_.size(); ++i) {
+      for (const int sign : {-1, 1}) {
+        if (!isOpen(i, sign) || boundAlone(simplex, i, sign)) continue;
+        defaulted.push_back(fmt::format("{} {} {}", domain_.variables[i].name,
+                                        sign > 0 ? "<=" : ">=", sign * nearestDouble(domain_.default_bound)));
+        pending_defaults_.emplace_back(i, sign);
+      }
+    }
+    if (defaulted.empty()) return true;
+    for (const auto& [i, sign] : std::exchange(pending_defaults_, {})) {
+      (sign > 0 ? set_.bounds_[i].upper : set_.bounds_[i].lower) = sign * domain_.default_bound;
+    }
+    set_.notes_.push_back(
+        fmt::format("The result holds within the box of the default bound: {}.", fmt::join(defaulted, ", ")));
+    return false;
+  }
+
+  [[nodiscard]] bool isOpen(std::size_t variable, int sign) const {
+    return sign > 0 ? set_.box_[variable].upper() == kInfinity : set_.box_[variable].lower() == -kInfinity;
+  }
+
+  // A row bounds one of its variables if it bounds the rest. Returns whether that closed an open side.
+  bool boundByRows() {
+    if (std::ranges::all_of(set_.box_, isBounded)) return false;
+    bool closed_some = false;
+    for (const LinearConstraint& row : set_.rows_) {
+      watchdog_.poll(100 * row.terms.size());
+      Box coefficients;
+      for (const auto& term : row.terms) coefficients.push_back(enclose(term.coefficient));
+      Box later(row.terms.size() + 1);
+      for (std::size_t k = row.terms.size(); k-- > 0;) {
+        later[k] = later[k + 1] + coefficients[k] * set_.box_[row.terms[k].variable];
+      }
+      Interval rest = enclose(row.range);
+      for (std::size_t k = 0; k < row.terms.size(); ++k) {
+        Interval& side = set_.box_[row.terms[k].variable];
+        const Interval implied = meet(side, (rest - later[k + 1]) / coefficients[k]);
+        closed_some |= std::isinf(side.lower()) != std::isinf(implied.lower()) ||
+                       std::isinf(side.upper()) != std::isinf(implied.upper());
+        side = implied;
+        rest -= coefficients[k] * side;
+      }
+    }
+    return closed_some;
+  }
+
+  // One linear program for all variables that are open on one side: it bounds the sum of their distances from
+  // the other side, and so each distance.
+  void boundTogether(ExactSimplex& simplex) {
+    std::vector<int> signs(set_.box_.size());
+    Rational closed_ends;
+    for (std::size_t i = 0; i < signs.size(); ++i) {
+      signs[i] = static_cast<int>(isOpen(i, 1)) - static_cast<int>(isOpen(i, -1));
+      if (signs[i] != 0) closed_ends += signs[i] > 0 ? set_.box_[i].lower() : -set_.box_[i].upper();
+    }
+    if (std::ranges::all_of(signs, [](int sign) { return sign == 0; })) return;
+    const auto total = simplex.maximize(signs);
+    if (!total) return;
+    const double distance = enclose(*total - closed_ends).upper();
+    for (std::size_t i = 0; i < signs.size(); ++i) {
+      Interval& side = set_.box_[i];
+      if (signs[i] > 0) side = between(side.lower(), side.lower() + distance);
+      if (signs[i] < 0) side = between(subDown(side.upper(), distance), side.upper());
+    }
+  }
+
+  // Returns false if that side needs the default bound.
+  bool boundAlone(ExactSimplex& simplex, std::size_t variable, int sign) {
+    std::vector<int> weights(set_.box_.size());
+    weights[variable] = sign;
+    const auto extreme = simplex.maximize(weights);
+    if (!extreme && domain_.default_bound > 0) return false;
+    const VariableInfo& info = domain_.variables.at(variable);
+    if (!extreme) {
+      throw InputError(info.place, fmt::format("the feasible set is unbounded: nothing bounds '{}' from {}; give it a "
+                                               "range or a constraint, or use --default-bound",
+                                               info.name, sign > 0 ? "above" : "below"));
+    }
+    const double end = enclose(*extreme).upper();
+    if (end == kInfinity) {
+      throw InputError(info.place,
+                       fmt::format("'{}' ranges beyond 1.8e308, the largest double; rescale it", info.name));
+    }
+    set_.box_[variable] = meet(set_.box_[variable], sign > 0 ? between(-kInfinity, end) : between(-end, kInfinity));
+    return true;
+  }
+
+  static std::string describe(const LinearConstraint& row) {
+    return row.place.empty() ? "(unnamed)" : "at " + row.place;
+  }
+
+  // The size is the least amount by which all ranges involved, as they were written, would have to be widened.
+  [[nodiscard]] std::string explain(const ExactSimplex::Conflict& conflict) const {
+    constexpr std::size_t kMostNamed = 8;
+    std::vector<std::string> parts;
+    Rational row_weight;
+    Rational bound_weight;
+    for (const auto& [quantity, multiplier] : conflict.multipliers) {
+      std::string part;
+      if (quantity >= set_.bounds_.size()) {
+        const std::size_t row = quantity - set_.bounds_.size();
+        row_weight += abs(multiplier) * row_factors_[row];
+        part = "the constraint " + describe(set_.rows_[row]);
+      } else {
+        bound_weight += abs(multiplier);
+        part = quantity < domain_.variables.size() ? "the range of " + domain_.variables[quantity].name : "the hull";
+      }
+      if (parts.size() <= kMostNamed && std::ranges::find(parts, part) == parts.end()) parts.push_back(part);
+    }
+    if (parts.size() > kMostNamed) parts.back() = "more";
+    const double size = enclose(conflict.shortfall / (row_weight != 0 ? row_weight : bound_weight)).upper();
+    return fmt::format(
+        "There is a conflict of size {:.2g} in {}.{}", size, fmt::join(parts, ", "),
+        size < 1e-5 ? fmt::format(" If it comes from rounded data, --relax {:.0e} widens each constraint.", 4 * size)
+                    : "");
+  }
+
+  FeasibleSet& set_;
+  const Domain& domain_;
+  Watchdog& watchdog_;
+  std::map<Terms, std::size_t, TermsOrder> row_numbers_;
+  std::vector<Rational> row_factors_;
+  std::vector<std::pair<std::size_t, int>> pending_defaults_;
+};
+
+FeasibleSet::FeasibleSet(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit) {
+  Builder(*this, domain, watchdog).build(facet_limit);
+}
+
+bool FeasibleSet::contains(const ExactPoint& point) const {
+  const auto holds = [&](const Range& range, const Rational& x) {
+    return exact_ ? range.holds(x) : range.inner().holds(x);
+  };
+  for (std::size_t i = 0; i < bounds_.size(); ++i) {
+    if (!holds(bounds_[i], point[i])) return false;
+  }
+  const CommonDenominator scaled_point(point);
+  return std::ranges::all_of(rows_, [&](const auto& row) { return holds(row.range, scaled_point.valueOf(row)); });
+}
+
+std::optional<ExactPoint> FeasibleSet::pointNear(std::span<const double> guess, Watchdog& watchdog) const {
+  ExactSimplex simplex(bounds_, rows_, ExactPoint(guess.begin(), guess.end()), !exact_, watchdog);
+  return simplex.makeFeasible() ? std::optional(simplex.point()) : std::nullopt;
+}
+
+}  // namespace polybb

@@ -1,0 +1,33 @@
+#include "search/frontier.hpp"
+
+#include "expr/point_value.hpp"
+
+namespace polybb {
+
+Frontier::Frontier(const Model& model, Gap gap)
+    : model_(model), gap_(gap), evaluator_(compile(model.objective, model.domain.variables.size())) {}
+
+bool Frontier::offer(const ExactPoint& point) {
+  const Interval value = evaluator_.value(enclose(point));
+  if (isEmpty(value) || value.lower() >= incumbent_.value) return false;
+  double upper = evaluator_.isDefined() ? value.upper() : kInfinity;
+  // Rationals decide a point at the edge of the domain, and undo cancellation that would use up the gap.
+  if (upper == kInfinity || widthOf(value) > 0.01 * (upper - gap_.closingBound(upper))) {
+    if (const auto exact = valueAt(model_.objective.graph, model_.objective.root, point)) {
+      upper = std::min(upper, exact->upper());
+    }
+  }
+  if (upper >= incumbent_.value) return false;
+  Incumbent better{upper, {}};
+  for (const Rational& coordinate : point) better.x.push_back(nearestDouble(coordinate));
+  return adopt(better);
+}
+
+bool Frontier::adopt(const Incumbent& other) {
+  if (!(other.value < incumbent_.value)) return false;
+  incumbent_ = other;
+  closing_bound_ = gap_.closingBound(other.value);
+  return true;
+}
+
+}  // namespace polybb
