@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <memory>
 
 #include "polybb/result.hpp"
 #include "search/model.hpp"
@@ -12,6 +13,10 @@ namespace polybb {
 struct Outcome {
   Result result;  // in the model's own sense: for `maximize` its bounds enclose the maximum
   std::optional<Partition> partition;
+  // Why the last checkpoint could not be written, or empty. The result holds all the same, and has this as a note.
+  std::string checkpoint_error;
+  // The subsets of a stopped search. Freeing millions of them takes seconds, which a program can save by leaking this.
+  std::shared_ptr<void> remains;
 };
 
 // Solves in this process. The time limit counts from `started`. Works in any rounding mode, and from several

@@ -14,6 +14,8 @@ struct Settings {
   std::optional<std::array<std::uint32_t, 2>> plot_axes;
   // One bit for each Technique of auto that is switched off.
   std::uint32_t disabled_techniques = 0;
+  // Hears at once of a fault that does not end the run, such as a periodic checkpoint that cannot be written.
+  std::function<void(const std::string&)> warn;
 };
 
 }  // namespace polybb

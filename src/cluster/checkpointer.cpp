@@ -1,0 +1,89 @@
+#include "cluster/checkpointer.hpp"
+
+#include <system_error>
+
+#include "search/fingerprint.hpp"
+
+namespace polybb {
+namespace {
+
+// Enough to keep the disk busy, and few enough that their pieces take little of rank 0's memory.
+constexpr int kWorkersPulledAtOnce = 16;
+
+}  // namespace
+
+Checkpointer::Checkpointer(Host& host, const Model& model, const Options& options) : host_(host), options_(options) {
+  if (options.resume_path.empty() && options.checkpoint_path.empty()) return;
+  const std::uint64_t fingerprint = fingerprintOf(model);
+  if (!options.resume_path.empty()) {
+    past_ = resumed_.emplace(options.resume_path).summary();
+    // The text may be read into another graph by a later release, and the same graph may come from another text.
+    const bool same_text = model.source_checksum != 0 && model.source_checksum == past_.source_checksum;
+    if (!(same_text || fingerprint == past_.fingerprint) || past_.variable_count != model.domain.variables.size()) {
+      throw InputError(options.resume_path, "the checkpoint belongs to another model; resume it with its own");
+    }
+    if (options.all_minimizers && !past_.holds_all_minimizers) {
+      throw InputError(options.resume_path,
+                       "the checkpoint's search did not look for all minimizers, and may have dropped some; "
+                       "resume it without that option, or start afresh");
+    }
+  }
+  if (!options.checkpoint_path.empty()) checkCheckpointPath(options.checkpoint_path);
+  past_.source_checksum = model.source_checksum;
+  past_.fingerprint = fingerprint;
+  past_.variable_count = model.domain.variables.size();
+  if (options.method == Method::Auto && !options.all_minimizers) past_.holds_all_minimizers = false;
+}
+
+template <class Action>
+void Checkpointer::write(Action action) {
+  try {
+    action();
+  } catch (const std::system_error& error) {
+    error_ = "cannot write the checkpoint " + options_.checkpoint_path + ": " + error.code().message() +
+             "; any earlier one is left whole";
+    abandon();
+  }
+}
+
+void Checkpointer::begin(int workers) {
+  saving_ = true;
+  error_.reset();
+  unpulled_ = workers;
+  write([&] { writer_.emplace(options_.checkpoint_path); });
+  for (int i = 0; i < kWorkersPulledAtOnce; ++i) pullFromNextWorker();
+}
+
+void Checkpointer::pullFromNextWorker() {
+  if (unpulled_ == 0 || !writer_) return;
+  host_.send(unpulled_--, Pull{});
+  ++pulling_;
+}
+
+void Checkpointer::receive(int worker, const Piece& piece) {
+  if (piece.last) {
+    --pulling_;
+    pullFromNextWorker();
+  } else {
+    host_.send(worker, Pull{});
+  }
+  if (writer_ && piece.chunk.count > 0) write([&] { writer_->add(piece.chunk); });
+}
+
+std::optional<std::string> Checkpointer::end(const Ledger& ledger, const Incumbent& incumbent, double seconds) {
+  saving_ = false;
+  if (!writer_) return error_;
+  CheckpointSummary summary = past_;
+  summary.incumbent = incumbent;
+  summary.subsets += ledger.subsets();
+  summary.points += ledger.points();
+  summary.seconds += seconds;
+  write([&] {
+    for (std::size_t i = 0; resumed_ && i < resumed_->chunksLeft(); ++i) writer_->add(resumed_->read(i));
+    writer_->commit(summary);
+  });
+  writer_.reset();
+  return error_;
+}
+
+}  // namespace polybb

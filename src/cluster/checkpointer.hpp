@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+
+#include "cluster/host.hpp"
+#include "cluster/ledger.hpp"
+#include "search/checkpoint.hpp"
+#include "search/settings.hpp"
+
+namespace polybb {
+
+// The master's dealings with checkpoints. Subsets stream between the file and the workers a chunk at a time, so
+// rank 0 never holds the whole search.
+class Checkpointer {
+ public:
+  // Throws InputError if the checkpoint to resume does not fit, or if none can be written.
+  Checkpointer(Host& host, const Model& model, const Options& options);
+
+  // The checkpoint that this run resumes, with the chunks that no worker has got yet; or null.
+  [[nodiscard]] CheckpointReader* resumed() { return resumed_ ? &*resumed_ : nullptr; }
+  // What earlier runs have done.
+  [[nodiscard]] const CheckpointSummary& past() const { return past_; }
+
+  // There must be no transfer from begin() to end(). Then each subset stays with one worker, and the workers'
+  // lists make a consistent whole, whenever each is read.
+  void begin(int workers);
+  void receive(int worker, const Piece& piece);
+  [[nodiscard]] bool isSaving() const { return saving_; }
+  [[nodiscard]] bool hasAllPieces() const { return pulling_ == 0; }
+  // Returns why the checkpoint could not be written, or nothing if it was.
+  std::optional<std::string> end(const Ledger& ledger, const Incumbent& incumbent, double seconds);
+  // Leaves the previous checkpoint in place, and ignores the pieces still to come.
+  void abandon() { writer_.reset(); }
+
+ private:
+  void pullFromNextWorker();
+  template <class Action>
+  void write(Action action);
+
+  Host& host_;
+  const Options& options_;
+  std::optional<CheckpointReader> resumed_;
+  CheckpointSummary past_;
+
+  bool saving_ = false;
+  std::optional<CheckpointWriter> writer_;
+  std::optional<std::string> error_;
+  int unpulled_ = 0;  // workers not yet asked
+  int pulling_ = 0;   // workers asked that have not sent their last piece
+};
+
+}  // namespace polybb

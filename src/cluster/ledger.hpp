@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "cluster/messages.hpp"
+
+namespace polybb {
+
+// The master's account of where the subsets are: each worker's last report, and the transfers under way.
+//
+// A worker's bound can fall only when it receives subsets, and it takes part in one transfer at a time. So its last
+// report bounds whatever it may give away. The transfer holds that bound until the receiver reports with the subsets
+// counted in. Every subset is thus always counted, by a report or by a transfer, however late messages come.
+class Ledger {
+ public:
+  explicit Ledger(int workers) : accounts_(static_cast<std::size_t>(workers) + 1) {}
+
+  [[nodiscard]] int workers() const { return static_cast<int>(accounts_.size()) - 1; }
+  [[nodiscard]] const Report& operator[](int worker) const { return accounts_[worker].report; }
+  [[nodiscard]] bool isInTransfer(int worker) const { return accounts_[worker].transfer != 0; }
+
+  void record(int worker, const Report& report);
+  // Returns the transfer's number. Neither worker may be in a transfer. The donor may be the master.
+  std::uint64_t beginTransfer(int donor, int receiver, double lower);
+
+  [[nodiscard]] double lowerBound() const;
+  [[nodiscard]] bool hasTransfers() const { return transfers_ > 0; }
+  [[nodiscard]] bool allHalted() const { return halted_ == workers(); }
+  // Whether no worker holds an open subset, or will ever get one from another.
+  [[nodiscard]] bool isExhausted() const { return open_ == 0 && !hasTransfers(); }
+
+  [[nodiscard]] std::uint64_t open() const { return open_; }
+  [[nodiscard]] std::uint64_t stalled() const { return stalled_; }
+  [[nodiscard]] std::uint64_t subsets() const { return subsets_; }
+  [[nodiscard]] std::uint64_t points() const { return points_; }
+
+ private:
+  struct Account {
+    Report report;
+    std::uint64_t transfer = 0;
+    // For the receiver of that transfer.
+    int donor = kMaster;
+    double incoming_lower = kInfinity;
+  };
+
+  std::vector<Account> accounts_;  // by address
+  std::uint64_t last_transfer_ = 0;
+  int transfers_ = 0;
+  int halted_ = 0;
+  std::uint64_t open_ = 0;
+  std::uint64_t stalled_ = 0;
+  std::uint64_t subsets_ = 0;
+  std::uint64_t points_ = 0;
+};
+
+}  // namespace polybb

@@ -1,0 +1,294 @@
+#include "cluster/master.hpp"
+
+#include <fmt/core.h>
+
+#include "cluster/pacing.hpp"
+#include "search/check_options.hpp"
+#include "search/final_list.hpp"
+#include "search/portable_archive.hpp"
+
+namespace polybb {
+namespace {
+
+const Options& checked(const Options& options) {
+  checkOptions(options);
+  return options;
+}
+
+class EnvironmentScope : RoundToNearest {
+ public:
+  explicit EnvironmentScope(const std::fenv_t& environment) { std::fesetenv(&environment); }
+};
+
+}  // namespace
+
+Master::Master(Host& host, int workers, const Model& model, const Settings& settings)
+    : host_(host),
+      model_(model),
+      settings_(settings),
+      options_(checked(settings.options)),
+      start_(host.now()),
+      ledger_(workers),
+      balancer_(workers),
+      checkpointer_(host, model, options_),
+      incumbent_(checkpointer_.past().incumbent),
+      progress_due_(start_ + options_.progress_every_seconds),
+      checkpoint_due_(options_.checkpoint_path.empty() ? kInfinity : start_ + options_.checkpoint_every_seconds) {
+  std::fegetenv(&callers_environment_);
+  outcome_.result.ranks.resize(static_cast<std::size_t>(workers) + 1);
+}
+
+void Master::receive(int worker, Message message) {
+  std::visit(
+      [&](auto& content) {
+        if constexpr (requires { this->handle(worker, content); }) {
+          handle(worker, content);
+        } else {
+          throw std::logic_error("the master got a message that is meant for a worker");
+        }
+      },
+      message);
+}
+
+void Master::handle(int /*worker*/, Incumbent& incumbent) {
+  if (incumbent.value >= incumbent_.value) return;
+  incumbent_ = std::move(incumbent);
+  incumbent_is_news_ = ledger_.workers() > 1;
+}
+
+void Master::handle(int worker, const Report& report) {
+  ledger_.record(worker, report);
+  reports_are_news_ = true;
+  if (report.halted) stop(report.reason);
+}
+
+void Master::handle(int worker, const Piece& piece) { checkpointer_.receive(worker, piece); }
+
+void Master::handle(int worker, const Failure& failure) { fail(failure.toError(ledger_.workers() > 1 ? worker : 0)); }
+
+void Master::handle(int worker, Summary& summary) {
+  ++summaries_;
+  Result& result = outcome_.result;
+  result.ranks[worker] = summary.statistics;
+  std::ranges::move(summary.minimizers, std::back_inserter(result.minimizers));
+  std::ranges::move(summary.notes, std::back_inserter(result.notes));
+  set_is_empty_ = set_is_empty_ || summary.set_is_empty;
+  if (summary.stalled_lower < stalled_lower_) {
+    stalled_lower_ = summary.stalled_lower;
+    result.stalled_at = std::move(summary.stalled_at);
+  }
+  for (Partition& partition : summary.partition) {
+    if (outcome_.partition) {
+      outcome_.partition->merge(partition);
+    } else {
+      outcome_.partition = std::move(partition);
+    }
+  }
+}
+
+void Master::tick() {
+  const RoundUpward upward;
+  try {
+    start();
+    if (phase_ == Phase::Searching) steer(host_.now());
+    save();
+  } catch (...) {
+    fail(std::current_exception());
+  }
+  finishWhenQuiet();
+}
+
+void Master::start() {
+  if (phase_ != Phase::Starting) return;
+  phase_ = Phase::Searching;
+  if (checkpointer_.resumed() != nullptr) {
+    broadcast(incumbent_);
+    return;
+  }
+  Parcel root{.transfer = ledger_.beginTransfer(kMaster, 1, -kInfinity), .entries = {}};
+  root.entries.push_back(Entry::ofHull(Box(model_.domain.variables.size(), wholeLine()), -kInfinity));
+  host_.send(1, std::move(root));
+}
+
+void Master::steer(double now) {
+  if (const auto reason = reasonToStop(now)) {
+    stop(*reason);
+    return;
+  }
+  if (incumbent_is_news_ && now >= broadcast_due_) {
+    broadcast(incumbent_);
+    incumbent_is_news_ = false;
+    broadcast_due_ = now + broadcastSeconds(ledger_.workers());
+  }
+  if (reports_are_news_ && now >= balance_due_ && !wants_checkpoint_ && !checkpointer_.isSaving()) {
+    restoreSubsets();
+    balance(now);
+    reports_are_news_ = false;
+    balance_due_ = now + balanceSeconds(ledger_.workers());
+  }
+  // However short the period, a round of transfers comes between two checkpoints, or the search could starve.
+  if (now >= checkpoint_due_ && !reports_are_news_ && !checkpointer_.isSaving()) wants_checkpoint_ = true;
+  if (options_.progress && now >= progress_due_) {
+    progress_due_ = now + options_.progress_every_seconds;
+    reportProgress();
+  }
+}
+
+// The reason counts only if the gap is still open once all have halted.
+std::optional<Status> Master::reasonToStop(double now) {
+  const CheckpointReader* resumed = checkpointer_.resumed();
+  // Worker 1 writes the notes, for which it has to be set up.
+  const bool exhausted =
+      ledger_.isExhausted() && ledger_[1].ready && (resumed == nullptr || resumed->chunksLeft() == 0);
+  if (exhausted || ledger_.stalled() >= kMostStalledSubsets) return Status::Stalled;
+  if (host_.wasSignalled()) return Status::Interrupted;
+  if (now >= options_.time_limit_seconds) return Status::TimeLimit;
+  if (ledger_.subsets() >= options_.subset_limit) return Status::SubsetLimit;
+  return std::nullopt;
+}
+
+void Master::stop(Status reason) {
+  start();  // a worker may be heard before the first tick, and the first subset must still be counted
+  if (phase_ != Phase::Searching) return;
+  phase_ = Phase::Halting;
+  reason_ = reason;
+  wants_checkpoint_ = !options_.checkpoint_path.empty();
+  broadcast(Halt{});
+}
+
+// After an error the lists may lack subsets, so they must not replace a good checkpoint.
+void Master::fail(std::exception_ptr error) {
+  if (!error_) error_ = std::move(error);
+  stop(Status::Interrupted);
+  wants_checkpoint_ = false;
+  checkpointer_.abandon();
+}
+
+void Master::broadcast(const Message& message) {
+  for (int worker = 1; worker <= ledger_.workers(); ++worker) host_.send(worker, message);
+}
+
+// What the workers have no room for waits in the file, so a search resumes on less memory than it had.
+void Master::restoreSubsets() {
+  CheckpointReader* resumed = checkpointer_.resumed();
+  for (int worker = 1; resumed != nullptr && resumed->chunksLeft() > 0 && worker <= ledger_.workers(); ++worker) {
+    const Report& report = ledger_[worker];
+    if (!report.ready || ledger_.isInTransfer(worker) || (report.short_of_memory && report.open > 0)) continue;
+    Chunk chunk = resumed->takeLowest();
+    const std::uint64_t transfer = ledger_.beginTransfer(kMaster, worker, chunk.lower);
+    host_.send(worker, Restore{transfer, std::move(chunk)});
+  }
+}
+
+void Master::balance(double now) {
+  if (ledger_.workers() == 1) return;
+  for (const auto& [donor, receiver, below] : balancer_.plan(ledger_, closingBound(), now)) {
+    host_.send(donor, Donate{ledger_.beginTransfer(donor, receiver, ledger_[donor].lower), receiver, below});
+  }
+}
+
+void Master::save() {
+  const bool may_begin = !ledger_.hasTransfers() && (phase_ == Phase::Searching || ledger_.allHalted());
+  if (wants_checkpoint_ && may_begin && !checkpointer_.isSaving()) {
+    wants_checkpoint_ = false;
+    checkpointer_.begin(ledger_.workers());
+  }
+  if (!checkpointer_.isSaving() || !checkpointer_.hasAllPieces()) return;
+
+  const auto error = checkpointer_.end(ledger_, incumbent_, host_.now() - start_);
+  checkpoint_due_ = host_.now() + options_.checkpoint_every_seconds;
+  reports_are_news_ = true;
+  // One warning is enough for as long as the same fault lasts.
+  if (error && *error != outcome_.checkpoint_error && settings_.warn && phase_ == Phase::Searching) {
+    const EnvironmentScope callers(callers_environment_);
+    settings_.warn(*error);
+  }
+  outcome_.checkpoint_error = error.value_or("");
+}
+
+void Master::finishWhenQuiet() {
+  if (phase_ != Phase::Halting || !ledger_.allHalted() || ledger_.hasTransfers()) return;
+  if (wants_checkpoint_ || checkpointer_.isSaving()) return;
+  phase_ = Phase::Finishing;
+  broadcast(Finish{incumbent_});
+}
+
+double Master::lowerBound() {
+  const CheckpointReader* resumed = checkpointer_.resumed();
+  lower_ = std::max(lower_, std::min(ledger_.lowerBound(), resumed != nullptr ? resumed->lowest() : kInfinity));
+  return std::min(lower_, incumbent_.value);
+}
+
+double Master::closingBound() const { return Gap{options_.abs_gap, options_.rel_gap}.closingBound(incumbent_.value); }
+
+Progress Master::progress() {
+  const CheckpointReader* resumed = checkpointer_.resumed();
+  const double lower = lowerBound();
+  // Subtracting from zero gives no negative zero.
+  return {.seconds = host_.now() - start_,
+          .subsets = checkpointer_.past().subsets + ledger_.subsets(),
+          .open_subsets = ledger_.open() + (resumed != nullptr ? resumed->subsetsLeft() : 0),
+          .lower_bound = model_.maximize ? 0.0 - incumbent_.value : lower + 0.0,
+          .upper_bound = model_.maximize ? 0.0 - lower : incumbent_.value + 0.0};
+}
+
+void Master::reportProgress() {
+  const Progress state = progress();
+  const EnvironmentScope callers(callers_environment_);
+  if (!options_.progress(state)) stop(Status::Interrupted);
+}
+
+Outcome Master::takeOutcome() {
+  if (error_) std::rethrow_exception(error_);
+  const RoundUpward upward;
+  conclude(outcome_.result);
+  return std::move(outcome_);
+}
+
+void Master::conclude(Result& result) {
+  if (lowerBound() == kInfinity) {
+    result.status = Status::Infeasible;
+    if (!set_is_empty_) result.notes.emplace_back("the objective is defined at no point that meets the constraints");
+  } else {
+    result.status = lowerBound() >= closingBound() ? Status::Optimal : reason_;
+  }
+  if (result.status != Status::Stalled) result.stalled_at = {};
+  if (incumbent_.value < kInfinity) {
+    result.x = incumbent_.x;
+    result.x.resize(model_.domain.variables.size());
+  }
+  if (options_.all_minimizers) listUnrestoredSubsets(result);
+  sortBoxes(result.minimizers);
+
+  const CheckpointSummary& past = checkpointer_.past();
+  if (checkpointer_.resumed() != nullptr) {
+    result.notes.push_back(fmt::format("resumed after {} subsets and {:.3g} s", past.subsets, past.seconds));
+  }
+  if (!outcome_.checkpoint_error.empty()) result.notes.push_back(outcome_.checkpoint_error);
+
+  const Progress last = progress();
+  result.lower_bound = last.lower_bound;
+  result.upper_bound = last.upper_bound;
+  result.subsets = last.subsets;
+  result.points = past.points + ledger_.points();
+  result.seconds = last.seconds;
+  result.ranks[kMaster] = host_.statistics();
+}
+
+void Master::listUnrestoredSubsets(Result& result) {
+  CheckpointReader* resumed = checkpointer_.resumed();
+  const std::size_t variable_count = model_.domain.variables.size();
+  FinalList list(variable_count);
+  try {
+    for (std::size_t i = 0; resumed != nullptr && i < resumed->chunksLeft(); ++i) {
+      for (const Entry& entry : decodeChunk(resumed->read(i), variable_count)) {
+        if (entry.subset.lower <= incumbent_.value) list.addRough(entry.subset.hull());
+      }
+    }
+  } catch (const MalformedBytes& error) {
+    throw damagedCheckpoint(options_.resume_path, error.what());
+  }
+  std::ranges::move(list.take(), std::back_inserter(result.minimizers));
+}
+
+}  // namespace polybb

@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cfenv>
+#include <exception>
+
+#include "cluster/balancer.hpp"
+#include "cluster/checkpointer.hpp"
+#include "cluster/run.hpp"
+
+namespace polybb {
+
+// Rank 0: owns the incumbent, the global bound, load balancing, limits, checkpoints and the end of the run.
+// Works in any rounding mode, and calls the user back in the one that it was made in.
+class Master {
+ public:
+  // The references must outlive the master. Throws InputError for bad options or a bad checkpoint. It sends nothing
+  // yet, so no worker needs to exist.
+  Master(Host& host, int workers, const Model& model, const Settings& settings);
+
+  void receive(int worker, Message message);
+  // Acts on the messages received so far, and on the clock. Call it after them, and every few milliseconds.
+  void tick();
+  // Then no message is under way, and all workers are done.
+  [[nodiscard]] bool isDone() const { return summaries_ == ledger_.workers(); }
+  // Throws the first error that any rank met. Rank 0's statistics come first.
+  Outcome takeOutcome();
+
+ private:
+  enum class Phase : std::uint8_t { Starting, Searching, Halting, Finishing };
+
+  void handle(int worker, Incumbent& incumbent);
+  void handle(int worker, const Report& report);
+  void handle(int worker, const Piece& piece);
+  void handle(int worker, const Failure& failure);
+  void handle(int worker, Summary& summary);
+
+  void start();
+  void steer(double now);
+  [[nodiscard]] std::optional<Status> reasonToStop(double now);
+  void stop(Status reason);
+  void fail(std::exception_ptr error);
+  void broadcast(const Message& message);
+  void restoreSubsets();
+  void balance(double now);
+  void save();
+  void finishWhenQuiet();
+
+  double lowerBound();
+  [[nodiscard]] double closingBound() const;
+  Progress progress();
+  void reportProgress();
+  void conclude(Result& result);
+  void listUnrestoredSubsets(Result& result);
+
+  Host& host_;
+  const Model& model_;
+  const Settings& settings_;
+  const Options& options_;
+  std::fenv_t callers_environment_{};
+  double start_;
+  Ledger ledger_;
+  Balancer balancer_;
+  Checkpointer checkpointer_;
+
+  Phase phase_ = Phase::Starting;
+  Incumbent incumbent_;
+  double lower_ = -kInfinity;  // the best global bound so far
+  Status reason_ = Status::Interrupted;
+  std::exception_ptr error_;
+
+  bool incumbent_is_news_ = false;
+  bool reports_are_news_ = false;
+  bool wants_checkpoint_ = false;
+  double broadcast_due_ = 0;
+  double balance_due_ = 0;
+  double progress_due_;
+  double checkpoint_due_;
+
+  int summaries_ = 0;
+  double stalled_lower_ = kInfinity;
+  bool set_is_empty_ = false;
+  Outcome outcome_;
+};
+
+}  // namespace polybb

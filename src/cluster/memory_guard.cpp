@@ -1,0 +1,32 @@
+#include "cluster/memory_guard.hpp"
+
+namespace polybb {
+namespace {
+
+constexpr double kSecondsBetweenMeasurements = 0.004;
+constexpr std::size_t kMebibyte = std::size_t{1} << 20;
+constexpr double kDepthFirstShare = 0.8;
+
+}  // namespace
+
+MemoryGuard::MemoryGuard(Host& host, double limit_mb)
+    : host_(host), limit_bytes_(limit_mb * kMebibyte), due_(host.now() + kSecondsBetweenMeasurements) {}
+
+bool MemoryGuard::allows(std::size_t more_bytes, Search& search) {
+  const double now = host_.now();
+  if (now < due_ && more_bytes < kMebibyte) return true;
+  due_ = now + kSecondsBetweenMeasurements;
+  if (limit_bytes_ == 0) limit_bytes_ = static_cast<double>(host_.defaultMemoryLimit());
+
+  // Freed memory stays resident and is used again, so the lists get a budget in their own bytes: what they held when
+  // the process last grew beyond the mark.
+  const std::size_t resident = host_.residentBytes();
+  if (static_cast<double>(resident) > kDepthFirstShare * limit_bytes_ && resident > resident_at_budget_) {
+    resident_at_budget_ = resident;
+    budget_ = std::min(budget_, search.bytes());
+    search.setByteBudget(budget_);
+  }
+  return static_cast<double>(resident) + static_cast<double>(more_bytes) <= limit_bytes_;
+}
+
+}  // namespace polybb

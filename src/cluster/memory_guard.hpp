@@ -1,0 +1,25 @@
+#pragma once
+
+#include "cluster/host.hpp"
+#include "search/search.hpp"
+
+namespace polybb {
+
+// Keeps a worker below its memory limit, by sending the search depth first in good time.
+class MemoryGuard {
+ public:
+  // A limit of 0 stands for the host's default.
+  MemoryGuard(Host& host, double limit_mb);
+
+  // Whether `more_bytes` fit. Measures only every few milliseconds, unless they are many.
+  bool allows(std::size_t more_bytes, Search& search);
+
+ private:
+  Host& host_;
+  double limit_bytes_;
+  double due_;
+  std::size_t resident_at_budget_ = 0;
+  std::size_t budget_ = std::numeric_limits<std::size_t>::max();
+};
+
+}  // namespace polybb

@@ -1,0 +1,54 @@
+#include "cluster/process_host.hpp"
+
+#include <atomic>
+#include <csignal>
+
+#include "cluster/run.hpp"
+#include "search/memory.hpp"
+
+namespace polybb {
+namespace {
+
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a signal handler has no other way out.
+std::atomic<bool> signalled = false;
+static_assert(std::atomic<bool>::is_always_lock_free);
+
+double secondsSince(std::chrono::steady_clock::time_point start) {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+}  // namespace
+
+// A second signal does no more than the first: launchers often deliver one twice, and the checkpoint must get written.
+void stopOnSignals() {
+  struct sigaction action {};
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = [](int /*signal*/) { signalled = true; };
+  for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) sigaction(signal, &action, nullptr);
+  // A checkpoint beyond the file size limit then fails like any other write.
+  action.sa_handler = SIG_IGN;
+  sigaction(SIGXFSZ, &action, nullptr);
+}
+
+ProcessHost::ProcessHost(std::chrono::steady_clock::time_point started, int ranks_on_node)
+    : started_(started), ranks_on_node_(ranks_on_node) {}
+
+double ProcessHost::now() { return secondsSince(started_); }
+
+bool ProcessHost::wasSignalled() { return signalled; }
+
+std::size_t ProcessHost::residentBytes() { return polybb::residentBytes(); }
+
+std::size_t ProcessHost::defaultMemoryLimit() { return polybb::defaultMemoryLimit(ranks_on_node_); }
+
+RankStatistics ProcessHost::statistics() {
+  constexpr double kShortRunSeconds = 0.005;
+  const double seconds = secondsSince(created_);
+  RankStatistics statistics = counters_;
+  statistics.busy_seconds = std::max(0.0, seconds - statistics.idle_seconds);
+  if (seconds > kShortRunSeconds) statistics.peak_memory_bytes = peakResidentBytes();
+  if (statistics.peak_memory_bytes == 0) statistics.peak_memory_bytes = roughPeakResidentBytes();
+  return statistics;
+}
+
+}  // namespace polybb

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <chrono>
+
+#include "cluster/host.hpp"
+
+namespace polybb {
+
+// The clock, signals and memory of this process.
+class ProcessHost : public Host {
+ public:
+  ProcessHost(std::chrono::steady_clock::time_point started, int ranks_on_node);
+
+  double now() override;
+  bool wasSignalled() override;
+  std::size_t residentBytes() override;
+  std::size_t defaultMemoryLimit() override;
+  RankStatistics statistics() override;
+
+ protected:
+  // Those that only the transport knows: idle time, messages and bytes.
+  RankStatistics& counters() { return counters_; }
+
+ private:
+  std::chrono::steady_clock::time_point started_;
+  std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
+  int ranks_on_node_;
+  RankStatistics counters_;
+};
+
+}  // namespace polybb

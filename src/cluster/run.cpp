@@ -1,0 +1,67 @@
+#include "cluster/run.hpp"
+
+#include <algorithm>
+#include <deque>
+
+#include "cluster/master.hpp"
+#include "cluster/process_host.hpp"
+#include "cluster/worker.hpp"
+
+namespace polybb {
+namespace {
+
+// The master and one worker, taking turns in one thread.
+class LoneRun final : public ProcessHost {
+ public:
+  LoneRun(const Model& model, const Settings& settings, std::chrono::steady_clock::time_point started)
+      : ProcessHost(started, 1), master_(*this, 1, model, settings), worker_(*this, 1, 1, model, settings) {}
+
+  Outcome run() {
+    for (serveMaster(); !master_.isDone(); serveMaster()) {
+      while (!to_worker_.empty()) worker_.receive(pop(to_worker_));
+      worker_.work();
+    }
+    Outcome outcome = master_.takeOutcome();
+    outcome.result.ranks.erase(outcome.result.ranks.begin());
+    return outcome;
+  }
+
+  void send(int receiver, Message message) override {
+    (receiver == kMaster ? to_master_ : to_worker_).push_back(std::move(message));
+  }
+
+  bool haltIsWaiting() override {
+    serveMaster();
+    return std::ranges::any_of(to_worker_, [](const Message& m) { return std::holds_alternative<Halt>(m); });
+  }
+
+  [[nodiscard]] Worker& worker() { return worker_; }
+
+ private:
+  static Message pop(std::deque<Message>& queue) {
+    Message message = std::move(queue.front());
+    queue.pop_front();
+    return message;
+  }
+
+  void serveMaster() {
+    while (!to_master_.empty()) master_.receive(1, pop(to_master_));
+    master_.tick();
+  }
+
+  std::deque<Message> to_master_;
+  std::deque<Message> to_worker_;
+  Master master_;
+  Worker worker_;
+};
+
+}  // namespace
+
+Outcome runAlone(const Model& model, const Settings& settings, std::chrono::steady_clock::time_point started) {
+  LoneRun run(model, settings, started);
+  Outcome outcome = run.run();
+  outcome.remains = run.worker().releaseSearch();
+  return outcome;
+}
+
+}  // namespace polybb

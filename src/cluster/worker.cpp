@@ -1,0 +1,277 @@
+#include "cluster/worker.hpp"
+
+#include "cluster/pacing.hpp"
+#include "search/checkpoint.hpp"
+#include "search/final_list.hpp"
+#include "search/fingerprint.hpp"
+#include "search/portable_archive.hpp"
+
+namespace polybb {
+namespace {
+
+constexpr std::size_t kMostSubsetsInParcel = 256;
+constexpr std::size_t kMostBytesInParcel = std::size_t{256} << 10;
+constexpr std::size_t kBytesInPiece = std::size_t{1} << 20;
+// What the description of the best point may add to a run that has been told to stop.
+constexpr double kSummarySeconds = 0.05;
+
+}  // namespace
+
+Worker::Worker(Host& host, int address, int workers, const Model& model, const Settings& settings,
+               MethodFactory factory)
+    : host_(host),
+      address_(address),
+      workers_(workers),
+      model_(model),
+      settings_(settings),
+      factory_(std::move(factory)),
+      watchdog_([this](std::size_t more_bytes) { return checkInsideComputation(more_bytes); }),
+      memory_(host, settings.options.memory_limit_mb) {
+  checkDirectedRounding();  // on every rank, since nodes differ
+  const RoundUpward upward;
+  search_ = std::make_unique<Search>(model, settings);
+}
+
+void Worker::receive(Message message) {
+  const RoundUpward upward;
+  std::visit(
+      [this](auto& content) {
+        if constexpr (requires { this->handle(content); }) {
+          handle(content);
+        } else {
+          throw std::logic_error("a worker got a message that is meant for the master");
+        }
+      },
+      message);
+}
+
+void Worker::handle(Incumbent& incumbent) {
+  if (incumbent.value >= shared_upper_) return;
+  shared_upper_ = incumbent.value;
+  waiting_incumbent_ = std::move(incumbent);
+}
+
+void Worker::handle(const Donate& order) {
+  Parcel parcel{.transfer = order.transfer, .entries = {}};
+  try {
+    if (!state_.halted) parcel.entries = search_->share(order.below, kMostSubsetsInParcel, kMostBytesInParcel);
+  } catch (...) {
+    fail();
+  }
+  host_.send(order.receiver, std::move(parcel));
+  report();
+}
+
+void Worker::handle(const Restore& restore) {
+  Parcel parcel{.transfer = restore.transfer, .entries = {}};
+  try {
+    try {
+      parcel.entries = decodeChunk(restore.chunk, model_.domain.variables.size());
+    } catch (const MalformedBytes& error) {
+      throw damagedCheckpoint(settings_.options.resume_path, error.what());
+    }
+  } catch (...) {
+    fail();
+  }
+  handle(parcel);
+}
+
+void Worker::handle(Parcel& parcel) {
+  try {
+    adoptWaitingIncumbent();
+    for (Entry& entry : parcel.entries) search_->add(std::move(entry));
+  } catch (...) {
+    fail();
+  }
+  state_.received = parcel.transfer;
+  report();
+}
+
+void Worker::handle(const Pull& /*pull*/) {
+  Piece piece;
+  try {
+    if (unsent_.empty()) {
+      report();  // the checkpoint needs the incumbent that has cut off what is missing here
+      snapshot_.reserve(search_->open().size() + search_->stalled().size() + search_->closed().size());
+      for (const SubsetList* list : {&search_->stalled(), &search_->open(), &search_->closed()}) {
+        for (const Entry& entry : *list) snapshot_.push_back(&entry);
+      }
+      unsent_ = snapshot_;
+    }
+    piece.chunk = encodeChunk(unsent_, model_.domain.variables.size(), kBytesInPiece);
+  } catch (...) {
+    unsent_ = {};
+    fail();
+  }
+  piece.last = unsent_.empty();
+  if (piece.last) snapshot_ = std::vector<const Entry*>();
+  host_.send(kMaster, std::move(piece));
+}
+
+void Worker::handle(const Halt& /*halt*/) { halt(Status::Interrupted); }
+
+void Worker::handle(Finish& finish) {
+  Summary summary;
+  try {
+    waiting_incumbent_ = std::move(finish.incumbent);
+    adoptWaitingIncumbent();
+    summarize(summary);
+  } catch (...) {
+    fail();
+  }
+  summary.statistics = host_.statistics();
+  summary.statistics.subsets = search_->frontier().subsets;
+  host_.send(kMaster, std::move(summary));
+  done_ = true;
+}
+
+bool Worker::work() {
+  if (state_.halted || !unsent_.empty()) return false;
+  const bool has_work = !state_.ready || waiting_incumbent_ || !search_->open().empty();
+  if (!has_work && !host_.wasSignalled()) return false;
+
+  const RoundUpward upward;
+  try {
+    if (const auto reason = reasonToHalt(0)) throw Stopped(*reason);
+    if (state_.ready) {
+      searchBatch();
+      reportIfDue();
+    } else {
+      setUp();
+      report();
+    }
+  } catch (const Stopped& stopped) {
+    halt(stopped.status());
+  } catch (const std::bad_alloc&) {
+    halt(Status::MemoryLimit);
+  } catch (...) {
+    fail();
+  }
+  return true;
+}
+
+void Worker::setUp() {
+  const Options& options = settings_.options;
+  set_.emplace(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
+  if (!set_->isEmpty()) {
+    method_ = factory_({model_, *set_, settings_, watchdog_});
+    // Only subsets that meet those of another run need to tell the model apart.
+    const bool meets_other_runs = !options.checkpoint_path.empty() || !options.resume_path.empty();
+    const std::uint64_t fingerprint = meets_other_runs ? fingerprintOf(model_) : 0;
+    search_->useMethod(*method_, layoutTag(options.method, method_->layout(), fingerprint), set_->box());
+  }
+  state_.ready = true;
+}
+
+void Worker::searchBatch() {
+  adoptWaitingIncumbent();
+  if (set_->isEmpty()) search_->discardOpen();
+  const Frontier& frontier = search_->frontier();
+  const double end = host_.now() + kBatchSeconds;
+  while (!search_->open().empty()) {
+    if (frontier.subsets >= settings_.options.subset_limit) throw Stopped(Status::SubsetLimit);
+    if (search_->stalled().size() >= kMostStalledSubsets) throw Stopped(Status::Stalled);
+    search_->step();
+    if (frontier.upperBound() < shared_upper_ || host_.now() >= end) break;
+  }
+}
+
+void Worker::adoptWaitingIncumbent() {
+  if (!waiting_incumbent_ || !(state_.ready || state_.halted)) return;
+  // A point from another method's checkpoint may have other weights.
+  if (method_ && !waiting_incumbent_->x.empty()) waiting_incumbent_->x.resize(set_->variableCount());
+  search_->adopt(*waiting_incumbent_);
+  waiting_incumbent_.reset();
+}
+
+std::optional<Status> Worker::reasonToHalt(std::size_t more_bytes) {
+  if (host_.wasSignalled()) return Status::Interrupted;
+  if (!memory_.allows(more_bytes, *search_)) return Status::MemoryLimit;
+  return std::nullopt;
+}
+
+// The lists are whole during a step, since the subset in hand stays until its children are in.
+std::optional<Status> Worker::checkInsideComputation(std::size_t more_bytes) {
+  if (summary_deadline_) return host_.now() > *summary_deadline_ ? std::optional(Status::TimeLimit) : std::nullopt;
+  reportIfDue();
+  return host_.haltIsWaiting() ? Status::Interrupted : reasonToHalt(more_bytes);
+}
+
+void Worker::halt(Status reason) {
+  if (state_.halted) return;
+  state_.halted = true;
+  state_.reason = reason;
+  report();
+}
+
+void Worker::fail() {
+  host_.send(kMaster, Failure::of(std::current_exception()));
+  halt(Status::Interrupted);
+}
+
+void Worker::report() {
+  const Frontier& frontier = search_->frontier();
+  if (frontier.upperBound() < shared_upper_) {
+    shared_upper_ = frontier.upperBound();
+    host_.send(kMaster, frontier.incumbent());
+  }
+  state_.lower = search_->lowerBound();
+  state_.best_open = search_->open().lowest();
+  state_.open = search_->open().size();
+  state_.stalled = search_->stalled().size();
+  state_.subsets = frontier.subsets;
+  state_.points = frontier.points;
+  state_.short_of_memory = search_->isDepthFirst();
+  host_.send(kMaster, state_);
+
+  const Options& options = settings_.options;
+  const double for_progress = options.progress ? options.progress_every_seconds / 2 : kInfinity;
+  report_due_ = host_.now() + std::min(reportSeconds(workers_), for_progress);
+}
+
+// Besides the routine, the master hears at once of whatever would change its plans.
+void Worker::reportIfDue() {
+  const Frontier& frontier = search_->frontier();
+  const std::uint64_t open = search_->open().size();
+  const bool load_changed = open > 4 * state_.open || 4 * open < state_.open || (open >= 2 && state_.open < 2);
+  const bool nears_limit = frontier.subsets - state_.subsets > settings_.options.subset_limit / 16 / workers_;
+  if (load_changed || nears_limit || frontier.upperBound() < shared_upper_ || host_.now() >= report_due_) report();
+}
+
+void Worker::summarize(Summary& summary) {
+  if (settings_.options.all_minimizers) summary.minimizers = finalList();
+  if (!search_->stalled().empty()) {
+    summary.stalled_lower = search_->stalled().lowest();
+    summary.stalled_at = FinalList(model_.domain.variables.size()).shortened(search_->stalled().begin()->subset.hull());
+  }
+  if (auto partition = search_->takePartition()) summary.partition.push_back(std::move(*partition));
+  if (address_ != 1 || !set_) return;
+
+  summary.set_is_empty = set_->isEmpty();
+  summary.notes = set_->notes();
+  if (!method_ || search_->frontier().upperBound() == kInfinity) return;
+  summary_deadline_ = host_.now() + kSummarySeconds + host_.now() / 50;
+  try {
+    for (std::string& note : method_->describe(search_->frontier().incumbent())) {
+      summary.notes.push_back(std::move(note));
+    }
+  } catch (const Stopped&) {
+    summary.notes.emplace_back("there was no time to describe the best point");
+  }
+}
+
+std::vector<BoundingBox> Worker::finalList() const {
+  const std::size_t variable_count = model_.domain.variables.size();
+  FinalList list(variable_count);
+  for (const SubsetList* finished : {&search_->closed(), &search_->stalled()}) {
+    for (const Entry& entry : *finished) list.add(entry.subset.hull());
+  }
+  for (const Entry& entry : search_->open()) {
+    const Box hull = entry.subset.hull();
+    const bool is_whole_space = !hull.empty() && !isBounded(hull[0]);
+    list.addRough(is_whole_space && set_ && !set_->isEmpty() ? set_->box() : hull);
+  }
+  return list.take();
+}
+
+}  // namespace polybb

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "cluster/host.hpp"
+#include "cluster/memory_guard.hpp"
+#include "methods/methods.hpp"
+#include "search/search.hpp"
+
+namespace polybb {
+
+using MethodFactory = std::function<std::unique_ptr<SearchMethod>(const MethodInputs&)>;
+
+// Searches its own list of subsets, and does what the master asks. An error in the search becomes a Failure message,
+// after which the worker still answers, so that the run ends in order. Works in any rounding mode.
+class Worker {
+ public:
+  // The references must outlive the worker.
+  Worker(Host& host, int address, int workers, const Model& model, const Settings& settings,
+         MethodFactory factory = makeMethod);
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+  ~Worker() = default;
+
+  void receive(Message message);
+  // Sets up, or searches for one batch. Returns false if there is nothing to do until a message comes.
+  bool work();
+  [[nodiscard]] bool isDone() const { return done_; }
+  // Once done: hands over the memory of the lists, which is good for nothing but to be freed.
+  std::shared_ptr<void> releaseSearch() { return std::move(search_); }
+
+ private:
+  void handle(Incumbent& incumbent);
+  void handle(const Donate& order);
+  void handle(const Restore& restore);
+  void handle(Parcel& parcel);
+  void handle(const Pull& pull);
+  void handle(const Halt& halt);
+  void handle(Finish& finish);
+
+  void setUp();
+  void searchBatch();
+  void adoptWaitingIncumbent();
+  std::optional<Status> reasonToHalt(std::size_t more_bytes);
+  std::optional<Status> checkInsideComputation(std::size_t more_bytes);
+  void halt(Status reason);
+  // For a catch block.
+  void fail();
+
+  void report();
+  void reportIfDue();
+  void summarize(Summary& summary);
+  [[nodiscard]] std::vector<BoundingBox> finalList() const;
+
+  Host& host_;
+  int address_;
+  int workers_;
+  const Model& model_;
+  const Settings& settings_;
+  MethodFactory factory_;
+
+  Watchdog watchdog_;
+  MemoryGuard memory_;
+  std::unique_ptr<Search> search_;
+  std::optional<FeasibleSet> set_;
+  std::unique_ptr<SearchMethod> method_;
+
+  // Adopting may remove subsets, so it waits until no checkpoint is reading them.
+  std::optional<Incumbent> waiting_incumbent_;
+  double shared_upper_ = kInfinity;  // the best value that the master is known to have
+  std::vector<const Entry*> snapshot_;
+  std::span<const Entry* const> unsent_;  // the end of snapshot_; the search pauses while there is any
+
+  Report state_;  // its figures are those last sent
+  double report_due_ = 0;
+  std::optional<double> summary_deadline_;
+  bool done_ = false;
+};
+
+}  // namespace polybb

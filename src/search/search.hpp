@@ -1,0 +1,70 @@
+#pragma once
+
+#include <limits>
+
+#include "search/search_method.hpp"
+#include "search/settings.hpp"
+#include "search/subset_list.hpp"
+
+namespace polybb {
+
+// The branch-and-bound loop over one worker's subsets. Needs RoundUpward.
+//
+// A subset is open while its lower bound is below the frontier's closing bound, and closed after that. It is cut off
+// once its lower bound exceeds the incumbent's value.
+class Search {
+ public:
+  // `model` must outlive the search.
+  Search(const Model& model, const Settings& settings);
+
+  // Needed for step(). The method's subsets get the tag `layout`, and `set_box` is the feasible set's box.
+  void useMethod(SearchMethod& method, std::uint64_t layout, Box set_box);
+
+  void add(Entry entry);
+  void adopt(const Incumbent& incumbent);
+  // Replaces an open subset by its children. If this throws, the subset is still there.
+  void step();
+  // For a feasible set that turns out to be empty.
+  void discardOpen();
+
+  // Takes out every other open subset from the top, of those below `below`. Both halves are then equally good.
+  std::vector<Entry> share(double below, std::size_t max_count, std::size_t max_bytes);
+
+  // While the lists hold this much or more, the search goes depth first, so that they stop growing.
+  void setByteBudget(std::size_t bytes);
+  [[nodiscard]] std::size_t bytes() const { return open_.bytes() + closed_.bytes() + stalled_.bytes(); }
+  [[nodiscard]] bool isDepthFirst() const { return open_.isDepthFirst(); }
+
+  // No global minimizer that this search is responsible for has a lower value.
+  [[nodiscard]] double lowerBound() const;
+  [[nodiscard]] const SubsetList& open() const { return open_; }
+  // Those that keep the gap open, and that no division can improve.
+  [[nodiscard]] const SubsetList& stalled() const { return stalled_; }
+  // Empty unless the final list, a checkpoint or a picture needs them.
+  [[nodiscard]] const SubsetList& closed() const { return closed_; }
+  [[nodiscard]] const Frontier& frontier() const { return frontier_; }
+
+  // The record of the search, completed with the subsets that remain.
+  std::optional<Partition> takePartition();
+
+ private:
+  void branch(const Entry& entry);
+  void place(Entry&& entry, SubsetList& list_if_open);
+  void cutOff();
+  void chooseOrder() { open_.setDepthFirst(bytes() >= byte_budget_); }
+
+  Frontier frontier_;
+  std::size_t variable_count_;
+  bool keeps_closed_;
+  SearchMethod* method_ = nullptr;
+  std::uint64_t layout_ = Entry::kHullOnly;
+  Box set_box_;
+
+  SubsetList open_;
+  SubsetList closed_;
+  SubsetList stalled_;
+  double floor_ = kInfinity;  // the least bound of the closed subsets that were not kept
+  std::size_t byte_budget_ = std::numeric_limits<std::size_t>::max();
+};
+
+}  // namespace polybb
