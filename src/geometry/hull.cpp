@@ -1,9 +1,11 @@
 #include "geometry/hull.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <set>
+#include <utility>
 
 #include "geometry/cut.hpp"
 #include "geometry/echelon.hpp"

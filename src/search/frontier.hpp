@@ -44,8 +44,8 @@ class Frontier {
   // For a subset whose bound no division can raise in double precision.
   void stall(Subset subset) { stalled.push_back(std::move(subset)); }
   // Methods record every fate but Open, CutOff and Stalled, which the search loop records.
-  void record(const Subset& subset, Fate fate) {
-    if (partition) partition->record(subset, fate);
+  void record(const Subset& subset, Fate fate, std::span<const Interval> descent = {}) {
+    if (partition) partition->record(subset, fate, descent);
   }
 
   std::uint64_t subsets = 0;  // generated

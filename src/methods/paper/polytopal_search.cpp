@@ -1,0 +1,194 @@
+#include "methods/paper/polytopal_search.hpp"
+
+#include <fmt/format.h>
+
+#include "geometry/cut.hpp"
+#include "geometry/feasible_polytope.hpp"
+#include "methods/paper/descent.hpp"
+#include "polybb/error.hpp"
+
+namespace polybb {
+namespace {
+
+// The record of evaluated vertices starts afresh at about this size, so that it cannot outgrow the memory limit.
+constexpr std::size_t kMostBytesOfVertexValues = std::size_t{8} << 20U;
+
+const Polytope& polytopeIn(const Subset& subset, const PlaneTable& table) {
+  const auto* polytope = std::get_if<Polytope>(&subset.shape);
+  const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table.size(); };
+  if (polytope == nullptr || polytope->variable_count != table.variableCount() ||
+      !std::ranges::all_of(polytope->face, is_known) || !std::ranges::all_of(polytope->planes, is_known)) {
+    throw InputError("", "a stored subset does not belong to this model; resume from another checkpoint");
+  }
+  return *polytope;
+}
+
+}  // namespace
+
+// A side with a margin lies slightly inside its plane, and so may the minimizers. Bounds would survive a reduction
+// to the plane, but the list of minimizers would not.
+PolytopalSearch::PolytopalSearch(const MethodInputs& inputs, bool search_locally)
+    : inputs_(inputs),
+      search_locally_(search_locally),
+      may_reduce_(inputs.set.isExact() || !inputs.settings.options.all_minimizers),
+      table_(planesOf(inputs.set, inputs.watchdog)),
+      bounds_(inputs.model, inputs.set.variableCount()) {}
+
+void PolytopalSearch::cover(const Box& box, double lower, Frontier& frontier) {
+  if (!feasible_set_) feasible_set_ = polytopeOf(inputs_.model.domain, inputs_.set, table_, watchdog());
+  watchdog().reserve(feasible_set_->heapBytes());
+  std::optional<Polytope> part = *feasible_set_;
+  if (!std::ranges::equal(box, inputs_.set.box(), [](const auto& x, const auto& y) { return contains(x, y); })) {
+    part = clip(*feasible_set_, box, table_, watchdog());
+  }
+  if (part) forEachPiece(std::move(*part), [&](Polytope piece) { admit(std::move(piece), lower, frontier); });
+}
+
+void PolytopalSearch::expand(const Subset& subset, Frontier& frontier) {
+  const Polytope& polytope = polytopeIn(subset, table_);
+  if (subset.gradient.size() == polytope.variable_count &&
+      tryToReduce(subset, centreOf(polytope, hullOf(polytope)), subset.gradient, frontier)) {
+    return;
+  }
+  Halves halves = polytope.dimension > 0 ? bisect(polytope) : std::nullopt;
+  if (!halves) {
+    frontier.stall(subset);
+    return;
+  }
+  frontier.record(subset, Fate::Divided);
+  for (Polytope& half : *halves) admit(std::move(half), subset.lower, frontier);
+}
+
+std::vector<std::string> PolytopalSearch::describe(const Incumbent& incumbent) {
+  if (incumbent.x.size() != table_.variableCount()) return {};
+  // The exact point lies within one unit in the last place of these doubles.
+  Box around;
+  for (const double x : incumbent.x) {
+    around.push_back(between(std::nextafter(x, -kInfinity), std::nextafter(x, kInfinity)));
+  }
+  std::vector<Polytope::Plane> touching;
+  for (std::uint32_t number = 0; number < table_.size(); ++number) {
+    if (table_[number].excess(around).upper() >= 0) touching.push_back({.number = number});
+  }
+  Watchdog unlimited;  // the search is over
+  return {fmt::format("The best point lies on a face of dimension {} of the feasible set.",
+                      table_.freeVariables(touching, unlimited).size())};
+}
+
+void PolytopalSearch::admit(Polytope polytope, double lower, Frontier& frontier) {
+  ++frontier.subsets;
+  Subset subset;
+  subset.lower = lower;
+  subset.shape = std::move(polytope);
+  const std::optional<Box> centre = bound(subset, frontier);
+  if (!centre) return;
+  const bool down_to_rounding = bounds_.isDownToRounding(frontier);
+  if (tryToReduce(subset, *centre, bounds_.gradient(), frontier)) return;
+  if (down_to_rounding) {
+    frontier.stall(std::move(subset));
+  } else {
+    frontier.keep(std::move(subset));
+  }
+}
+
+std::optional<Box> PolytopalSearch::bound(Subset& subset, Frontier& frontier) {
+  const auto& polytope = std::get<Polytope>(subset.shape);
+  watchdog().poll(20 * polytope.coordinates.size());
+  if (polytope.dimension == 0) {
+    settleVertex(std::exchange(subset, {}), frontier);
+    return std::nullopt;
+  }
+  const Box hull = hullOf(polytope);
+  if (const auto fate = bounds_.boundOnHull(subset, hull, frontier)) {
+    frontier.record(subset, *fate);
+    return std::nullopt;
+  }
+  Box centre = centreOf(polytope, hull);
+  const Interval value = bounds_.boundFromCentre(subset, centre, polytope.coordinates, frontier);
+  if (value.upper() < frontier.upperBound() || bounds_.isDownToRounding(frontier)) {
+    offerCentre(polytope, centre, frontier);
+  }
+  if (!isAboveIncumbent(subset, frontier)) return centre;
+  frontier.record(subset, Fate::AboveIncumbent);
+  return std::nullopt;
+}
+
+void PolytopalSearch::settleVertex(Subset subset, Frontier& frontier) {
+  const Interval value = visitVertex(std::get<Polytope>(subset.shape), frontier);
+  if (isEmpty(value)) {
+    frontier.record(subset, Fate::Infeasible);
+    return;
+  }
+  subset.lower = std::max(subset.lower, value.lower());
+  subset.upper = value.upper();
+  if (isAboveIncumbent(subset, frontier)) {
+    frontier.record(subset, Fate::AboveIncumbent);
+  } else {
+    frontier.keep(std::move(subset));
+  }
+}
+
+// The faces are bounded now, but reduced again only when they are selected: the incumbent may remove them first.
+bool PolytopalSearch::tryToReduce(const Subset& subset, const Box& centre, const Box& gradient, Frontier& frontier) {
+  if (!may_reduce_) return false;
+  const auto& polytope = std::get<Polytope>(subset.shape);
+  const std::vector<Descent> descents = findDescents(polytope, centre, gradient, search_locally_, table_, watchdog());
+  if (descents.empty()) return false;
+  std::vector<Polytope> faces = reduce(polytope, descents, watchdog());
+  frontier.record(subset, faces.empty() ? Fate::Monotone : Fate::Reduced, descents.front().direction);
+  for (Polytope& face : faces) {
+    if (face.dimension > 0) ++frontier.subsets;  // a vertex counts as a point
+    refresh(face);
+    Subset part;
+    part.lower = subset.lower;
+    part.shape = std::move(face);
+    if (!bound(part, frontier)) continue;
+    part.gradient = bounds_.gradient();
+    frontier.keep(std::move(part));
+  }
+  return true;
+}
+
+// The centre's doubles are seldom on the face, so only the free ones are kept. If even that point is outside, the
+// subset is thinner than doubles can resolve, and any vertex will do.
+void PolytopalSearch::offerCentre(const Polytope& polytope, const Box& centre, Frontier& frontier) {
+  if (!offerIfFeasible(table_.pointOn(polytope.face, centre, watchdog()), frontier)) visitVertex(polytope, frontier);
+}
+
+Interval PolytopalSearch::visitVertex(const Polytope& polytope, Frontier& frontier) {
+  std::vector<double> key;
+  for (const Interval& x : polytope.vertex(0)) key.insert(key.end(), {x.lower(), x.upper()});
+  const auto known = vertex_values_.find(key);
+  const bool is_new = known == vertex_values_.end();
+  const Interval value = is_new ? bounds_.value(polytope.vertex(0)) : known->second;
+  if ((is_new ? value.lower() : value.upper()) < frontier.upperBound()) {
+    offerIfFeasible(table_.exactVertex(polytope, 0, watchdog()), frontier);
+  }
+  if (is_new) {
+    ++frontier.points;
+    if (vertex_values_.size() * (key.size() + 12) * sizeof(double) > kMostBytesOfVertexValues) vertex_values_.clear();
+    vertex_values_.emplace(std::move(key), value);
+  }
+  return value;
+}
+
+bool PolytopalSearch::offerIfFeasible(const ExactPoint& point, Frontier& frontier) {
+  if (inputs_.set.contains(point)) {
+    frontier.offer(point);
+    return true;
+  }
+  if (inputs_.set.isExact()) return false;
+  std::vector<double> guess;
+  for (const Rational& x : point) guess.push_back(nearestDouble(x));
+  if (const auto inner = inputs_.set.pointNear(guess, watchdog())) frontier.offer(*inner);
+  return true;
+}
+
+// Enclosures may reach beyond the variables' bounds, where the objective may be undefined.
+Box PolytopalSearch::hullOf(const Polytope& polytope) const {
+  Box hull = polytope.hull();
+  for (std::size_t i = 0; i < hull.size(); ++i) hull[i] = meet(hull[i], inputs_.set.box()[i]);
+  return hull;
+}
+
+}  // namespace polybb
