@@ -1,6 +1,6 @@
 #include "geometry/plane_table.hpp"
 
-#include <string>
+#include <fmt/format.h>
 
 #include "geometry/echelon.hpp"
 
@@ -134,8 +134,8 @@ std::uint64_t PlaneTable::checksum() const {
     for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
   };
   for (const Halfspace& row : rows_) {
-    for (const auto& term : row.terms()) mix(term.coefficient.get_str() + "x" + std::to_string(term.variable) + " ");
-    mix((row.isEquation() ? "=" : "<") + row.bound().get_str() + ";");
+    for (const auto& term : row.terms()) mix(fmt::format("{}x{} ", term.coefficient.get_str(), term.variable));
+    mix(fmt::format("{}{};", row.isEquation() ? '=' : '<', row.bound().get_str()));
   }
   return hash;
 }
