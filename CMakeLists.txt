@@ -2,9 +2,12 @@ cmake_minimum_required(VERSION 3.25)
 project(polybb VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "Proven global minima of nonlinear functions under linear constraints")
 
-option(POLYBB_MPI "Build polybb-mpi and the MPI library" ON)
+option(POLYBB_MPI "Build polybb-mpi and the MPI library" ${PROJECT_IS_TOP_LEVEL})
 option(POLYBB_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(POLYBB_INSTALL "Provide the install and package targets" ${PROJECT_IS_TOP_LEVEL})
+option(POLYBB_STATIC "Link polybb statically if the libraries allow, so that it starts sooner" ON)
 option(POLYBB_BENCHMARKS "Build the benchmarks" OFF)
+option(POLYBB_FUZZERS "Build the fuzzers, and all code with sanitizers; needs Clang" OFF)
 option(POLYBB_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -12,6 +15,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
+include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 

@@ -1,23 +1,52 @@
 # Settings for every target that compiles our code.
-function(polybb_configure target)
+function(polybb_compile_settings target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
+  target_include_directories(${target} SYSTEM PRIVATE ${Boost_INCLUDE_DIRS} ${POLYBB_GMP_INCLUDE_DIRS}
+                             $<TARGET_PROPERTY:fmt::fmt,INTERFACE_INCLUDE_DIRECTORIES>)
+  target_compile_definitions(${target} PRIVATE BOOST_ALL_NO_LIB FMT_SHARED)
   # The enclosures are proofs only if each operation is done as written, in the rounding mode of the moment.
   target_compile_options(${target} PRIVATE -frounding-math -ffp-contract=off -fno-math-errno
                          -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${POLYBB_WERROR}>:-Werror>)
-  target_link_libraries(${target} PRIVATE Boost::headers fmt::fmt PkgConfig::GMP)
+  # Flags that a user or an enclosing project sets must not undo that.
+  if(CMAKE_CXX_FLAGS MATCHES "-Ofast|-ffast-math|-funsafe-math|-ffinite-math")
+    target_compile_options(${target} BEFORE PRIVATE -fno-fast-math)
+  endif()
+  if(POLYBB_FUZZERS)
+    set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+    target_compile_options(${target} PRIVATE ${sanitizers} -fsanitize=fuzzer-no-link)
+    target_compile_definitions(${target} PRIVATE _GLIBCXX_ASSERTIONS FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
+    target_link_options(${target} PRIVATE ${sanitizers})
+  endif()
+endfunction()
+
+# For programs that use our internal headers.
+function(polybb_configure target)
+  polybb_compile_settings(${target})
+  target_link_libraries(${target} PRIVATE fmt::fmt PkgConfig::POLYBB_GMP)
 endfunction()
 
 # polybb_layer(NAME BELOW...): the library polybb_NAME from src/NAME, on top of the layers named after it.
+# A layer's folder mpi/ is the layer NAME_mpi. Files named main*.cpp belong to programs.
 function(polybb_layer name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${name}/*.cpp)
+  string(REPLACE "_" "/" folder ${name})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src/${folder}
+       ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "^(mpi/|main)")
+  list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/src/${folder}/)
   add_library(polybb_${name} STATIC ${sources})
-  polybb_configure(polybb_${name})
+  polybb_compile_settings(polybb_${name})
   set_target_properties(polybb_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_compile_options(polybb_${name} PRIVATE -fno-semantic-interposition)
   list(TRANSFORM ARGN PREPEND polybb_)
-  target_link_libraries(polybb_${name} PUBLIC ${ARGN})
+  target_link_libraries(polybb_${name} PUBLIC ${ARGN} PRIVATE PkgConfig::POLYBB_GMP Threads::Threads)
+  if(name MATCHES "_mpi$")
+    target_link_libraries(polybb_${name} PUBLIC MPI::MPI_CXX PRIVATE Boost::mpi Boost::serialization)
+    set_property(GLOBAL APPEND PROPERTY POLYBB_MPI_LAYERS polybb_${name})
+  else()
+    set_property(GLOBAL APPEND PROPERTY POLYBB_LAYERS polybb_${name})
+  endif()
 endfunction()
 
 # polybb_tests(NAME LIBRARIES...): the program test_NAME from the sources of the current folder.

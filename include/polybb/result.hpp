@@ -18,6 +18,9 @@ enum class Status {
   Stalled,      // double precision cannot close the gap, as near a pole; `stalled_at` says where
 };
 
+// As in the JSON output: "optimal", "time_limit", ...
+const char* toString(Status status);
+
 // Coordinates are in the order in which the variables were declared.
 struct BoundingBox {
   std::vector<double> lower;

@@ -27,6 +27,7 @@ std::uint32_t Graph::internNumber(const Rational& value) {
     if (numbers_[it->second] == value) return it->second;
   }
   numbers_.push_back(value);
+  number_bytes_ += 136 + bitSize(value) / 8;
   return numbers_by_hash_.emplace(hash, numbers_.size() - 1)->second;
 }
 

@@ -60,6 +60,8 @@ class Graph {
   NodeId rebuild(const Graph& source, NodeId node, NodeId a, NodeId b);
 
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
+  // Roughly the memory in use.
+  [[nodiscard]] std::size_t bytes() const { return 56 * nodes_.size() + 8 * terms_.size() + number_bytes_; }
   [[nodiscard]] const Node& operator[](NodeId id) const { return nodes_[id]; }
   // The value of a Constant node, and null for any other. It lives as long as the graph.
   [[nodiscard]] const Rational* rational(NodeId id) const;
@@ -120,6 +122,7 @@ class Graph {
   std::vector<std::uint8_t> traits_;
   std::vector<StoredTerm> terms_;
   std::deque<Rational> numbers_;
+  std::size_t number_bytes_ = 0;
   std::unordered_multimap<std::size_t, std::uint32_t> numbers_by_hash_;
   std::unordered_multimap<std::size_t, NodeId> nodes_by_hash_;
 };

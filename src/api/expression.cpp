@@ -1,0 +1,79 @@
+#include <cmath>
+
+#include "api/internals.hpp"
+#include "polybb/error.hpp"
+
+namespace polybb {
+namespace {
+
+Expression unaryExpression(Op op, const Expression& a) {
+  return Internals::wrap(std::make_shared<Expression::Node>(op, 0, Internals::nodeOf(a)));
+}
+
+Expression binaryExpression(Op op, const Expression& a, const Expression& b, double factor = 0) {
+  return Internals::wrap(std::make_shared<Expression::Node>(op, factor, Internals::nodeOf(a), Internals::nodeOf(b)));
+}
+
+}  // namespace
+
+Expression::Node::~Node() {
+  // While the outermost destructor of this thread runs, the inner ones only hand their operands to it.
+  thread_local std::vector<std::shared_ptr<Node>>* waiting = nullptr;
+  std::vector<std::shared_ptr<Node>> own;
+  if (waiting == nullptr) waiting = &own;
+  if (a) waiting->push_back(std::move(a));
+  if (b) waiting->push_back(std::move(b));
+  if (waiting != &own) return;
+  while (!own.empty()) {
+    const std::shared_ptr<Node> last = std::move(own.back());
+    own.pop_back();
+  }
+  waiting = nullptr;
+}
+
+Expression::Expression(double value) : node_(std::make_shared<Node>(Op::Constant, value)) {
+  if (!std::isfinite(value)) throw InputError("", "a number in an expression must be finite");
+}
+
+Expression& Expression::operator+=(const Expression& other) { return *this = *this + other; }
+Expression& Expression::operator-=(const Expression& other) { return *this = *this - other; }
+Expression& Expression::operator*=(const Expression& other) { return *this = *this * other; }
+Expression& Expression::operator/=(const Expression& other) { return *this = *this / other; }
+
+Expression operator+(const Expression& a, const Expression& b) { return binaryExpression(Op::Sum, a, b, 1); }
+Expression operator-(const Expression& a, const Expression& b) { return binaryExpression(Op::Sum, a, b, -1); }
+Expression operator*(const Expression& a, const Expression& b) { return binaryExpression(Op::Product, a, b); }
+Expression operator/(const Expression& a, const Expression& b) { return binaryExpression(Op::Quotient, a, b); }
+Expression operator+(const Expression& a) { return a; }
+Expression operator-(const Expression& a) { return 0 - a; }
+
+Expression pi() { return Internals::wrap(std::make_shared<Expression::Node>(Op::Pi, 0)); }
+Expression pow(const Expression& base, const Expression& exponent) {
+  return binaryExpression(Op::Power, base, exponent);
+}
+Expression sqr(const Expression& x) { return pow(x, 2); }
+Expression min(const Expression& a, const Expression& b) { return binaryExpression(Op::Min, a, b); }
+Expression max(const Expression& a, const Expression& b) { return binaryExpression(Op::Max, a, b); }
+Expression atan2(const Expression& y, const Expression& x) { return binaryExpression(Op::Atan2, y, x); }
+Expression sqrt(const Expression& x) { return unaryExpression(Op::Sqrt, x); }
+Expression exp(const Expression& x) { return unaryExpression(Op::Exp, x); }
+Expression log(const Expression& x) { return unaryExpression(Op::Log, x); }
+Expression abs(const Expression& x) { return unaryExpression(Op::Abs, x); }
+Expression sin(const Expression& x) { return unaryExpression(Op::Sin, x); }
+Expression cos(const Expression& x) { return unaryExpression(Op::Cos, x); }
+Expression tan(const Expression& x) { return unaryExpression(Op::Tan, x); }
+Expression asin(const Expression& x) { return unaryExpression(Op::Asin, x); }
+Expression acos(const Expression& x) { return unaryExpression(Op::Acos, x); }
+Expression atan(const Expression& x) { return unaryExpression(Op::Atan, x); }
+Expression sinh(const Expression& x) { return unaryExpression(Op::Sinh, x); }
+Expression cosh(const Expression& x) { return unaryExpression(Op::Cosh, x); }
+Expression tanh(const Expression& x) { return unaryExpression(Op::Tanh, x); }
+Expression asinh(const Expression& x) { return unaryExpression(Op::Asinh, x); }
+Expression acosh(const Expression& x) { return unaryExpression(Op::Acosh, x); }
+Expression atanh(const Expression& x) { return unaryExpression(Op::Atanh, x); }
+
+Constraint operator<=(const Expression& a, const Expression& b) { return {a - b, false}; }
+Constraint operator>=(const Expression& a, const Expression& b) { return {b - a, false}; }
+Constraint operator==(const Expression& a, const Expression& b) { return {a - b, true}; }
+
+}  // namespace polybb

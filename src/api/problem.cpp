@@ -1,0 +1,175 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "api/internals.hpp"
+#include "io/minibex.hpp"
+#include "io/model_file.hpp"
+#include "io/text.hpp"
+#include "polybb/error.hpp"
+
+namespace polybb {
+namespace {
+
+using Node = Expression::Node;
+
+Rational decimalOf(double value, std::string_view role) {
+  if (!std::isfinite(value)) throw InputError("", fmt::format("{} must be finite, but is {}", role, value));
+  return shortestDecimal(value);
+}
+
+Rational sizeOf(double value, std::string_view role) {
+  if (value < 0) throw InputError("", fmt::format("{} must not be negative, but is {}", role, value));
+  return decimalOf(value, role);
+}
+
+NodeId buildNode(Problem::State& state, const Node& node, NodeId a, NodeId b) {
+  Graph& graph = state.builder.graph();
+  if (node.op == Op::Constant) return graph.constant(shortestDecimal(node.number));
+  if (node.op == Op::Pi) return graph.pi();
+  if (node.op == Op::Sum) return node.number > 0 ? graph.add(a, b) : graph.subtract(a, b);
+  if (node.op != Op::Variable) return isBinary(node.op) ? graph.binary(node.op, a, b) : graph.unary(node.op, a);
+  const auto index = static_cast<std::uint32_t>(node.number);
+  if (index >= state.variables.size() || Internals::nodeOf(state.variables[index]).get() != &node) {
+    throw InputError("", "the expression holds a variable of another problem");
+  }
+  return graph.variable(index);
+}
+
+// Operands first, and without recursion, since a sum built in a loop is a very deep tree.
+NodeId buildExpression(Problem::State& state, const Expression& expression) {
+  const Node* root = Internals::nodeOf(expression).get();
+  std::unordered_map<const Node*, NodeId> built{{nullptr, 0}};
+  std::vector<const Node*> pending{root};
+  while (!pending.empty()) {
+    const Node* node = pending.back();
+    if (node == nullptr) throw InputError("", "the expression has been moved from");
+    const auto a = built.find(node->a.get());
+    const auto b = built.find(node->b.get());
+    if (a == built.end() || b == built.end()) {
+      pending.push_back(a == built.end() ? node->a.get() : node->b.get());
+      continue;
+    }
+    try {
+      built[node] = buildNode(state, *node, a->second, b->second);
+    } catch (const std::overflow_error& error) {
+      throw InputError("", error.what());
+    }
+    pending.pop_back();
+  }
+  return built[root];
+}
+
+void registerVariable(Problem::State& state, const std::string& name) {
+  const std::size_t index = state.variables.size();
+  state.index_by_name.emplace(name, index);
+  state.variables.push_back(Internals::wrap(std::make_shared<Node>(Op::Variable, static_cast<double>(index))));
+}
+
+void adopt(Problem::State& state, ModelBuilder builder) {
+  state.builder = std::move(builder);
+  for (const ModelBuilder::Variable& variable : state.builder.variables()) registerVariable(state, variable.name);
+}
+
+}  // namespace
+
+Problem::Problem() : state_(std::make_unique<State>()) {}
+Problem::Problem(const Problem& other) : state_(std::make_unique<State>(*other.state_)) {}
+Problem& Problem::operator=(const Problem& other) { return *this = Problem(other); }
+Problem::Problem(Problem&& other) noexcept = default;
+Problem& Problem::operator=(Problem&& other) noexcept = default;
+Problem::~Problem() = default;
+
+Problem Problem::fromFile(const std::string& path) {
+  Problem problem;
+  NlHeader unused;
+  adopt(*problem.state_, readModelFile(path, unused));
+  return problem;
+}
+
+Problem Problem::fromText(std::string_view text, const std::string& name) {
+  Problem problem;
+  adopt(*problem.state_, readMinibex(text, name));
+  return problem;
+}
+
+Expression Problem::addVariable(const std::string& name, double lower, double upper) {
+  if (name.empty() || state_->index_by_name.contains(name)) {
+    throw InputError("", fmt::format("each variable needs a name of its own, which {} is not", inQuotes(name)));
+  }
+  ModelBuilder& builder = state_->builder;
+  Sides bounds;
+  if (lower != -kInfinity)
+    bounds.lower = builder.graph().constant(decimalOf(lower, "the lower bound of " + inQuotes(name)));
+  if (upper != kInfinity)
+    bounds.upper = builder.graph().constant(decimalOf(upper, "the upper bound of " + inQuotes(name)));
+  builder.addVariable({name, bounds});
+  builder.markEdited();
+  registerVariable(*state_, name);
+  return state_->variables.back();
+}
+
+Expression Problem::variable(const std::string& name) const {
+  const auto found = state_->index_by_name.find(name);
+  if (found == state_->index_by_name.end()) throw InputError("", "there is no variable " + inQuotes(name));
+  return state_->variables[found->second];
+}
+
+std::vector<std::string> Problem::variableNames() const {
+  std::vector<std::string> names;
+  for (const ModelBuilder::Variable& variable : state_->builder.variables()) names.push_back(variable.name);
+  return names;
+}
+
+void Problem::minimize(const Expression& objective) {
+  state_->builder.setObjective(buildExpression(*state_, objective), false);
+  state_->builder.markEdited();
+}
+
+void Problem::maximize(const Expression& objective) {
+  state_->builder.setObjective(buildExpression(*state_, objective), true);
+  state_->builder.markEdited();
+}
+
+void Problem::addConstraint(const Constraint& constraint, const std::string& name) {
+  ModelBuilder& builder = state_->builder;
+  const NodeId zero = builder.graph().constant(0);
+  builder.addConstraint({buildExpression(*state_, constraint.difference),
+                         {constraint.is_equation ? std::optional(zero) : std::nullopt, zero},
+                         ModelBuilder::kNowhere,
+                         name.empty() ? std::to_string(state_->added_constraints + 1) : name});
+  ++state_->added_constraints;
+  builder.markEdited();
+}
+
+void Problem::addConvexHull(const std::vector<std::vector<double>>& points) {
+  if (points.empty()) throw InputError("", "a convex hull needs at least one point");
+  VertexList hull;
+  for (const std::vector<double>& point : points) {
+    if (point.size() != state_->variables.size()) {
+      throw InputError("", fmt::format("point {} has {} coordinates, but the problem has {} variables",
+                                       hull.points.size() + 1, point.size(), state_->variables.size()));
+    }
+    ExactPoint& exact = hull.points.emplace_back();
+    for (const double coordinate : point) exact.push_back(decimalOf(coordinate, "a point's coordinate"));
+  }
+  state_->builder.addHull(std::move(hull));
+  state_->builder.markEdited();
+}
+
+void Problem::addPolytopeFile(const std::string& path) { polybb::addPolytopeFile(state_->builder, path); }
+
+void Problem::setDefaultBound(double bound) { state_->adjustments.default_bound = sizeOf(bound, "the default bound"); }
+
+void Problem::setRelaxation(double epsilon) { state_->adjustments.relax = sizeOf(epsilon, "the relaxation"); }
+
+const std::vector<std::string>& Problem::warnings() const { return state_->builder.warnings(); }
+
+LoadedModel Internals::load(const Problem& problem) {
+  const Problem::State& state = *problem.state_;
+  if (!state.builder.hasObjective())
+    throw InputError("", "the problem has no objective; call minimize() or maximize()");
+  return ModelBuilder(state.builder).finish(state.adjustments);
+}
+
+}  // namespace polybb

@@ -1,0 +1,9 @@
+#include "cli/program.hpp"
+
+int main(int argc, char** argv) {
+  polybb::Program program;
+  program.solve = [](const polybb::Model* model, const polybb::Settings& settings, auto started) {
+    return polybb::runAlone(*model, settings, started);
+  };
+  return polybb::runProgram(argc, argv, program);
+}

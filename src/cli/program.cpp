@@ -1,0 +1,211 @@
+#include "cli/program.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <system_error>
+
+#include "cli/arguments.hpp"
+#include "io/file.hpp"
+#include "io/model_file.hpp"
+#include "io/output.hpp"
+#include "io/plot.hpp"
+#include "io/text.hpp"
+#include "polybb/error.hpp"
+
+namespace polybb {
+namespace {
+
+enum ExitCode { Solved = 0, StoppedEarly = 1, BadInput = 2, Failure = 3 };
+
+void printError(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+
+void printOutput(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write to standard output");
+  }
+}
+
+// Prints each second at first, and at least each minute later on.
+std::function<bool(const Progress&)> progressPrinter() {
+  return [next = 0.5, is_first = true](const Progress& progress) mutable {
+    if (progress.seconds < next) return true;
+    next = progress.seconds + std::min(progress.seconds / 10, 60.0);
+    printError((std::exchange(is_first, false) ? progressHeading() : "") + formatProgress(progress));
+    return true;
+  };
+}
+
+// Freeing the millions of subsets of a stopped search would take seconds beyond its time limit.
+void keepUntilExit(std::shared_ptr<void> memory) {
+  static auto* const kept = new std::vector<std::shared_ptr<void>>;
+  kept->push_back(std::move(memory));
+}
+
+bool isSameFile(const std::string& a, const std::string& b) {
+  std::error_code ignored;
+  if (std::filesystem::exists(a, ignored))
+    return std::filesystem::is_regular_file(a, ignored) && std::filesystem::equivalent(a, b, ignored);
+  return std::filesystem::path(a).lexically_normal() == std::filesystem::path(b).lexically_normal();
+}
+
+// A long run must not end in an output that cannot be written, or that destroys an input.
+void checkOutputs(const Arguments& arguments) {
+  const Options& options = arguments.settings.options;
+  std::vector<std::string> in_use = arguments.polytope_paths;
+  in_use.push_back(arguments.model_path);
+  const auto claim = [&](const std::string& path) {
+    if (path.empty()) return;
+    if (std::ranges::any_of(in_use, [&](const std::string& other) { return isSameFile(path, other); })) {
+      throw InputError(path, "this output would overwrite another of the run's files; choose another name");
+    }
+    checkWritable(path);
+    in_use.push_back(path);
+  };
+  claim(options.checkpoint_path);
+  in_use.push_back(options.resume_path);
+  if (arguments.json_path != "-") claim(arguments.json_path);
+  claim(arguments.plot_path);
+  claim(arguments.sol_path);
+}
+
+std::array<std::uint32_t, 2> plotAxes(const std::string& names, const LoadedModel& loaded) {
+  const std::vector<VariableInfo>& variables = loaded.model.domain.variables;
+  if (names.empty()) {
+    std::vector<std::uint32_t> axes;
+    for (std::uint32_t i = 0; i < variables.size() && axes.size() < 2; ++i) {
+      if (!loaded.objective_variable || i != loaded.objective_variable->index) axes.push_back(i);
+    }
+    if (axes.size() < 2) throw InputError("", "--plot needs a model with at least two variables");
+    return {axes[0], axes[1]};
+  }
+  const auto index_of = [&](std::string_view name) {
+    return static_cast<std::uint32_t>(std::ranges::find(variables, name, &VariableInfo::name) - variables.begin());
+  };
+  // Names such as A(1,2) hold commas themselves.
+  for (std::size_t comma = names.find(','); comma != std::string::npos; comma = names.find(',', comma + 1)) {
+    const std::array axes = {index_of(names.substr(0, comma)), index_of(names.substr(comma + 1))};
+    if (axes[0] < variables.size() && axes[1] < variables.size() && axes[0] != axes[1]) return axes;
+  }
+  throw InputError("",
+                   fmt::format("--plot-axes takes two of the model's variables, as in {},{}, not {}",
+                               printable(variables.front().name), printable(variables.back().name), inQuotes(names)));
+}
+
+class Invocation {
+ public:
+  explicit Invocation(const Program& program) : program_(program) {}
+
+  int run(int argc, const char* const* argv) {
+    int code = guarded([&] { return prepare({argv + 1, argv + argc}); });
+    const bool is_ready = code == Solved && !arguments_.answer;
+    if (is_ready || !program_.is_leader) stopOnSignals();
+    if (program_.agree(is_ready)) code = guarded([&] { return solve(); });
+    return program_.is_leader || code == Failure ? code : Solved;
+  }
+
+ private:
+  int prepare(std::vector<std::string> words) {
+    const char* ampl_options = std::getenv("polybb_options");  // NOLINT(concurrency-mt-unsafe): no threads yet
+    arguments_ = parseArguments(program_.name, std::move(words), ampl_options != nullptr ? ampl_options : "");
+    if (!program_.is_leader) return Solved;
+    if (arguments_.answer) {
+      printOutput(*arguments_.answer);
+      return Solved;
+    }
+    checkOutputs(arguments_);
+    ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_);
+    for (const std::string& warning : builder.warnings()) printError(warning + '\n');
+    for (const std::string& path : arguments_.polytope_paths) addPolytopeFile(builder, path);
+    loaded_ = std::move(builder).finish(arguments_.adjustments);
+    if (!arguments_.plot_path.empty()) arguments_.settings.plot_axes = plotAxes(arguments_.plot_axes, loaded_);
+    arguments_.settings.warn = [](const std::string& message) { printError("warning: " + message + '\n'); };
+    if (!arguments_.quiet) arguments_.settings.options.progress = progressPrinter();
+    return Solved;
+  }
+
+  int solve() {
+    checkDirectedRounding();
+    Outcome outcome = program_.solve(program_.is_leader ? &loaded_.model : nullptr, arguments_.settings, started_);
+    keepUntilExit(outcome.remains);
+    if (!program_.is_leader) return Solved;
+    loaded_.complete(outcome.result);
+    const bool all_written = writeOutputs(outcome);
+    if (!outcome.checkpoint_error.empty()) printFault(outcome.checkpoint_error);
+    if (!all_written || !outcome.checkpoint_error.empty()) return Failure;
+    // Modelling systems take any other code for a crash, and would not read the .sol file.
+    const Status status = outcome.result.status;
+    return status == Status::Optimal || status == Status::Infeasible || !arguments_.sol_path.empty() ? Solved
+                                                                                                     : StoppedEarly;
+  }
+
+  // One output that fails does not cost the others.
+  bool writeOutputs(const Outcome& outcome) {
+    const Model& model = loaded_.model;
+    const Options& options = arguments_.settings.options;
+    const Result& result = outcome.result;
+    bool all_written = true;
+    const auto write = [&](const std::string& path, auto format) {
+      try {
+        if (!path.empty()) path == "-" ? printOutput(format()) : writeFile(path, format());
+      } catch (const std::exception& error) {
+        printFault(error.what());
+        all_written = false;
+      }
+    };
+    const auto message = [&] { return solverMessage(nameAndVersion(), options, result); };
+    write(arguments_.json_path, [&] { return formatJson(model, options, result); });
+    write(arguments_.sol_path, [&] { return formatSol(nl_header_, message(), result); });
+    write(arguments_.plot_path, [&] { return plotSvg(model, outcome); });
+    if (arguments_.json_path != "-") {
+      write("-", [&] { return arguments_.sol_path.empty() ? formatReport(model, options, result) : message() + '\n'; });
+    }
+    return all_written;
+  }
+
+  template <class Step>
+  int guarded(Step step) {
+    try {
+      return step();
+    } catch (const InputError& error) {
+      if (program_.is_leader) report((error.place().empty() ? program_.name + ": " : "") + error.what());
+      return BadInput;
+    } catch (const std::bad_alloc&) {
+      report(program_.name + ": error: out of memory");
+    } catch (const std::exception& error) {
+      report(fmt::format("{}: error: {}", program_.name, error.what()));
+    }
+    return Failure;
+  }
+
+  void printFault(std::string_view message) const {
+    printError(fmt::format("{}: error: {}\n", program_.name, message));
+  }
+
+  void report(const std::string& message) const {
+    printError(message + '\n');
+    if (arguments_.sol_path.empty() || nl_header_.variable_count == 0) return;
+    try {
+      writeFile(arguments_.sol_path, formatFailureSol(nl_header_, message));
+    } catch (const std::system_error& error) {
+      printFault(error.what());
+    }
+  }
+
+  const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  const Program& program_;
+  Arguments arguments_;
+  NlHeader nl_header_;
+  LoadedModel loaded_;
+};
+
+}  // namespace
+
+int runProgram(int argc, const char* const* argv, const Program& program) {
+  return Invocation(program).run(argc, argv);
+}
+
+}  // namespace polybb

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace polybb {
+
+// All the bytes of a file or pipe. Throws InputError if it cannot be read or is larger than limits::kFileBytes.
+std::string readFile(const std::string& path);
+
+// Throws InputError unless writeFile() can be expected to work. Changes nothing.
+void checkWritable(const std::string& path);
+
+// Throws std::system_error, naming the file.
+void writeFile(const std::string& path, std::string_view bytes);
+
+}  // namespace polybb

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+
+// What the readers accept. docs/model-language.md states these numbers.
+namespace polybb::limits {
+
+inline constexpr std::size_t kFileBytes = std::size_t{64} << 20;
+inline constexpr std::size_t kNesting = 20'000;
+inline constexpr std::size_t kVariables = 100'000;
+inline constexpr std::size_t kConstraints = 500'000;
+// Of all constraints and vertices together, and of all named vectors and matrices together.
+inline constexpr std::size_t kCoefficients = 4'000'000;
+// Of one loop or sum, times those of the loops around it.
+inline constexpr std::size_t kIterations = 10'000'000;
+// Tokens read and matrix entries computed, with loops and function calls expanded.
+inline constexpr std::size_t kSteps = 100'000'000;
+// Of a model's expressions in memory, and of a polytope's numbers.
+inline constexpr std::size_t kModelBytes = std::size_t{600} << 20;
+inline constexpr std::size_t kNlNesting = 5'000'000;
+inline constexpr std::size_t kLiteralLength = 5000;
+inline constexpr std::size_t kNameLength = 1000;
+
+}  // namespace polybb::limits

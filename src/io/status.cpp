@@ -1,0 +1,18 @@
+#include "polybb/result.hpp"
+
+namespace polybb {
+
+const char* toString(Status status) {
+  switch (status) {
+    case Status::Optimal: return "optimal";
+    case Status::Infeasible: return "infeasible";
+    case Status::TimeLimit: return "time_limit";
+    case Status::SubsetLimit: return "subset_limit";
+    case Status::MemoryLimit: return "memory_limit";
+    case Status::Interrupted: return "interrupted";
+    case Status::Stalled: return "stalled";
+  }
+  return "unknown";
+}
+
+}  // namespace polybb
