@@ -48,7 +48,7 @@ std::string jsonRank(const RankStatistics& rank) {
 std::string jsonPoint(const Model& model, const std::vector<double>& x) {
   if (x.empty()) return "null";
   std::size_t i = 0;
-  return "{" +
+  return '{' +
          joined(model.domain.variables, ", ",
                 [&](const VariableInfo& variable) { return jsonString(variable.name) + ": " + jsonNumber(x[i++]); }) +
          "}";

@@ -167,7 +167,7 @@ std::string printable(std::string_view text) {
 
 std::string inQuotes(std::string_view text) {
   constexpr std::size_t kLongest = 60;
-  return "'" + printable(text.substr(0, kLongest)) + (text.size() > kLongest ? "...'" : "'");
+  return '\'' + printable(text.substr(0, kLongest)) + (text.size() > kLongest ? "...'" : "'");
 }
 
 bool equalsInAnyCase(std::string_view text, std::string_view lower_case) {

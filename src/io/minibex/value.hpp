@@ -1,9 +1,9 @@
 #pragma once
 
-#include <boost/container/small_vector.hpp>
 #include <limits>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "io/total.hpp"
 
@@ -25,7 +25,7 @@ struct Entry {
 struct Value {
   std::size_t rows = 1;
   std::size_t columns = 1;
-  boost::container::small_vector<Entry, 1> entries;
+  std::vector<Entry> entries;
 
   static Value of(NodeId node) { return {1, 1, {Entry{node, node}}}; }
 
@@ -84,7 +84,7 @@ class ValueTotal {
   Graph& graph_;
   std::size_t rows_ = 1;
   std::size_t columns_ = 1;
-  boost::container::small_vector<Total, 1> totals_;
+  std::vector<Total> totals_;
 };
 
 }  // namespace polybb::minibex
