@@ -1,11 +1,11 @@
-// The one compiled copy of {fmt}'s formatter. Debian has no static libfmt, and its header-only mode would add
-// seconds to the compilation of every file that formats a message.
+// The one compiled copy of {fmt}'s library functions. Debian has no static libfmt, and the header-only mode would
+// add seconds to the compilation of every file that formats a message.
 #define FMT_HEADER_ONLY
 #include <fmt/format.h>
 
 namespace polybb {
 
-// Taking their addresses makes the compiler emit the functions that <fmt/core.h> only declares.
+// This file is compiled without inlining, so taking these addresses emits them and all that they call.
 extern const auto kFmtFormatter = static_cast<std::string (*)(fmt::string_view, fmt::format_args)>(&fmt::vformat);
 extern const auto kFmtAssertionHandler = &fmt::detail::assert_fail;
 
