@@ -18,10 +18,7 @@ bool isWellFormed(const Region& region) {
          std::ranges::none_of(region.restrictions, [](const auto& limit) { return isEmpty(limit.range); });
 }
 
-bool isWellFormed(const Polytope& polytope) {
-  return polytope.variable_count > 0 && !polytope.coordinates.empty() &&
-         polytope.coordinates.size() % polytope.variable_count == 0 && isProperBox(polytope.coordinates);
-}
+bool isWellFormed(const Polytope& polytope) { return polytope.variable_count > 0 && polytope.isConsistent(); }
 
 // The shape is only ever a short cut, so anything doubtful about it is a reason to use the hull instead.
 std::optional<Entry> readShape(std::string_view bytes, double lower, const Box& hull) {

@@ -1,0 +1,238 @@
+#include "cluster/mpi/wire.hpp"
+
+#include <boost/archive/binary_iarchive.hpp>
+#include <boost/archive/binary_oarchive.hpp>
+#include <boost/serialization/array.hpp>
+#include <boost/serialization/string.hpp>
+#include <boost/serialization/vector.hpp>
+#include <sstream>
+
+// Vertex coordinates then go as one block.
+BOOST_IS_BITWISE_SERIALIZABLE(polybb::Interval)
+
+namespace polybb {
+namespace {
+
+using OutArchive = boost::archive::binary_oarchive;
+using InArchive = boost::archive::binary_iarchive;
+constexpr unsigned kArchiveFlags = boost::archive::no_header | boost::archive::no_codecvt;
+
+// Saves or loads fields. The overloads for our types say once, for both directions, what those are made of.
+template <class Archive>
+class Fields {
+ public:
+  explicit Fields(Archive& archive) : archive_(archive) {}
+
+  template <class... T>
+  void operator()(T&... fields) {
+    (field(fields), ...);
+  }
+
+ private:
+  static constexpr bool kLoading = Archive::is_loading::value;
+
+  template <class T>
+  void field(T& value) {
+    archive_& value;
+  }
+  template <class T>
+  void field(std::vector<T>& items) {
+    if constexpr (std::is_arithmetic_v<T>) {
+      archive_& items;
+    } else {
+      std::size_t size = items.size();
+      field(size);
+      if constexpr (kLoading) items.resize(size);
+      for (T& item : items) field(item);
+    }
+  }
+  template <class T>
+  void field(std::optional<T>& value) {
+    bool present = value.has_value();
+    field(present);
+    if (present) field(kLoading ? value.emplace() : *value);
+  }
+  void field(Rational& number) {
+    constexpr int kBase = 32;
+    std::string digits = kLoading ? "" : number.get_str(kBase);
+    field(digits);
+    if constexpr (kLoading) number = Rational(digits, kBase);
+  }
+  template <std::size_t... Index>
+  static void emplaceAlternative(Message& message, std::size_t index, std::index_sequence<Index...> /*all*/) {
+    ((index == Index ? static_cast<void>(message.emplace<Index>()) : static_cast<void>(0)), ...);
+  }
+  void field(Message& message) {
+    std::size_t index = message.index();
+    field(index);
+    if constexpr (kLoading)
+      emplaceAlternative(message, index, std::make_index_sequence<std::variant_size_v<Message>>());
+    std::visit([this](auto& content) { this->field(content); }, message);
+  }
+
+  // Structured bindings stop compiling when a type gains a member that is not sent.
+  void field(Donate& x) {
+    auto& [transfer, receiver, below] = x;
+    (*this)(transfer, receiver, below);
+  }
+  void field(Restore& x) { (*this)(x.transfer, x.chunk); }
+  void field(Pull& /*x*/) {}
+  void field(Halt& /*x*/) {}
+  void field(Finish& x) { (*this)(x.incumbent); }
+  void field(Parcel& x) { (*this)(x.transfer, x.entries); }
+  void field(Report& x) {
+    auto& [lower, best, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason] = x;
+    (*this)(lower, best, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason);
+  }
+  void field(Piece& x) { (*this)(x.chunk, x.last); }
+  void field(Failure& x) { (*this)(x.bad_input, x.place, x.message); }
+  void field(Summary& x) {
+    auto& [minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics] = x;
+    (*this)(minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics);
+  }
+
+  void field(BoundingBox& x) { (*this)(x.lower, x.upper); }
+  void field(RankStatistics& x) {
+    auto& [subsets, busy, idle, messages, bytes, memory] = x;
+    (*this)(subsets, busy, idle, messages, bytes, memory);
+  }
+  void field(Result& result) {
+    auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes] = result;
+    (*this)(status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes);
+  }
+  void field(Options& x) {
+    auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period] = x;
+    (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period);
+  }
+  void field(Settings& x) {
+    auto& [options, plot_axes, disabled_techniques, callback] = x;
+    (*this)(options, plot_axes, disabled_techniques);
+  }
+
+  void field(Range& x) {
+    auto& [lower, upper, lower_margin, upper_margin] = x;
+    (*this)(lower, upper, lower_margin, upper_margin);
+  }
+  void field(LinearConstraint::Term& x) { (*this)(x.variable, x.coefficient); }
+  void field(LinearConstraint& x) {
+    auto& [terms, range, place] = x;
+    (*this)(terms, range, place);
+  }
+  void field(VariableInfo& x) {
+    auto& [name, range, place] = x;
+    (*this)(name, range, place);
+  }
+  void field(VertexList::Item& x) { (*this)(x.numbers, x.place); }
+  void field(VertexList& x) {
+    auto& [points, edges, facets, place] = x;
+    (*this)(points, edges, facets, place);
+  }
+  void field(Domain& x) {
+    auto& [variables, constraints, hulls, default_bound] = x;
+    (*this)(variables, constraints, hulls, default_bound);
+  }
+  void field(Combination::Term& x) { (*this)(x.node, x.coefficient); }
+  void field(Combination& x) { (*this)(x.constant, x.terms); }
+  void field(Formula& formula);
+  void field(Model& x) {
+    auto& [objective, maximize, domain, source_checksum] = x;
+    (*this)(objective, maximize, domain, source_checksum);
+  }
+
+  Archive& archive_;
+};
+
+bool hasExponent(Op op) { return op == Op::IntegerPower || op == Op::RealPower; }
+
+// A graph goes as the steps that build it, under the sender's node numbers.
+template <>
+void Fields<OutArchive>::field(Formula& formula) {
+  const Graph& graph = formula.graph;
+  std::vector<NodeId> cone = graph.cone(formula.root);
+  field(cone);
+  for (const NodeId id : cone) {
+    Graph::Node node = graph[id];
+    (*this)(node.op, node.a, node.b);
+    if (node.op == Op::Sum) {
+      Combination sum = graph.termsOf(id);
+      field(sum);
+    } else if (node.op == Op::Constant || hasExponent(node.op)) {
+      Rational number = *graph.rational(node.op == Op::Constant ? id : node.b);
+      field(number);
+    }
+  }
+}
+
+template <>
+void Fields<InArchive>::field(Formula& formula) {
+  Graph& graph = formula.graph;
+  std::vector<NodeId> cone;
+  field(cone);
+  std::vector<NodeId> built(cone.back() + std::size_t{1});
+  for (const NodeId id : cone) {
+    Graph::Node node{};
+    (*this)(node.op, node.a, node.b);
+    if (node.op == Op::Sum) {
+      Combination sum;
+      field(sum);
+      for (auto& term : sum.terms) term.node = built[term.node];
+      built[id] = graph.sum(sum);
+    } else if (node.op == Op::Constant || hasExponent(node.op)) {
+      Rational number;
+      field(number);
+      const NodeId constant = graph.constant(number);
+      built[id] = node.op == Op::Constant ? constant : graph.power(built[node.a], constant);
+    } else if (isBinary(node.op)) {
+      built[id] = graph.binary(node.op, built[node.a], built[node.b]);
+    } else if (isUnary(node.op)) {
+      built[id] = graph.unary(node.op, built[node.a]);
+    } else {
+      built[id] = node.op == Op::Pi ? graph.pi() : graph.variable(node.a);
+    }
+  }
+  formula.root = built.back();
+}
+
+template <class... T>
+std::string packAll(const T&... values) {
+  std::stringbuf buffer;
+  OutArchive archive(buffer, kArchiveFlags);
+  // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): saving changes nothing.
+  Fields<OutArchive>{archive}(const_cast<T&>(values)...);
+  return std::move(buffer).str();
+}
+
+template <class... T>
+void unpackAll(std::string_view bytes, T&... values) {
+  std::stringbuf buffer(std::string(bytes), std::ios::in);
+  InArchive archive(buffer, kArchiveFlags);
+  Fields<InArchive>{archive}(values...);
+}
+
+}  // namespace
+
+std::string packMessage(const Message& message) { return packAll(message); }
+
+Message unpackMessage(std::string_view bytes) {
+  Message message;
+  unpackAll(bytes, message);
+  return message;
+}
+
+std::string packJob(const Model& model, const Settings& settings) { return packAll(model, settings); }
+
+Job unpackJob(std::string_view bytes) {
+  Job job;
+  unpackAll(bytes, job.model, job.settings);
+  return job;
+}
+
+std::string packResult(const Result& result) { return packAll(result); }
+
+Result unpackResult(std::string_view bytes) {
+  Result result;
+  unpackAll(bytes, result);
+  return result;
+}
+
+}  // namespace polybb
