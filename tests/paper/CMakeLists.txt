@@ -1,0 +1,1 @@
+polybb_tests(paper polybb_io)
