@@ -18,12 +18,12 @@ constexpr std::array<double, 2> kPanelLefts{80, 590};
 struct FateStyle {
   Fate fate;
   const char* name;
-  const char* colour;  // from Okabe and Ito's palette, which colour-blind readers can tell apart
+  const char* colour;  // after Okabe and Ito's palette, which colour-blind readers can tell apart
 };
 constexpr std::array<FateStyle, 7> kFateStyles{{{Fate::AboveIncumbent, "above the best value", "#56b4e9"},
                                                 {Fate::CutOff, "cut off from the list", "#0072b2"},
                                                 {Fate::Monotone, "monotone, rejected", "#009e73"},
-                                                {Fate::Reduced, "monotone, reduced to faces", "#e69f00"},
+                                                {Fate::Reduced, "monotone, reduced to faces", "#e0c800"},
                                                 {Fate::Infeasible, "infeasible or undefined", "#999999"},
                                                 {Fate::Open, "in the final list", "#d55e00"},
                                                 {Fate::Stalled, "stalled", "#cc79a7"}}};
@@ -258,7 +258,7 @@ std::string plotSvg(const Model& model, const Outcome& outcome) {
   const Window zoom{rangeAround(focus[0], share * radiusOf(whole[0])),
                     rangeAround(focus[1], share * radiusOf(whole[1]))};
   const std::array<std::string, 2> titles{
-      "The partition", fmt::format("Around the {}, {:.3g} times larger", best.empty() ? "last subset" : "best point",
+      "The partition", fmt::format("Around the {}, {:.0f} times larger", best.empty() ? "last subset" : "best point",
                                    radiusOf(whole[0]) / radiusOf(zoom[0]))};
 
   std::string svg = svgHead();

@@ -1,1 +1,1 @@
-polybb_tests(paper polybb_io)
+polybb_tests(paper polybb_io polybb_cluster)

@@ -192,7 +192,7 @@ TEST_P(PaperMethod, PlotShowsFatesDescentsAndTheBestPoint) {
   settings.plot_axes = {{0, 1}};
   const std::string svg = plotSvg(model, run(model, settings));
   EXPECT_THAT(svg, testing::AllOf(testing::StartsWith("<svg "), testing::EndsWith("</svg>\n"),
-                                  HasSubstr("above the best value: "), HasSubstr("monotone, "),
+                                  HasSubstr("in the final list: "), HasSubstr("monotone, "),
                                   HasSubstr("Around the best point"), HasSubstr(">y&lt;&amp;&gt;<")));
   EXPECT_THAT(svg, testing::ContainsRegex("class=\"descent\" d=\"M[1-9]"));
   EXPECT_THAT(svg, testing::Not(testing::ContainsRegex("nan|inf[^e]")));
