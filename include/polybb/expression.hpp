@@ -9,7 +9,7 @@ class Expression {
  public:
   // A number stands for the shortest decimal that reads back as it: 0.1 is one tenth, as in a model file, and
   // Expression(1) / 3 is exactly a third. Throws InputError if it is not finite.
-  Expression(double value = 0);  // NOLINT(google-explicit-constructor): numbers are expressions
+  Expression(double value = 0);  // numbers are expressions
 
   Expression& operator+=(const Expression& other);
   Expression& operator-=(const Expression& other);

@@ -109,7 +109,7 @@ class Invocation {
 
  private:
   int prepare(std::vector<std::string> words) {
-    const char* ampl_options = std::getenv("polybb_options");  // NOLINT(concurrency-mt-unsafe): no threads yet
+    const char* ampl_options = std::getenv("polybb_options");
     arguments_ = parseArguments(program_.name, std::move(words), ampl_options != nullptr ? ampl_options : "");
     if (!program_.is_leader) return Solved;
     if (arguments_.answer) {

@@ -31,7 +31,7 @@ std::string readFile(const std::string& path) {
   const File file(std::fopen(path.c_str(), "rbe"));
   if (!file) failOnFile(path, "read", errno);
   std::string bytes;
-  std::array<char, 16384> block;  // NOLINT(cppcoreguidelines-pro-type-member-init): fread fills it
+  std::array<char, 16384> block;  // fread fills it
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
     if (bytes.size() + count > limits::kFileBytes) {
       throw InputError(path, fmt::format("the file is larger than the limit of {} MiB", limits::kFileBytes >> 20));

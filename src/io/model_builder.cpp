@@ -187,7 +187,7 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   if (nonlinear != nullptr && !loaded.objective_variable) refuseNonlinear(*nonlinear);
   if (relax != 0) {
     loaded.notes.push_back(
-        fmt::format("the result holds for the model with each linear constraint widened by {}", nearestDouble(relax)));
+        fmt::format("The result holds for the model with each linear constraint widened by {}.", nearestDouble(relax)));
   }
   addToChecksum(relax.get_str());
   addToChecksum(adjustments.default_bound.get_str());

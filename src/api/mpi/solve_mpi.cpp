@@ -1,0 +1,80 @@
+#include <boost/mpi/collectives/broadcast.hpp>
+#include <boost/serialization/string.hpp>
+#include <boost/serialization/vector.hpp>
+
+#include "api/internals.hpp"
+#include "cluster/mpi/run_mpi.hpp"
+#include "polybb/mpi.hpp"
+
+namespace polybb {
+namespace {
+
+// What only rank 0 learns from its problem, and the others need to fail or finish as it does.
+struct LoadReport {
+  enum class Fault { None, BadInput, Other };
+  Fault fault = Fault::None;
+  std::string place;
+  std::string message;
+
+  bool maximize = false;
+  std::vector<std::string> notes;
+  // Of the objective variable. The factor is empty if there is none.
+  std::uint32_t index = 0;
+  std::string factor;
+  std::string constant;
+
+  template <class Archive>
+  void serialize(Archive& archive, unsigned /*version*/) {
+    archive& fault& place& message& maximize& notes& index& factor& constant;
+  }
+};
+
+LoadReport loadInto(LoadedModel& loaded, const Problem& problem) {
+  LoadReport report;
+  try {
+    loaded = Internals::load(problem);
+  } catch (const InputError& error) {
+    report.fault = LoadReport::Fault::BadInput;
+    report.place = error.place();
+    report.message = error.message();
+  } catch (const std::exception& error) {
+    report.fault = LoadReport::Fault::Other;
+    report.message = error.what();
+  }
+  report.maximize = loaded.model.maximize;
+  report.notes = loaded.notes;
+  if (const auto& variable = loaded.objective_variable) {
+    report.index = variable->index;
+    report.factor = variable->factor.get_str();
+    report.constant = variable->constant.get_str();
+  }
+  return report;
+}
+
+}  // namespace
+
+Result solve(MPI_Comm communicator, const Problem& problem, const Options& options) {
+  const auto started = std::chrono::steady_clock::now();
+  int is_initialized = 0;
+  MPI_Initialized(&is_initialized);
+  if (is_initialized == 0) throw InputError("", "call MPI_Init before solving on a communicator");
+
+  const boost::mpi::communicator world(communicator, boost::mpi::comm_duplicate);
+  LoadedModel loaded;
+  LoadReport report = world.rank() == 0 ? loadInto(loaded, problem) : LoadReport();
+  boost::mpi::broadcast(world, report, 0);
+  if (report.fault == LoadReport::Fault::BadInput) throw InputError(report.place, report.message);
+  if (report.fault == LoadReport::Fault::Other) throw std::runtime_error(report.message);
+  loaded.model.maximize = report.maximize;
+  loaded.notes = report.notes;
+  if (!report.factor.empty())
+    loaded.objective_variable = {report.index, Rational(report.factor), Rational(report.constant)};
+
+  Settings settings;
+  settings.options = options;
+  Result result = runOnCluster(communicator, world.rank() == 0 ? &loaded.model : nullptr, settings, started).result;
+  loaded.complete(result);
+  return result;
+}
+
+}  // namespace polybb

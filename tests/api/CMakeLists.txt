@@ -1,0 +1,1 @@
+polybb_tests(api polybb::polybb)

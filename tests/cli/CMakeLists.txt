@@ -1,0 +1,6 @@
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+
+foreach(suite Usage Output Files Ampl Limits)
+  add_test(NAME Cli.${suite} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_cli.py ${suite})
+  set_tests_properties(Cli.${suite} PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)
+endforeach()

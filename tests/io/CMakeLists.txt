@@ -1,0 +1,1 @@
+polybb_tests(io polybb_io)

@@ -1,0 +1,102 @@
+"""Drives polybb, found on the PATH, from Pyomo."""
+
+import math
+import pathlib
+import runpy
+import subprocess
+import tempfile
+import unittest
+
+import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
+from pyomo.common.log import LoggingIntercept
+from pyomo.opt import ReaderFactory, TerminationCondition
+
+
+def triangle():
+    """x*y on this triangle has its maximum 1/2 at (1, 1/2)."""
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(bounds=(0, None))
+    model.y = pyo.Var(bounds=(0, None))
+    model.side = pyo.Constraint(expr=model.x + 2 * model.y <= 2)
+    return model
+
+
+class Pyomo(unittest.TestCase):
+    def solve(self, model, expected, solver="polybb", **more):
+        results = pyo.SolverFactory(solver).solve(model, **more)
+        self.assertEqual(results.solver.termination_condition, expected)
+        return results
+
+    def test_optimal_with_a_named_expression_and_a_range(self):
+        model = triangle()
+        model.total = pyo.Expression(expr=model.x + model.y**2)
+        model.band = pyo.Constraint(expr=(0.25, model.x - model.y, 0.5))
+        model.cost = pyo.Objective(expr=pyo.exp(model.total) + pyo.log10(1 + model.total))
+        self.solve(model, TerminationCondition.optimal, symbolic_solver_labels=True)
+        self.assertAlmostEqual(model.cost(), math.exp(0.25) + math.log10(1.25), places=5)
+
+    def test_maximizing(self):
+        model = triangle()
+        model.area = pyo.Objective(expr=model.x * model.y, sense=pyo.maximize)
+        results = self.solve(model, TerminationCondition.optimal, "asl:polybb", options={"abs_gap": 1e-10})
+        self.assertAlmostEqual(model.x(), 1, places=4)
+        self.assertAlmostEqual(model.y(), 0.5, places=4)
+        self.assertIn("the optimum lies in", results.solver.message)
+
+    def test_infeasible(self):
+        model = triangle()
+        model.far = pyo.Constraint(expr=model.x + model.y >= 3)
+        model.cost = pyo.Objective(expr=model.x * model.y)
+        self.solve(model, TerminationCondition.infeasible, load_solutions=False)
+
+    def test_time_limit_gives_the_best_point(self):
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(range(14), bounds=(-5, 5))
+        waves = (pyo.sin(model.x[i] * model.x[j] + i + 2 * j) for i in model.x for j in range(i))
+        model.cost = pyo.Objective(expr=sum(waves))
+        with LoggingIntercept():
+            results = self.solve(model, TerminationCondition.maxIterations, options={"time_limit": 0.5})
+        upper_bound = float(results.solver.message.split("]")[0].split(",")[-1])
+        self.assertAlmostEqual(model.cost(), upper_bound, places=8)
+
+    def test_objective_variable(self):
+        model = triangle()
+        model.t = pyo.Var()
+        model.definition = pyo.Constraint(expr=model.t == 3 - model.x * model.y)
+        model.cost = pyo.Objective(expr=model.t)
+        self.solve(model, TerminationCondition.optimal)
+        self.assertAlmostEqual(model.t(), 2.5, places=5)
+
+    def refusal(self, model):
+        with LoggingIntercept() as log, self.assertRaises(ApplicationError):
+            pyo.SolverFactory("polybb").solve(model, symbolic_solver_labels=True)
+        return log.getvalue()
+
+    def test_refusals_name_the_culprit(self):
+        model = triangle()
+        model.cost = pyo.Objective(expr=model.x * model.y)
+        model.disc = pyo.Constraint(expr=model.x**2 + model.y**2 <= 1)
+        self.assertIn("'disc' is not linear", self.refusal(model))
+        model.disc.deactivate()
+        model.x.domain = pyo.Integers
+        self.assertIn("'x' is integer", self.refusal(model))
+
+    def test_a_model_can_be_solved_elsewhere_and_loaded_back(self):
+        model = triangle()
+        model.area = pyo.Objective(expr=model.x * model.y, sense=pyo.maximize)
+        with tempfile.TemporaryDirectory() as folder:
+            _, symbols = model.write(f"{folder}/model.nl", io_options={"symbolic_solver_labels": True})
+            subprocess.run(["polybb", "model.nl", "-AMPL"], cwd=folder, check=True, capture_output=True)
+            results = ReaderFactory("sol")(f"{folder}/model.sol")
+        results._smap_id = symbols
+        model.solutions.load_from(results)
+        self.assertAlmostEqual(model.area(), 0.5, places=5)
+
+    def test_the_example(self):
+        example = runpy.run_path(str(pathlib.Path(__file__).parents[2] / "examples" / "pyomo" / "mixture.py"))
+        self.assertEqual(example["results"].solver.termination_condition, TerminationCondition.optimal)
+
+
+if __name__ == "__main__":
+    unittest.main()
