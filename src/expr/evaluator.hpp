@@ -2,11 +2,12 @@
 
 #include <span>
 
+#include "expr/adjoints.hpp"
 #include "expr/tape.hpp"
 
 namespace polybb {
 
-// Interval values and gradients of a tape, by reverse differentiation. Needs RoundUpward; does not allocate.
+// Interval values and gradients of a tape, by reverse differentiation. Needs RoundUpward.
 class Evaluator {
  public:
   explicit Evaluator(Tape tape);
@@ -30,8 +31,7 @@ class Evaluator {
  private:
   Tape tape_;
   std::vector<Interval> values_;
-  std::vector<Interval> adjoints_;
-  std::vector<std::uint8_t> at_edge_;
+  Adjoints adjoints_;
 };
 
 }  // namespace polybb

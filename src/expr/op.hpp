@@ -40,6 +40,8 @@ enum class Op : std::uint8_t {
   Asinh,
   Acosh,
   Atanh,
+
+  Curve,  // only in the tapes of auto: any function of one operand
 };
 
 constexpr bool isBinary(Op op) { return op >= Op::Product && op <= Op::Atan2; }

@@ -60,8 +60,7 @@ class Transcriber {
 
   Operand unary(const Unary& function, const Operand& a) {
     if (a.constant && function.isDefinedOn(*a.constant)) return {0, function.value(*a.constant)};
-    tape_.functions.push_back(function);
-    return append({function.op, slotOf(a), static_cast<std::uint32_t>(tape_.functions.size() - 1)});
+    return {tape_.appendUnary(function, slotOf(a)), {}};
   }
 
   Operand binary(Op op, const Operand& a, const Operand& b) {
@@ -71,7 +70,7 @@ class Transcriber {
     if (op == Op::Product && a.constant) return scaled(*a.constant, b.slot);
     if (op == Op::Product && b.constant) return scaled(*b.constant, a.slot);
     if (op == Op::Quotient && b.constant && !contains(*b.constant, 0.0)) return scaled(1.0 / *b.constant, a.slot);
-    return append({op, slotOf(a), slotOf(b)});
+    return {tape_.append({op, slotOf(a), slotOf(b)}), {}};
   }
 
   std::uint32_t slotOf(const Operand& a) { return a.constant ? appendSum(*a.constant, {}).slot : a.slot; }
@@ -79,15 +78,7 @@ class Transcriber {
   Operand scaled(const Interval& factor, std::uint32_t slot) { return appendSum(Interval(0.0), {{factor, slot}}); }
 
   Operand appendSum(const Interval& offset, const std::vector<Tape::Term>& terms) {
-    const auto first = static_cast<std::uint32_t>(tape_.terms.size());
-    tape_.terms.push_back({offset, 0});
-    tape_.terms.insert(tape_.terms.end(), terms.begin(), terms.end());
-    return append({Op::Sum, first, static_cast<std::uint32_t>(tape_.terms.size())});
-  }
-
-  Operand append(Tape::Step step) {
-    tape_.steps.push_back(step);
-    return {static_cast<std::uint32_t>(tape_.steps.size() - 1), {}};
+    return {tape_.appendSum(offset, terms), {}};
   }
 
   const Graph& graph_;
@@ -96,6 +87,39 @@ class Transcriber {
 };
 
 }  // namespace
+
+std::uint32_t Tape::append(Step step) {
+  steps.push_back(step);
+  return static_cast<std::uint32_t>(steps.size() - 1);
+}
+
+std::uint32_t Tape::appendSum(const Interval& constant, std::span<const Term> parts) {
+  const auto first = static_cast<std::uint32_t>(terms.size());
+  terms.push_back({constant, 0});
+  terms.insert(terms.end(), parts.begin(), parts.end());
+  return append({Op::Sum, first, static_cast<std::uint32_t>(terms.size())});
+}
+
+std::uint32_t Tape::appendUnary(const Unary& function, std::uint32_t operand) {
+  functions.push_back(function);
+  return append({function.op, operand, static_cast<std::uint32_t>(functions.size() - 1)});
+}
+
+Interval Tape::fill(std::span<Interval> slots) const {
+  for (std::size_t slot = variable_count; slot < steps.size(); ++slot) {
+    const Step& step = steps[slot];
+    if (step.op == Op::Sum) {
+      slots[slot] = sumOf(step, slots);
+    } else if (step.op == Op::Product) {
+      slots[slot] = slots[step.a] * slots[step.b];
+    } else {
+      slots[slot] = isBinary(step.op) ? binary::value(step.op, slots[step.a], slots[step.b])
+                                      : functions[step.b].value(slots[step.a]);
+      if (isEmpty(slots[slot])) return Interval::empty();
+    }
+  }
+  return slots.back();
+}
 
 Unary functionOf(const Graph& graph, NodeId node) {
   Unary function{graph[node].op, 0, {}};

@@ -37,6 +37,15 @@ struct Tape {
     return total;
   }
 
+  // Each returns the new step's slot.
+  std::uint32_t append(Step step);
+  std::uint32_t appendSum(const Interval& constant, std::span<const Term> parts);
+  std::uint32_t appendUnary(const Unary& function, std::uint32_t operand);
+
+  // Encloses all slots after the variables', and returns the last. Stops, and returns an empty interval, at a step
+  // that is defined nowhere. Needs RoundUpward.
+  Interval fill(std::span<Interval> slots) const;
+
   template <class Visitor>
   void forEachOperand(const Step& step, Visitor visit) const {
     if (step.op == Op::Sum) {

@@ -1,0 +1,212 @@
+#include "methods/auto/reformulation.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "methods/auto/technique.hpp"
+
+namespace polybb {
+namespace {
+
+class Reformulation {
+ public:
+  Reformulation(const Box& box, bool with_identities) : box_(box), with_identities_(with_identities) {}
+
+  Formula run(const Formula& source) && {
+    const NodeId root = graph_.rewrite(
+        source.graph, source.root, [&](std::uint32_t index) { return graph_.variable(index); },
+        [&](NodeId node, NodeId a, NodeId b) { return build(source.graph, node, a, b); });
+    Combination total = graph_.flatten(root);
+    if (with_identities_) total = mergeSquares(collectLogarithms(total));
+    const NodeId result = graph_.sum(total);
+    return {std::move(graph_), result};
+  }
+
+ private:
+  // factor * form + constant
+  struct Factored {
+    Rational factor;
+    NodeId form;
+    Rational constant;
+  };
+
+  NodeId build(const Graph& source, NodeId node, NodeId a, NodeId b) {
+    const Op op = source[node].op;
+    if (op == Op::Min || op == Op::Max) {
+      const Rational half(1, 2);
+      const NodeId distance = graph_.unary(Op::Abs, operand(graph_.subtract(a, b)));
+      return graph_.sum({0, {{a, half}, {b, half}, {distance, op == Op::Max ? half : -half}}});
+    }
+    a = operand(a);
+    b = operand(b);
+    if (with_identities_) {
+      if (const auto split = op == Op::Log ? splitLogarithm(a) : std::nullopt) return *split;
+      if (const auto waves = op == Op::Product ? productToSum(a, b) : std::nullopt) return *waves;
+    }
+    return graph_.rebuild(source, node, a, b);
+  }
+
+  NodeId operand(NodeId id) {
+    if (graph_[id].op != Op::Sum) return id;
+    const auto [entry, is_new] = operands_.try_emplace(id);
+    if (!is_new) return entry->second;
+    Combination flat = graph_.flatten(id);
+    const auto leading = std::ranges::find_if(flat.terms, [](const auto& term) { return term.coefficient != 0; });
+    if (flat.terms.size() < 2 || leading == flat.terms.end()) return entry->second = graph_.sum(flat);
+    const Rational factor = leading->coefficient;
+    const Rational constant = std::exchange(flat.constant, 0);
+    if (factor != 1) {
+      for (auto& term : flat.terms) term.coefficient /= factor;
+    }
+    return entry->second = graph_.sum({constant, {{graph_.sum(flat), factor}}});
+  }
+
+  // Of a result of operand().
+  [[nodiscard]] Factored factored(NodeId id) const {
+    if (graph_[id].op == Op::Sum && graph_[id].b == 2) {
+      const Combination parts = graph_.termsOf(id);
+      return {parts.terms[0].coefficient, parts.terms[0].node, parts.constant};
+    }
+    return {1, id, 0};
+  }
+
+  [[nodiscard]] bool isLinear(const Combination& combination) const {
+    return std::ranges::all_of(combination.terms, [&](const auto& term) { return graph_[term.node].op == Op::Variable; });
+  }
+
+  [[nodiscard]] bool isNeverNegative(NodeId id) const {
+    const Combination combination = graph_.flatten(id);
+    if (!isLinear(combination)) return false;
+    Interval range = enclose(combination.constant);
+    for (const auto& term : combination.terms) range += enclose(term.coefficient) * box_[graph_[term.node].a];
+    return range.lower() >= 0;
+  }
+
+  // Where b >= 0, both log(a / b) and log(a) - log(b) are defined just when a and b are positive.
+  std::optional<NodeId> splitLogarithm(NodeId argument) {
+    const Factored scaled = factored(argument);
+    const Graph::Node quotient = graph_[scaled.form];
+    if (scaled.constant != 0 || scaled.factor <= 0 || quotient.op != Op::Quotient || !isNeverNegative(quotient.b)) {
+      return std::nullopt;
+    }
+    return graph_.sum({0,
+                       {{graph_.unary(Op::Log, quotient.a), 1},
+                        {graph_.unary(Op::Log, quotient.b), -1},
+                        {graph_.unary(Op::Log, graph_.constant(scaled.factor)), 1}}});
+  }
+
+  // A product of two waves along linear forms is the sum of two, and each of those can be bounded exactly.
+  std::optional<NodeId> productToSum(NodeId a, NodeId b) {
+    const Factored left = factored(a);
+    const Factored right = factored(b);
+    const auto is_wave = [&](const Factored& side) {
+      const Graph::Node node = graph_[side.form];
+      return side.constant == 0 && (node.op == Op::Sin || node.op == Op::Cos) && isLinear(graph_.flatten(node.a));
+    };
+    if (!is_wave(left) || !is_wave(right) || TUNE(WAVES, 1) == 0) return std::nullopt;
+    Graph::Node first = graph_[left.form];
+    Graph::Node second = graph_[right.form];
+    if (first.op == Op::Cos) std::swap(first, second);
+    const Op wave = first.op == second.op ? Op::Cos : Op::Sin;
+    const Rational half = left.factor * right.factor / 2;
+    return graph_.sum(
+        {0,
+         {{graph_.unary(wave, operand(graph_.add(first.a, second.a))), second.op == Op::Sin ? -half : half},
+          {graph_.unary(wave, operand(graph_.subtract(first.a, second.a))), half}}});
+  }
+
+  // If `term` is linear * (a sum with logarithms), adds its parts to `multipliers` and `rest`.
+  bool distribute(const Combination::Term& term, std::map<NodeId, Combination>& multipliers, Combination& rest) {
+    const Graph::Node node = graph_[term.node];
+    if (node.op == Op::XLogX) {
+      multipliers[graph_.unary(Op::Log, node.a)].terms.push_back({node.a, term.coefficient});
+      return true;
+    }
+    if (node.op != Op::Product) return false;
+    for (const auto& [linear, other] : {std::pair(node.a, node.b), std::pair(node.b, node.a)}) {
+      if (graph_[other].op != Op::Log && graph_[other].op != Op::Sum) continue;
+      Combination sum = graph_.flatten(other);
+      const auto is_logarithm = [&](const auto& part) { return graph_[part.node].op == Op::Log; };
+      if (std::ranges::none_of(sum.terms, is_logarithm) || !isLinear(graph_.flatten(linear))) continue;
+      for (const auto& part : sum.terms) {
+        if (is_logarithm(part)) multipliers[part.node].terms.push_back({linear, term.coefficient * part.coefficient});
+      }
+      std::erase_if(sum.terms, is_logarithm);
+      rest.terms.push_back({graph_.multiply(linear, operand(graph_.sum(sum))), term.coefficient});
+      return true;
+    }
+    return false;
+  }
+
+  Combination collectLogarithms(const Combination& total) {
+    Combination rest{total.constant, {}};
+    std::map<NodeId, Combination> multipliers;
+    for (const auto& term : total.terms) {
+      if (!distribute(term, multipliers, rest)) rest.terms.push_back(term);
+    }
+    if (multipliers.empty()) return total;
+    for (const auto& [logarithm, parts] : multipliers) {
+      const NodeId multiplier = operand(graph_.sum(parts));
+      const Graph::Node node = graph_[logarithm];
+      const Factored outside = factored(multiplier);
+      const Factored inside = factored(node.op == Op::Log ? node.a : logarithm);
+      if (node.op == Op::Log && outside.form == inside.form && inside.factor != 0) {
+        const Rational ratio = outside.factor / inside.factor;
+        rest.terms.push_back({graph_.unary(Op::XLogX, node.a), ratio});
+        if (const Rational excess = outside.constant - ratio * inside.constant; excess != 0) {
+          rest.terms.push_back({logarithm, excess});
+        }
+      } else {
+        rest.terms.push_back({graph_.multiply(multiplier, logarithm), 1});
+      }
+    }
+    return graph_.flatten(graph_.sum(rest));
+  }
+
+  // Repeated measurements in a least-squares fit become one square.
+  Combination mergeSquares(const Combination& total) {
+    std::map<NodeId, std::vector<const Combination::Term*>> squares;
+    Combination result{total.constant, {}};
+    for (const auto& term : total.terms) {
+      const Graph::Node node = graph_[term.node];
+      if (node.op == Op::IntegerPower && *graph_.rational(node.b) == 2) {
+        squares[factored(node.a).form].push_back(&term);
+      } else {
+        result.terms.push_back(term);
+      }
+    }
+    for (const auto& [form, terms] : squares) {
+      Rational quadratic;
+      Rational half_linear;
+      Rational constant;
+      for (const auto* term : terms.size() > 1 ? std::span(terms) : std::span(terms).first(0)) {
+        const Factored base = factored(graph_[term->node].a);
+        quadratic += term->coefficient * base.factor * base.factor;
+        half_linear += term->coefficient * base.factor * base.constant;
+        constant += term->coefficient * base.constant * base.constant;
+      }
+      if (quadratic == 0) {
+        for (const auto* term : terms) result.terms.push_back(*term);
+        continue;
+      }
+      const Rational shift = half_linear / quadratic;
+      result.terms.push_back({graph_.power(graph_.sum({shift, {{form, 1}}}), graph_.constant(2)), quadratic});
+      result.constant += constant - half_linear * shift;
+    }
+    return result;
+  }
+
+  const Box& box_;
+  bool with_identities_;
+  Graph graph_;
+  std::unordered_map<NodeId, NodeId> operands_;
+};
+
+}  // namespace
+
+Formula reformulate(const Formula& formula, const Box& box, bool with_identities) {
+  return Reformulation(box, with_identities).run(formula);
+}
+
+}  // namespace polybb

@@ -1,0 +1,152 @@
+#include "methods/auto/relaxation.hpp"
+
+namespace polybb {
+namespace {
+
+// Keeps a region small. Divisions may add more.
+constexpr std::size_t kMostRestrictions = 20;
+
+bool hasRoomFor(const Region& region, std::uint32_t quantity) {
+  return region.restrictions.size() < kMostRestrictions ||
+         std::ranges::binary_search(region.restrictions, quantity, {}, &Region::Restriction::quantity);
+}
+
+}  // namespace
+
+void restrict(Region& region, std::uint32_t quantity, const Interval& range) {
+  const auto place = std::ranges::lower_bound(region.restrictions, quantity, {}, &Region::Restriction::quantity);
+  if (place != region.restrictions.end() && place->quantity == quantity) {
+    place->range = meet(place->range, range);
+  } else {
+    region.restrictions.insert(place, {quantity, range});
+  }
+}
+
+Relaxation::Relaxation(Structure& structure, const Enclosures& enclosures, const Rows& rows, const Splitter& splitter,
+                       Techniques techniques, Watchdog& watchdog)
+    : enclosures_(enclosures),
+      rows_(rows),
+      splitter_(splitter),
+      techniques_(techniques),
+      underestimator_(structure, enclosures, watchdog),
+      convexifier_(watchdog),
+      program_(watchdog) {}
+
+// A restricted quantity lies in its range and in linear . d + rest, which makes a row.
+bool Relaxation::setConstraints(const Region& region, const Frame& frame) {
+  Constraints& constraints = program_.constraints();
+  constraints.reset(frame.size());
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    constraints.box[j] = frame.toColumn(frame.free[j], region.box[frame.free[j]]);
+  }
+  return rows_.addTo(constraints, frame) && std::ranges::all_of(region.restrictions, [&](const auto& restriction) {
+           const std::uint32_t slot = restriction.quantity;
+           std::copy_n(enclosures_.linear(slot), frame.size(), constraints.startRow());
+           return constraints.finishRow(enclosures_.range(slot) - enclosures_.rest(slot));
+         });
+}
+
+double Relaxation::bound(const Region& region, const Frame& frame, std::span<const double> reference, double cutoff,
+                         double tolerance) {
+  has_solution_ = false;
+  if (!setConstraints(region, frame)) return kInfinity;
+  dense::setZero(reference_, frame.size());
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    const std::uint32_t i = frame.free[j];
+    reference_[j] = (clampTo(region.box[i], reference[i]) - frame.centre[i]) / frame.radius[i];
+  }
+  QuadraticModel& model = program_.model();
+  if (!underestimator_.build(frame, reference_, techniques_.has(Technique::Curvature), model)) return kInfinity;
+  if (!model.isUsable()) return -kInfinity;
+  convexifier_.convexify(model, underestimator_.optionalTerms(), program_.constraints());
+  const double lower = program_.minimize(cutoff, tolerance);
+  has_solution_ = program_.hasSolution();
+  return lower;
+}
+
+void Relaxation::solution(const Region& region, const Frame& frame, std::vector<double>& x) const {
+  x = frame.centre;
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    const std::uint32_t i = frame.free[j];
+    const Interval& side = region.box[i];
+    x[i] += frame.radius[i] * program_.solution()[j];
+    x[i] = !program_.isAtBound(j) ? clampTo(side, x[i]) : x[i] < midpoint(side) ? side.lower() : side.upper();
+  }
+}
+
+bool Relaxation::contract(Region& region, const Frame& frame, double upper) {
+  inner_shrinkage_ = 1;
+  const auto narrow_variable = [&](std::size_t column, const Interval& d) {
+    if (isEmpty(d)) return false;
+    Interval& side = region.box[frame.free[column]];
+    side = meet(side, frame.toVariable(frame.free[column], d));
+    return !isEmpty(side);
+  };
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    if (!narrow_variable(j, program_.byReducedCost(j, upper))) return false;
+  }
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    if (!program_.isAtBound(j) && !narrow_variable(j, program_.narrow(nullptr, j, program_.constraints().box[j], upper))) {
+      return false;
+    }
+  }
+  for (const std::uint32_t slot : splitter_.innerQuantities()) {
+    const Interval& range = enclosures_.range(slot);
+    const Interval& rest = enclosures_.rest(slot);
+    if (!(widthOf(rest) < TUNE(INNERC, 0.5) * widthOf(range)) || !underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
+    const Interval linear = program_.narrow(enclosures_.linear(slot), 0, range - rest, upper);
+    const Interval narrowed = isEmpty(linear) ? linear : meet(range, linear + rest);
+    if (isEmpty(narrowed)) return false;
+    const double share = widthOf(narrowed) / widthOf(range);
+    if (share < 0.95) restrict(region, slot, narrowed);
+    inner_shrinkage_ = std::min(inner_shrinkage_, share);
+  }
+  return true;
+}
+
+void Relaxation::assignBlame(const Frame& frame, std::span<const double> values, Blame& blame) const {
+  const dense::Vector& d = program_.solution();
+  underestimator_.assignBlame(values, d, blame);
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    blame.by_range[frame.free[j]] += 0.5 * convexifier_.added()[j] * (TUNE(MIXA, 0.05) + std::max(0.0, 1 - d[j] * d[j]));
+  }
+}
+
+// Nothing if the constraints conflict.
+std::optional<Interval> Relaxation::linearRange(const double* slope, std::size_t column, Interval known) {
+  const std::size_t size = program_.constraints().size();
+  for (const double sign : {1.0, -1.0}) {
+    QuadraticModel& model = program_.model();
+    model.reset(size);
+    for (std::size_t j = 0; j < size; ++j) {
+      model.addLinear(j, Interval(sign * (slope != nullptr ? slope[j] : static_cast<double>(j == column))));
+    }
+    model.endGroup();
+    const double least = program_.minimize(kInfinity, 1e-9 * widthOf(known));
+    known = meet(known, sign > 0 ? between(least, kInfinity) : between(-kInfinity, -least));
+    if (isEmpty(known)) return std::nullopt;
+  }
+  return known;
+}
+
+bool Relaxation::fitToRows(Region& region, const Frame& frame) {
+  has_solution_ = false;
+  if (!setConstraints(region, frame)) return false;
+  if (program_.constraints().ranges.empty()) return true;
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    const auto d = linearRange(nullptr, j, program_.constraints().box[j]);
+    Interval& side = region.box[frame.free[j]];
+    if (!d || isEmpty(side = meet(side, frame.toVariable(frame.free[j], *d)))) return false;
+  }
+  for (const std::uint32_t slot : splitter_.innerQuantities()) {
+    const Interval& range = enclosures_.range(slot);
+    const Interval& rest = enclosures_.rest(slot);
+    if (!splitter_.isLinear(slot) || !isBounded(range) || !underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
+    const auto linear = linearRange(enclosures_.linear(slot), 0, range - rest);
+    if (!linear) return false;
+    if (widthOf(*linear) < 0.95 * widthOf(range)) restrict(region, slot, *linear + rest);
+  }
+  return true;
+}
+
+}  // namespace polybb

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "methods/auto/blame.hpp"
+#include "methods/auto/optimality.hpp"
+
+namespace polybb {
+
+// Chooses how to divide a region: at the variable, or the sum inside the objective, that causes most of the gap.
+class Splitter {
+ public:
+  Splitter(const Structure& structure, Box root_box, Techniques techniques);
+
+  // The sums of several terms that are arguments of nonlinear steps.
+  [[nodiscard]] const std::vector<std::uint32_t>& innerQuantities() const { return inner_quantities_; }
+  [[nodiscard]] bool isLinear(std::uint32_t slot) const { return is_linear_[slot] != 0; }
+
+  // For want of a model: blames the widths that make up the objective's interval.
+  void blameWidths(const Enclosures& enclosures, const Frame& frame, Blame& blame) const;
+
+  // Sets the region's split, near `values` of the slots. Returns false if nothing can be divided.
+  bool choose(Region& region, const Enclosures& enclosures, Blame& blame, std::span<const double> values,
+              std::span<const OptimalityRules::Choice> choices);
+
+ private:
+  void passDown(std::uint32_t slot, const Enclosures& enclosures, Blame& blame);
+  [[nodiscard]] double splitPoint(std::uint32_t slot, const Interval& range, double value) const;
+
+  const Structure& structure_;
+  Box root_box_;
+  std::vector<std::uint32_t> inner_quantities_;
+  std::vector<std::uint8_t> is_inner_;
+  std::vector<std::uint8_t> is_linear_;
+  std::vector<std::pair<std::uint32_t, double>> shares_;
+  std::vector<double> scores_;
+};
+
+}  // namespace polybb

@@ -1,0 +1,232 @@
+#include "methods/auto/structure.hpp"
+
+#include <bit>
+#include <set>
+
+#include "methods/auto/reformulation.hpp"
+
+namespace polybb {
+namespace {
+
+using Terms = std::vector<Tape::Term>;
+
+class StructureFinder {
+ public:
+  StructureFinder(Tape source, Techniques techniques)
+      : source_(std::move(source)), techniques_(techniques), anchors_(source_.steps.size()), depths_(anchors_.size()) {}
+
+  Structure run() && {
+    findAnchors();
+    const auto root = static_cast<std::uint32_t>(source_.steps.size() - 1);
+    const Tape::Step& last = source_.steps[root];
+    Terms terms{{Interval(1.0), root}};
+    if (last.op == Op::Sum) terms.assign(source_.termsOf(last).begin(), source_.termsOf(last).end());
+    result_.polynomial = Polynomial(takeMonomials(terms), source_.variable_count);
+
+    result_.tape.variable_count = source_.variable_count;
+    copies_.resize(source_.steps.size());
+    for (std::uint32_t i = 0; i < source_.variable_count; ++i) copies_[i] = result_.tape.append({Op::Variable, i});
+    const std::vector<bool> needed = findNeeded(terms);
+    for (auto slot = static_cast<std::uint32_t>(source_.variable_count); slot <= root; ++slot) {
+      if (needed[slot]) copies_[slot] = copyStep(slot);
+    }
+    copySum(last.op == Op::Sum ? source_.constantOf(last) : Interval(0.0), terms);
+
+    for (const Tape::Step& step : result_.tape.steps) {
+      const bool scales = step.op == Op::Sum && result_.tape.termsOf(step).size() == 1;
+      result_.unscaled.push_back(scales ? result_.unscaled[result_.tape.termsOf(step)[0].slot]
+                                        : static_cast<std::uint32_t>(result_.unscaled.size()));
+    }
+
+    // All caches together stay within a few megabytes.
+    const std::size_t cache_size = std::clamp<std::size_t>(std::bit_floor(32768 / (curves_.size() + 1)), 1, 1024);
+    for (Tape& curve : curves_) result_.curves.emplace_back(std::move(curve), cache_size);
+    return std::move(result_);
+  }
+
+ private:
+  // A slot's anchor is the earliest slot of which it is a function alone, and its depth counts the nonlinear steps
+  // in between, up to two.
+  void findAnchors() {
+    for (std::uint32_t slot = 0; slot < anchors_.size(); ++slot) {
+      const Tape::Step& step = source_.steps[slot];
+      std::optional<std::uint32_t> anchor;
+      int depth = step.op == Op::Sum ? 0 : 1;
+      source_.forEachOperand(step, [&](std::uint32_t operand) {
+        anchor = !anchor || *anchor == anchors_[operand] ? anchors_[operand] : slot;
+        depth = std::min(2, depth + depths_[operand]);
+      });
+      anchors_[slot] = techniques_.has(Technique::Curves) ? anchor.value_or(slot) : slot;
+      depths_[slot] = anchors_[slot] == slot ? 0 : depth;
+    }
+  }
+
+  // Empty if the slot is no monomial that the polynomial admits.
+  [[nodiscard]] Polynomial::Monomial monomialOf(std::uint32_t root) const {
+    constexpr std::size_t kHighestDegree = 20;
+    Polynomial::Monomial monomial;
+    for (std::vector<std::uint32_t> pending{root}; !pending.empty();) {
+      const Tape::Step& step = source_.steps[pending.back()];
+      pending.pop_back();
+      const int power = step.op == Op::IntegerPower ? source_.functions[step.b].power : 0;
+      if (step.op == Op::Variable) {
+        monomial.push_back(step.a);
+      } else if (step.op == Op::Product) {
+        pending.insert(pending.end(), {step.a, step.b});
+      } else if (power > 0 && power <= static_cast<int>(kHighestDegree)) {
+        pending.insert(pending.end(), power, step.a);
+      } else {
+        return {};
+      }
+      if (monomial.size() + pending.size() > kHighestDegree) return {};
+    }
+    std::ranges::sort(monomial);
+    return Polynomial::admits(monomial) ? monomial : Polynomial::Monomial();
+  }
+
+  // The powers of one variable stay in the tape if they belong to a curve: one that has other terms too, or one of
+  // a high degree that no mixed monomial cancels.
+  std::map<Polynomial::Monomial, Interval> takeMonomials(Terms& terms) const {
+    std::map<Polynomial::Monomial, Interval> taken;
+    if (!techniques_.has(Technique::Polynomial)) return taken;
+    std::vector<Polynomial::Monomial> monomials;
+    std::vector<bool> has_curve(source_.variable_count);
+    std::vector<bool> has_high_power(source_.variable_count);
+    std::vector<bool> is_mixed(source_.variable_count);
+    for (const Tape::Term& term : terms) {
+      const auto& monomial = monomials.emplace_back(monomialOf(term.slot));
+      if (monomial.empty()) {
+        if (anchors_[term.slot] < source_.variable_count && depths_[term.slot] > 1) has_curve[anchors_[term.slot]] = true;
+      } else if (monomial.front() == monomial.back()) {
+        if (monomial.size() > 2) has_high_power[monomial.front()] = true;
+      } else {
+        for (const std::uint32_t variable : monomial) is_mixed[variable] = true;
+      }
+    }
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const Tape::Step& step = source_.steps[terms[k].slot];
+      const std::uint32_t anchor = anchors_[terms[k].slot];
+      const bool is_wave = step.op == Op::Sin || step.op == Op::Cos;
+      if (is_wave && anchor < source_.variable_count) has_curve[anchor] = true;
+    }
+    Terms left;
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const auto& monomial = monomials[k];
+      const auto in_curve = [&](std::uint32_t i) { return has_curve[i] || (has_high_power[i] && !is_mixed[i]); };
+      if (monomial.empty() || (monomial.front() == monomial.back() && in_curve(monomial.front()))) {
+        left.push_back(terms[k]);
+      } else {
+        taken[monomial] += terms[k].coefficient;
+      }
+    }
+    terms = std::move(left);
+    return taken;
+  }
+
+  // Calls single(term) for the terms that stay apart, and group(anchor, terms) for those that make a curve.
+  template <class Single, class Group>
+  void forEachGroup(std::span<const Tape::Term> terms, Single single, Group group) const {
+    Terms sorted(terms.begin(), terms.end());
+    const auto anchor_of = [&](const Tape::Term& term) { return anchors_[term.slot]; };
+    std::ranges::stable_sort(sorted, {}, anchor_of);
+    for (auto first = sorted.begin(); first != sorted.end();) {
+      auto last = first;
+      int depth = 0;
+      for (; last != sorted.end() && anchor_of(*last) == anchor_of(*first); ++last) depth += depths_[last->slot];
+      if (depth > 1 && last - first > 1) {
+        group(anchor_of(*first), Terms(first, last));
+      } else {
+        std::for_each(first, last, single);
+      }
+      first = last;
+    }
+  }
+
+  [[nodiscard]] std::vector<bool> findNeeded(const Terms& root_terms) const {
+    std::vector<bool> needed(source_.steps.size());
+    const auto need = [&](std::uint32_t slot, auto&&...) { needed[slot] = true; };
+    const auto need_terms = [&](std::span<const Tape::Term> terms) {
+      forEachGroup(terms, [&](const Tape::Term& term) { need(term.slot); }, need);
+    };
+    need_terms(root_terms);
+    for (std::size_t slot = needed.size(); slot-- > 0;) {
+      const Tape::Step& step = source_.steps[slot];
+      if (!needed[slot]) continue;
+      if (isWholeCurve(slot)) {
+        need(anchors_[slot]);
+      } else if (step.op == Op::Sum) {
+        need_terms(source_.termsOf(step));
+      } else {
+        source_.forEachOperand(step, need);
+      }
+    }
+    return needed;
+  }
+
+  [[nodiscard]] bool isWholeCurve(std::size_t slot) const {
+    return depths_[slot] > 1 && source_.steps[slot].op != Op::Sum;
+  }
+
+  std::uint32_t copyStep(std::uint32_t slot) {
+    const Tape::Step& step = source_.steps[slot];
+    if (isWholeCurve(slot)) return addCurve(anchors_[slot], {{Interval(1.0), slot}});
+    if (step.op == Op::Sum) return copySum(source_.constantOf(step), source_.termsOf(step));
+    if (isUnary(step.op)) return addCurve(step.a, {{Interval(1.0), slot}});
+    return result_.tape.append({step.op, copies_[step.a], copies_[step.b]});
+  }
+
+  std::uint32_t copySum(const Interval& constant, std::span<const Tape::Term> terms) {
+    Terms copied;
+    forEachGroup(
+        terms, [&](const Tape::Term& term) { copied.push_back({term.coefficient, copies_[term.slot]}); },
+        [&](std::uint32_t anchor, const Terms& group) { copied.push_back({Interval(1.0), addCurve(anchor, group)}); });
+    return result_.tape.appendSum(constant, copied);
+  }
+
+  // The sum of `terms` as a function of `argument`. A single term must have the coefficient 1.
+  std::uint32_t addCurve(std::uint32_t argument, Terms terms) {
+    std::map<std::uint32_t, std::uint32_t> renamed{{argument, 0}};
+    for (const Tape::Term& term : terms) renamed[term.slot];
+    for (auto it = std::prev(renamed.end()); it->first != argument; --it) {
+      source_.forEachOperand(source_.steps[it->first], [&](std::uint32_t operand) { renamed[operand]; });
+    }
+    Tape tape;
+    tape.variable_count = 1;
+    tape.append({Op::Variable, 0});
+    const auto append_sum = [&](const Interval& constant, Terms parts) {
+      for (Tape::Term& part : parts) part.slot = renamed[part.slot];
+      return tape.appendSum(constant, parts);
+    };
+    for (auto& [slot, name] : renamed) {
+      const Tape::Step& step = source_.steps[slot];
+      if (slot == argument) continue;
+      if (step.op == Op::Sum) {
+        name = append_sum(source_.constantOf(step), Terms(source_.termsOf(step).begin(), source_.termsOf(step).end()));
+      } else if (isUnary(step.op)) {
+        name = tape.appendUnary(source_.functions[step.b], renamed[step.a]);
+      } else {
+        name = tape.append({step.op, renamed[step.a], renamed[step.b]});
+      }
+    }
+    if (terms.size() > 1) append_sum(Interval(0.0), std::move(terms));
+    curves_.push_back(std::move(tape));
+    return result_.tape.append({Op::Curve, copies_[argument], static_cast<std::uint32_t>(curves_.size() - 1)});
+  }
+
+  Tape source_;
+  Techniques techniques_;
+  std::vector<std::uint32_t> anchors_;
+  std::vector<int> depths_;
+  std::vector<std::uint32_t> copies_;
+  std::vector<Tape> curves_;
+  Structure result_;
+};
+
+}  // namespace
+
+Structure findStructure(const Formula& objective, const Box& box, Techniques techniques) {
+  const Formula formula = reformulate(objective, box, techniques.has(Technique::Reformulation));
+  return StructureFinder(transcribe(formula, box.size()), techniques).run();
+}
+
+}  // namespace polybb

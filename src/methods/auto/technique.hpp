@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdlib>
+
+namespace polybb {
+
+// The parts of auto that tests and measurements can switch off, through Settings::disabled_techniques.
+// The answer must stay valid under every combination.
+enum class Technique : std::uint32_t {
+  Reformulation = 1U << 0U,
+  Polynomial = 1U << 1U,
+  Curves = 1U << 2U,
+  Propagation = 1U << 3U,
+  Relaxation = 1U << 4U,
+  Curvature = 1U << 5U,
+  DualContraction = 1U << 6U,
+  SlopeRule = 1U << 7U,
+  ConcavityRule = 1U << 8U,
+  LocalSearch = 1U << 9U,
+  InnerSplits = 1U << 10U,
+};
+inline constexpr std::uint32_t kTechniqueCount = 11;
+
+class Techniques {
+ public:
+  explicit Techniques(std::uint32_t disabled = 0) : disabled_(disabled) {}
+  [[nodiscard]] bool has(Technique technique) const { return (disabled_ & static_cast<std::uint32_t>(technique)) == 0; }
+  void disable(Technique technique) { disabled_ |= static_cast<std::uint32_t>(technique); }
+
+ private:
+  std::uint32_t disabled_;
+};
+
+#define TUNE(name, value) ([] { static const double v = std::getenv(#name) ? std::atof(std::getenv(#name)) : (value); return v; }())
+
+}  // namespace polybb
