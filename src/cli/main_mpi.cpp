@@ -2,6 +2,7 @@
 #include <mpi.h>
 
 #include <cstdlib>
+#include <iostream>
 #include <string_view>
 
 #include "cli/program.hpp"
@@ -29,10 +30,10 @@ int runRank(int argc, const char* const* argv, std::chrono::steady_clock::time_p
   MPI_Comm_size(MPI_COMM_WORLD, &ranks);
   if (tasksAreStrangers(ranks)) {
     if (environmentValue("SLURM_PROCID") != "0") return 0;
-    fmt::print(stderr,
-               "polybb-mpi: error: srun started {} tasks, but MPI did not connect them; "
-               "use `srun --mpi=pmix` or mpirun\n",
-               environmentValue("SLURM_STEP_NUM_TASKS"));
+    std::cerr << fmt::format(
+        "polybb-mpi: error: srun started {} tasks, but MPI did not connect them; "
+        "use `srun --mpi=pmix` or mpirun\n",
+        environmentValue("SLURM_STEP_NUM_TASKS"));
     return 2;
   }
 

@@ -6,6 +6,7 @@
 #include <boost/mpi/exception.hpp>
 #include <climits>
 #include <deque>
+#include <iostream>
 #include <list>
 #include <thread>
 
@@ -279,7 +280,7 @@ Outcome runOnCluster(MPI_Comm communicator, const Model* model, const Settings& 
   } catch (const std::exception& fault) {
     // The other ranks cannot be told, and would wait for ever.
     constexpr int kExitCodeOfFailure = 3;
-    fmt::print(stderr, "polybb: error: rank {} cannot exchange messages: {}\n", given.rank(), fault.what());
+    std::cerr << fmt::format("polybb: error: rank {} cannot exchange messages: {}\n", given.rank(), fault.what());
     given.abort(kExitCodeOfFailure);
   }
   if (error) std::rethrow_exception(error);

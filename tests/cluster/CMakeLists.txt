@@ -1,0 +1,1 @@
+polybb_tests(cluster polybb_cluster polybb_io)

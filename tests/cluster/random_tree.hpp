@@ -1,0 +1,94 @@
+#pragma once
+
+#include <array>
+#include <functional>
+
+#include "methods/methods.hpp"
+
+namespace polybb {
+
+// An endless binary search tree that a seed defines, so that a test knows every subset that a search has to meet.
+// A child's bound exceeds its parent's by a random part of the parent's step, and steps shrink by `ratio` at each
+// level. So no bound below a node exceeds reach(node), which the node offers as an incumbent. The nearer the ratio is
+// to 1, the larger the search.
+struct RandomTree {
+  struct Node {
+    std::uint64_t name = 0;
+    double lower = 0;
+    double step = 1;
+  };
+
+  std::uint64_t seed = 0;
+  double ratio = 0.8;
+
+  [[nodiscard]] Node root() const { return {.name = scramble(seed)}; }
+  [[nodiscard]] double reach(const Node& node) const { return node.lower + node.step / (1 - ratio); }
+  // Needs RoundUpward to agree with the search.
+  [[nodiscard]] std::array<Node, 2> children(const Node& parent) const {
+    std::array<Node, 2> nodes;
+    std::uint64_t name = parent.name;
+    for (Node& node : nodes) {
+      name = scramble(name + (&node == nodes.data() ? 1 : parent.name));
+      node = {name, parent.lower + parent.step * static_cast<double>(name >> 11U) * 0x1p-53, parent.step * ratio};
+    }
+    return nodes;
+  }
+
+  static Subset subsetOf(const Node& node) {
+    Region region;
+    region.box = {between(0, 1)};
+    region.split_at = node.step;
+    region.ceded_facets = {static_cast<std::uint32_t>(node.name), static_cast<std::uint32_t>(node.name >> 32U)};
+    return {.lower = node.lower, .shape = std::move(region), .gradient = {}};
+  }
+  static Node nodeOf(const Subset& subset) {
+    const auto& region = std::get<Region>(subset.shape);
+    return {region.ceded_facets[0] | std::uint64_t{region.ceded_facets[1]} << 32U, subset.lower, region.split_at};
+  }
+
+  // What the search is nominally about: x in [0, 1].
+  static Model model() {
+    Model model;
+    model.objective.root = model.objective.graph.variable(0);
+    model.domain.variables.resize(1);
+    model.domain.variables[0].range.lower = 0;
+    model.domain.variables[0].range.upper = 1;
+    return model;
+  }
+
+ private:
+  // SplitMix64.
+  static std::uint64_t scramble(std::uint64_t x) {
+    x += 0x9e3779b97f4a7c15;
+    x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9;
+    x = (x ^ (x >> 27U)) * 0x94d049bb133111eb;
+    return x ^ (x >> 31U);
+  }
+};
+
+class RandomTreeMethod final : public SearchMethod {
+ public:
+  using Observer = std::function<void(const RandomTree::Node& expanded)>;
+
+  explicit RandomTreeMethod(RandomTree tree, Observer observer = {}) : tree_(tree), observer_(std::move(observer)) {}
+
+  void cover(const Box& /*box*/, double /*lower*/, Frontier& frontier) override { give(tree_.root(), frontier); }
+  void expand(const Subset& subset, Frontier& frontier) override {
+    const RandomTree::Node node = RandomTree::nodeOf(subset);
+    if (observer_) observer_(node);
+    for (const RandomTree::Node& child : tree_.children(node)) give(child, frontier);
+  }
+  [[nodiscard]] std::uint64_t layout() const override { return tree_.seed; }
+
+ private:
+  void give(const RandomTree::Node& node, Frontier& frontier) const {
+    ++frontier.subsets;
+    if (tree_.reach(node) < frontier.upperBound()) frontier.adopt({tree_.reach(node), {0.5}});
+    frontier.keep(RandomTree::subsetOf(node));
+  }
+
+  RandomTree tree_;
+  Observer observer_;
+};
+
+}  // namespace polybb

@@ -1,0 +1,226 @@
+#include "cluster/run.hpp"
+
+#include <gmock/gmock.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <fstream>
+#include <numeric>
+#include <utility>
+
+#include "io/minibex.hpp"
+#include "polybb/error.hpp"
+#include "search/checkpoint.hpp"
+
+namespace polybb {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+constexpr std::array kAllMethods{Method::Auto, Method::Pbb, Method::Sbb, Method::Ibblc};
+constexpr const char* kSamples = POLYBB_SOURCE_DIR "/tests/cluster/samples/";
+
+// The minimum is 0, at (1, 1) and (-1, -1).
+Model twoWells() {
+  std::ifstream file(std::string(kSamples) + "two-wells.bch");
+  return parseMinibex(std::string(std::istreambuf_iterator<char>(file), {}), "two-wells.bch");
+}
+
+void expectValidForTwoWells(const Result& result) {
+  EXPECT_LE(result.lower_bound, 0);
+  EXPECT_GE(result.upper_bound, 0);
+  for (const double x : {-1, 1}) {
+    EXPECT_TRUE(std::ranges::any_of(result.minimizers, [&](const BoundingBox& box) {
+      return box.lower[0] <= x && x <= box.upper[0] && box.lower[1] <= x && x <= box.upper[1];
+    })) << x;
+  }
+}
+
+class RunAlone : public testing::Test {
+ protected:
+  void SetUp() override {
+    std::filesystem::create_directory(folder_);
+    options_.method = Method::Pbb;
+    options_.all_minimizers = true;
+  }
+  void TearDown() override { std::filesystem::remove_all(folder_); }
+
+  Result solve(const Model& model) { return runAlone(model, settings_, std::chrono::steady_clock::now()).result; }
+  Result solve(const char* text) { return solve(parseMinibex(text, "model")); }
+
+  const std::string folder_ = testing::TempDir() + "runs-" + std::to_string(getpid());
+  const std::string checkpoint_ = folder_ + "/run.ckpt";
+  Settings settings_;
+  Options& options_ = settings_.options;
+};
+
+TEST_F(RunAlone, GivesBoundsOnTheMaximumForMaximize) {
+  const Result result = solve("variables x in [0, 3]; maximize 5 - (x - 1)^2;");
+  EXPECT_EQ(result.status, Status::Optimal);
+  EXPECT_THAT(result.lower_bound, testing::AllOf(testing::Le(5), testing::Ge(5 - 1e-6)));
+  EXPECT_THAT(result.upper_bound, testing::AllOf(testing::Ge(5), testing::Le(5 + 1e-6)));
+  EXPECT_EQ(result.ranks.size(), 1);
+}
+
+TEST_F(RunAlone, TellsAnEmptySetFromAnObjectiveThatIsNowhereDefined) {
+  const auto undefined = Contains(HasSubstr("defined at no point"));
+  const Result empty = solve("variables x in [0, 1]; y in [0, 1]; minimize x*y; constraints x + y >= 3; end");
+  EXPECT_EQ(empty.status, Status::Infeasible);
+  EXPECT_THAT(empty.notes, testing::Not(undefined));
+  const Result nowhere = solve("variables x in [1, 2]; minimize sqrt(-x);");
+  EXPECT_EQ(nowhere.status, Status::Infeasible);
+  EXPECT_THAT(nowhere.notes, undefined);
+}
+
+TEST_F(RunAlone, StallsAtAPoleAndOnASingularLine) {
+  options_.checkpoint_path = checkpoint_;
+  for (const char* text : {"variables x in [0, 2]; minimize 1/(x - 0.7);",
+                           "variables x in [0, 2]; y in [0, 2]; minimize sin(y)/(x + y - 0.7)^2 - 1/(x + y - 0.7);"}) {
+    options_.resume_path.clear();
+    for (int run = 0; run < 2; ++run, options_.resume_path = checkpoint_) {
+      const Result result = solve(text);
+      EXPECT_EQ(result.status, Status::Stalled);
+      const std::vector<double>& corner = result.stalled_at.lower;
+      EXPECT_NEAR(std::accumulate(corner.begin(), corner.end(), 0.0), 0.7, 1e-3);
+    }
+  }
+}
+
+TEST_F(RunAlone, CallsBackInTheCallersRoundingModeAndStopsWhenTold) {
+  const RoundingScope downward(FE_DOWNWARD);
+  options_.progress_every_seconds = 0;
+  options_.progress = [](const Progress& progress) {
+    EXPECT_EQ(std::fegetround(), FE_DOWNWARD);
+    EXPECT_LE(progress.lower_bound, 0);
+    return progress.subsets == 0;
+  };
+  const Result result = solve(twoWells());
+  EXPECT_EQ(result.status, Status::Interrupted);
+  EXPECT_EQ(std::fegetround(), FE_DOWNWARD);
+  expectValidForTwoWells(result);
+
+  options_.progress = [](const Progress& /*progress*/) -> bool { throw std::domain_error("the caller's own"); };
+  EXPECT_THROW(solve(twoWells()), std::domain_error);
+}
+
+TEST_F(RunAlone, ARunWithNoTimeAtAllIsValidAndResumes) {
+  options_.time_limit_seconds = 0;
+  options_.checkpoint_path = checkpoint_;
+  for (int run = 0; run < 2; ++run, options_.resume_path = checkpoint_) {
+    const Result stopped = solve(twoWells());
+    EXPECT_EQ(stopped.status, Status::TimeLimit);
+    expectValidForTwoWells(stopped);
+  }
+  options_.time_limit_seconds = kInfinity;
+  EXPECT_EQ(solve(twoWells()).status, Status::Optimal);
+}
+
+TEST_F(RunAlone, ASearchInSlicesDoesHardlyMoreWorkThanInOnePiece) {
+  for (const Method method : kAllMethods) {
+    options_ = {};
+    options_.method = method;
+    options_.all_minimizers = true;
+    const Result whole = solve(twoWells());
+    options_.checkpoint_path = checkpoint_;
+    options_.subset_limit = whole.subsets / 5 + 1;
+    Result sliced = solve(twoWells());
+    options_.resume_path = checkpoint_;
+    for (int slice = 0; slice < 10 && sliced.status == Status::SubsetLimit; ++slice) {
+      expectValidForTwoWells(sliced);
+      sliced = solve(twoWells());
+    }
+    EXPECT_EQ(sliced.status, Status::Optimal);
+    expectValidForTwoWells(sliced);
+    EXPECT_LE(sliced.subsets, whole.subsets * 3 / 2);
+  }
+}
+
+TEST_F(RunAlone, AnyMethodTightensTheGapOfAnyOther) {
+  for (const Method first : kAllMethods) {
+    for (const Method second : kAllMethods) {
+      options_.method = first;
+      options_.abs_gap = 0.1;
+      options_.checkpoint_path = checkpoint_;
+      options_.resume_path.clear();
+      EXPECT_EQ(solve(twoWells()).status, Status::Optimal);
+      options_.method = second;
+      options_.abs_gap = 1e-7;
+      options_.resume_path = std::exchange(options_.checkpoint_path, "");
+      const Result result = solve(twoWells());
+      EXPECT_EQ(result.status, Status::Optimal);
+      EXPECT_LE(result.upper_bound - result.lower_bound, 1e-7);
+      expectValidForTwoWells(result);
+    }
+  }
+}
+
+// These files stand for those that users hold. Never replace one: add another.
+TEST_F(RunAlone, StoredCheckpointsResumeWithEveryMethod) {
+  Model model = twoWells();
+  model.source_checksum = 0;  // so that the fingerprint has to match
+  int samples = 0;
+  for (const auto& file : std::filesystem::directory_iterator(kSamples)) {
+    if (file.path().extension() != ".ckpt") continue;
+    SCOPED_TRACE(file.path());
+    ++samples;
+    options_.resume_path = file.path();
+    const CheckpointSummary stored = CheckpointReader(options_.resume_path).summary();
+    for (const Method method : kAllMethods) {
+      options_.method = method;
+      const Result result = solve(model);
+      EXPECT_EQ(result.status, Status::Optimal);
+      EXPECT_GT(result.subsets, stored.subsets);
+      EXPECT_LE(result.upper_bound, stored.incumbent.value);
+      expectValidForTwoWells(result);
+    }
+  }
+  EXPECT_GE(samples, kAllMethods.size());
+}
+
+TEST_F(RunAlone, ACheckpointFitsItsModelInAnyWordingAndNoOther) {
+  options_.checkpoint_path = checkpoint_;
+  solve("variables x in [0, 1]; y in [0, 1]; minimize x^3 - x*y; constraints x + y <= 1; end");
+  options_.resume_path = std::exchange(options_.checkpoint_path, "");
+  EXPECT_NO_THROW(solve("variables a in [0, 1.0]; b in [0, 1]; minimize -b*a + a^3; constraints a + b <= 1; end"));
+  for (const char* other : {"variables x in [0, 1]; y in [0, 1]; minimize x^4 - x*y; constraints x + y <= 1; end",
+                            "variables x in [0, 1]; y in [0, 1]; minimize y^3 - x*y; constraints x + y <= 1; end",
+                            "variables x in [0, 1]; y in [0, 1]; maximize x*y - x^3; constraints x + y <= 1; end",
+                            "variables x in [0, 1]; y in [0, 2]; minimize x^3 - x*y; constraints x + y <= 1; end",
+                            "variables x in [0, 1]; y in [0, 1]; minimize x^3 - x*y; constraints x + y >= 1; end"}) {
+    EXPECT_THAT([&] { solve(other); }, ThrowsMessage<InputError>(HasSubstr("another model"))) << other;
+  }
+}
+
+TEST_F(RunAlone, ASearchThatMayHaveDroppedMinimizersCannotListThemLater) {
+  options_.method = Method::Auto;
+  options_.all_minimizers = false;
+  options_.checkpoint_path = checkpoint_;
+  solve(twoWells());
+  options_.method = Method::Pbb;
+  options_.resume_path = checkpoint_;
+  solve(twoWells());
+  options_.all_minimizers = true;
+  EXPECT_THAT([&] { solve(twoWells()); }, ThrowsMessage<InputError>(HasSubstr("all minimizers")));
+}
+
+TEST_F(RunAlone, ACheckpointThatCannotBeWrittenCostsNoResult) {
+  options_.checkpoint_path = checkpoint_;
+  options_.checkpoint_every_seconds = 1e-9;
+  options_.progress_every_seconds = 0;
+  options_.progress = [&](const Progress& /*progress*/) {
+    std::filesystem::remove_all(folder_);
+    return true;
+  };
+  int warnings = 0;
+  settings_.warn = [&](const std::string& /*message*/) { ++warnings; };
+  const Outcome outcome = runAlone(twoWells(), settings_, std::chrono::steady_clock::now());
+  EXPECT_EQ(outcome.result.status, Status::Optimal);
+  EXPECT_THAT(outcome.checkpoint_error, HasSubstr("No such file"));
+  EXPECT_THAT(outcome.result.notes, Contains(outcome.checkpoint_error));
+  EXPECT_EQ(warnings, 1);
+}
+
+}  // namespace
+}  // namespace polybb

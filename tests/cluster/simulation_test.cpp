@@ -1,0 +1,266 @@
+#include "cluster/simulation.hpp"
+
+#include <gmock/gmock.h>
+#include <unistd.h>
+
+#include <filesystem>
+#include <set>
+#include <unordered_set>
+
+#include "cluster/random_tree.hpp"
+
+namespace polybb {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+using Node = RandomTree::Node;
+
+constexpr double kTreeGap = 0.01;
+constexpr double kLongerThanAnyRun = 100;
+
+// A search of a random tree on a random schedule, with an observer who sees every rank at once.
+class Schedule {
+ public:
+  explicit Schedule(std::uint64_t seed) : tree{seed, 0.75}, random(seed) {
+    settings.options.abs_gap = kTreeGap;
+    costs.per_subset = pick({2e-6, 50e-6, 1e-3});
+    costs.set_up = pick({1e-5, 1e-2});
+    costs.worst_delay = pick({0, 1e-3, 0.1});
+    costs.worst_slowdown = pick({1, 100});
+  }
+
+  double pick(std::initializer_list<double> choices) { return *(choices.begin() + random() % choices.size()); }
+
+  Simulation& start() {
+    workers = static_cast<int>(pick({1, 2, 3, 5, 8, 17, 40}));
+    expanded.clear();
+    return simulation.emplace(model, settings, workers, costs, random(), [this](const MethodInputs& /*inputs*/) {
+      return std::make_unique<RandomTreeMethod>(tree, [this](const Node& node) { observe(node); });
+    });
+  }
+
+  Result finish() {
+    if (!simulation->runUntil(kLongerThanAnyRun)) throw std::logic_error("the run hangs");
+    EXPECT_EQ(simulation->undeliveredMessages(), 0);
+    return simulation->takeOutcome().result;
+  }
+
+  // Lets the run go on until it has expanded that many subsets, or has ended.
+  void runFor(std::size_t expansions) {
+    for (double time = 0; expanded.size() < expansions && time < kLongerThanAnyRun; time += 1e-4) {
+      if (simulation->runUntil(time)) return;
+    }
+  }
+
+  // Walks down from the root for as long as `descend` says so.
+  template <class Visitor>
+  void walk(Visitor descend) const {
+    const RoundUpward upward;
+    for (std::vector<Node> stack{tree.root()}; !stack.empty();) {
+      const Node node = stack.back();
+      stack.pop_back();
+      if (descend(node)) std::ranges::copy(tree.children(node), std::back_inserter(stack));
+    }
+  }
+
+  // The least bound of the subsets that exist at this moment, wherever they are.
+  [[nodiscard]] double trueLowerBound() const {
+    double lower = kInfinity;
+    walk([&](const Node& node) {
+      if (!expanded.contains(node.name)) lower = std::min(lower, node.lower);
+      return expanded.contains(node.name);
+    });
+    return lower;
+  }
+
+  // The stored subsets must tile all of the tree that the stored incumbent does not cut off.
+  void expectWholeCheckpoint() const {
+    CheckpointReader reader(settings.options.checkpoint_path);
+    const double upper = reader.summary().incumbent.value;
+    std::multiset<std::uint64_t> stored;
+    while (reader.chunksLeft() > 0) {
+      for (const Entry& entry : decodeChunk(reader.takeLowest(), 1)) {
+        const Node node = entry.layout == Entry::kHullOnly ? tree.root() : RandomTree::nodeOf(entry.subset);
+        if (node.lower <= upper) stored.insert(node.name);
+      }
+    }
+    walk([&](const Node& node) {
+      if (node.lower > upper || stored.extract(node.name)) return false;
+      EXPECT_TRUE(ever_expanded.contains(node.name)) << "a subset is missing";
+      return ever_expanded.contains(node.name);
+    });
+    EXPECT_TRUE(stored.empty()) << "subsets are stored twice";
+  }
+
+  RandomTree tree;
+  std::mt19937_64 random;
+  Model model = RandomTree::model();
+  Settings settings;
+  SimulatedCosts costs;
+  int workers = 0;
+  std::function<void()> on_expansion;
+  std::unordered_set<std::uint64_t> expanded;       // in this run
+  std::unordered_set<std::uint64_t> ever_expanded;  // in the runs that it resumes, too
+  std::optional<Simulation> simulation;
+
+ private:
+  void observe(const Node& node) {
+    if (on_expansion) on_expansion();
+    EXPECT_TRUE(expanded.insert(node.name).second) << "a subset is expanded twice";
+    ever_expanded.insert(node.name);
+  }
+};
+
+class SimulatedCluster : public testing::Test {
+ protected:
+  void TearDown() override { std::filesystem::remove(checkpoint_); }
+
+  const std::string checkpoint_ = testing::TempDir() + "simulated-" + std::to_string(getpid()) + ".ckpt";
+};
+
+TEST_F(SimulatedCluster, NoScheduleLosesOrRepeatsASubsetOrEndsEarly) {
+  int shared_runs = 0;
+  for (std::uint64_t seed = 0; seed < 1000 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Schedule schedule(seed);
+    schedule.settings.options.progress_every_seconds = 20 * schedule.costs.per_subset + schedule.costs.worst_delay / 10;
+    schedule.settings.options.progress = [&](const Progress& progress) {
+      EXPECT_LE(progress.lower_bound, schedule.trueLowerBound());
+      return true;
+    };
+    schedule.start();
+    const Result result = schedule.finish();
+    EXPECT_EQ(result.status, Status::Optimal);
+    EXPECT_EQ(result.lower_bound, schedule.trueLowerBound());
+    EXPECT_LE(result.upper_bound - result.lower_bound, kTreeGap);
+    EXPECT_EQ(result.subsets, 1 + 2 * schedule.expanded.size());
+    if (std::ranges::count_if(result.ranks, &RankStatistics::subsets) > 1) ++shared_runs;
+  }
+  EXPECT_GT(shared_runs, 500) << "the schedules must exercise transfers";
+}
+
+TEST_F(SimulatedCluster, EveryPeriodicCheckpointIsWholeAndResumesOnOtherRanks) {
+  int checked = 0;
+  for (std::uint64_t seed = 0; seed < 60 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::filesystem::remove(checkpoint_);
+    Schedule schedule(seed);
+    schedule.costs.worst_delay = schedule.pick({0, 1e-3});
+    schedule.costs.per_subset = 200e-6;
+    Options& options = schedule.settings.options;
+    options.checkpoint_path = checkpoint_;
+    options.checkpoint_every_seconds = 0.005;
+    for (int life = 0; life < 3; ++life) {  // each ends by being killed
+      schedule.start();
+      schedule.runFor(schedule.random() % 200);
+      if (!std::filesystem::exists(checkpoint_)) continue;
+      schedule.expectWholeCheckpoint();
+      options.resume_path = checkpoint_;
+      ++checked;
+    }
+    options.checkpoint_every_seconds = kInfinity;
+    schedule.start();
+    EXPECT_EQ(schedule.finish().status, Status::Optimal);
+    schedule.expectWholeCheckpoint();
+  }
+  EXPECT_GT(checked, 100);
+}
+
+TEST_F(SimulatedCluster, ASignalOnAnyRankSavesEverythingAndNoWorkIsDoneTwice) {
+  int interrupted = 0;
+  for (std::uint64_t seed = 0; seed < 100 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    Schedule schedule(seed);
+    schedule.settings.options.checkpoint_path = checkpoint_;
+    schedule.start();
+    schedule.runFor(schedule.random() % 100);
+    schedule.simulation->signal(static_cast<int>(schedule.random() % (schedule.workers + 1)));
+    const Result first = schedule.finish();
+    if (first.status == Status::Interrupted) ++interrupted;
+    EXPECT_LE(first.lower_bound, schedule.trueLowerBound());
+    schedule.expectWholeCheckpoint();
+
+    schedule.settings.options.resume_path = checkpoint_;
+    schedule.settings.options.abs_gap = kTreeGap / 10;
+    schedule.start();
+    const Result second = schedule.finish();
+    EXPECT_EQ(second.status, Status::Optimal);
+    EXPECT_LE(second.upper_bound - second.lower_bound, kTreeGap / 10);
+    EXPECT_EQ(second.subsets, 1 + 2 * schedule.ever_expanded.size());
+    schedule.expanded = schedule.ever_expanded;
+    EXPECT_EQ(second.lower_bound, schedule.trueLowerBound());
+  }
+  EXPECT_GT(interrupted, 50);
+}
+
+TEST_F(SimulatedCluster, AnErrorOnAnyRankEndsAllAndLeavesTheLastCheckpoint) {
+  for (std::uint64_t seed = 0; seed < 100 && !HasFailure(); ++seed) {
+    SCOPED_TRACE(seed);
+    std::filesystem::remove(checkpoint_);
+    Schedule schedule(seed);
+    schedule.settings.options.checkpoint_path = checkpoint_;
+    schedule.settings.options.checkpoint_every_seconds = 20 * schedule.costs.per_subset + schedule.costs.set_up;
+    schedule.on_expansion = [left = schedule.random() % 20]() mutable {
+      if (left-- == 0) throw std::runtime_error("the method broke");
+    };
+    schedule.start();
+    EXPECT_THAT([&] { schedule.finish(); }, ThrowsMessage<std::runtime_error>(HasSubstr("the method broke")));
+    if (std::filesystem::exists(checkpoint_)) schedule.expectWholeCheckpoint();
+  }
+}
+
+TEST_F(SimulatedCluster, AFailedAllocationIsAMemoryLimitWithNothingLost) {
+  Schedule schedule(1);
+  schedule.settings.options.checkpoint_path = checkpoint_;
+  schedule.on_expansion = [&] {
+    if (schedule.expanded.size() >= 20) throw std::bad_alloc();
+  };
+  schedule.start();
+  const Result result = schedule.finish();
+  EXPECT_EQ(result.status, Status::MemoryLimit);
+  EXPECT_EQ(result.lower_bound, schedule.trueLowerBound());
+  schedule.expectWholeCheckpoint();
+}
+
+Result searchLargeTree(const Settings& settings, int workers) {
+  const Model model = RandomTree::model();
+  Simulation simulation(model, settings, workers, {.per_subset = 50e-6}, 0, [](const MethodInputs& /*inputs*/) {
+    return std::make_unique<RandomTreeMethod>(RandomTree{1, 0.95});
+  });
+  if (!simulation.runUntil(kLongerThanAnyRun)) throw std::logic_error("the run hangs");
+  return simulation.takeOutcome().result;
+}
+
+TEST_F(SimulatedCluster, LimitsHoldAcrossRanks) {
+  Settings settings;
+  settings.options.subset_limit = 20'000;
+  const Result counted = searchLargeTree(settings, 16);
+  EXPECT_EQ(counted.status, Status::SubsetLimit);
+  EXPECT_THAT(counted.subsets, testing::AllOf(testing::Ge(20'000), testing::Le(23'000)));
+
+  settings.options = {};
+  settings.options.time_limit_seconds = 0.1;
+  const Result timed = searchLargeTree(settings, 16);
+  EXPECT_EQ(timed.status, Status::TimeLimit);
+  EXPECT_NEAR(timed.seconds, 0.105, 0.005);
+  for (std::size_t worker = 1; worker <= 16; ++worker) EXPECT_GT(timed.ranks[worker].busy_seconds, 0.08);
+}
+
+TEST(Balancer, SuppliesIdleWorkersFirstAndThenThoseWithPoorSubsets) {
+  Ledger ledger(6);
+  const std::array<std::pair<std::uint64_t, double>, 6> loads{
+      {{1000, 0.1}, {0, kInfinity}, {500, 0.0}, {400, 0.9}, {300, 0.2}, {300, 0.3}}};
+  for (int worker = 1; worker <= 6; ++worker) {
+    const auto [open, best] = loads[worker - 1];
+    ledger.record(worker, {.lower = best, .best_open = best, .open = open, .ready = true});
+  }
+  using testing::FieldsAre;
+  Balancer balancer(6);
+  EXPECT_THAT(balancer.plan(ledger, 1, 0), testing::ElementsAre(FieldsAre(1, 2, kInfinity), FieldsAre(3, 4, 0.9)));
+  ledger.beginTransfer(1, 2, 0.1);
+  EXPECT_THAT(balancer.plan(ledger, 1, 0), testing::IsEmpty()) << "they are in a transfer, or have just been in one";
+}
+
+}  // namespace
+}  // namespace polybb

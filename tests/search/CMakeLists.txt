@@ -1,0 +1,1 @@
+polybb_tests(search polybb_search)
