@@ -1,0 +1,125 @@
+"""polybb-mpi under the real mpirun. Each class is one test of ctest."""
+
+import os
+import signal
+import tempfile
+import unittest
+from pathlib import Path
+
+import launch
+
+SMALL = "simplex-04-inside"  # enough subsets to share
+MEDIUM = "cross-05-face2"  # about a second
+ENDLESS = "transport-06-face3"
+PBB = ("--method", "pbb")
+
+
+class InFolder(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.checkpoint = self.folder / "run.ckpt"
+
+
+class Answers(InFolder):
+    def test_any_number_of_ranks_proves_the_optimum(self):
+        for ranks, method in ((1, "auto"), (2, "pbb"), (3, "sbb"), (5, "auto")):
+            result = launch.solve(ranks, "4Pol", "--method", method, "--all-minimizers")
+            self.assertEqual(result["status"], "optimal")
+            self.assertEqual(len(result["ranks"]), ranks)
+
+    def test_the_workers_share_the_search(self):
+        result = launch.solve(4, MEDIUM, *PBB, "--all-minimizers")
+        self.assertEqual(result["status"], "optimal")
+        self.assertEqual(sum(rank["subsets"] for rank in result["ranks"]), result["subsets"])
+        for worker in result["ranks"][1:]:
+            self.assertTrue(all(worker[key] > 0 for key in worker), worker)
+
+    def test_limits_leave_valid_bounds_and_boxes(self):
+        for status, limit in (("time_limit", 1.5), ("subset_limit", 5000), ("memory_limit", 1)):
+            result = launch.solve(3, ENDLESS, *PBB, "--all-minimizers", "--" + status.replace("_", "-"), limit)
+            self.assertEqual(result["status"], status)
+
+    def test_only_rank_0_needs_the_model_file(self):
+        here = launch.model_path("4Pol").parent
+        words = [launch.BUILD / "polybb-mpi", "4Pol.bch", "--json", "-"]
+        line = [*launch.MPIRUN, "-n", 1, "-wdir", here, *words, ":", "-n", 2, "-wdir", self.folder, *words]
+        result = launch.checked("4Pol", launch.result_of(launch.start([str(word) for word in line])))
+        self.assertEqual(result["status"], "optimal")
+
+
+class Errors(InFolder):
+    def assert_one_error(self, words, text, code=2):
+        done = launch.finish(launch.start(launch.command(3, words)))
+        self.assertEqual(done.returncode, code, done)
+        self.assertEqual(done.stderr.count("error:"), 1, done)
+        self.assertIn(text, done.stderr)
+
+    def test_an_error_in_reading_is_printed_once(self):
+        self.assert_one_error([self.folder / "missing.bch"], "missing.bch")
+
+    def test_an_error_that_the_workers_find_is_printed_once(self):
+        model = self.folder / "open.bch"
+        model.write_text("variables x in [0, 1]; stock in [0, +oo]; minimize x*stock;")
+        self.assert_one_error([model], "stock")
+
+    def test_a_bad_checkpoint_is_printed_once(self):
+        launch.solve(0, SMALL, *PBB, "--subset-limit", 100, "--checkpoint", self.checkpoint)
+        self.assert_one_error([launch.model_path("4Pol"), "--resume", self.checkpoint], "another model")
+        self.checkpoint.write_bytes(self.checkpoint.read_bytes()[:-1])
+        self.assert_one_error([launch.model_path(SMALL), "--resume", self.checkpoint], "truncated")
+
+
+class Signals(InFolder):
+    def test_each_signal_saves_the_search_whoever_gets_it(self):
+        options = [launch.model_path(ENDLESS), *PBB, "--json", "-", "--checkpoint", self.checkpoint]
+        subsets = 0
+        for ranks, rank, number in (
+            (0, None, signal.SIGTERM),
+            (3, None, signal.SIGUSR1),
+            (4, 2, signal.SIGINT),
+            (2, 0, signal.SIGTERM),
+        ):
+            earlier = self.checkpoint.rename(self.folder / "earlier.ckpt") if subsets else None
+            resume = ["--resume", earlier] if earlier else []
+            process = launch.start(launch.command(ranks, [*options, "--checkpoint-every", 0.1, *resume]))
+            launch.wait_until(self.checkpoint.exists, process)
+            os.kill(process.pid if rank is None else launch.rank_processes(process)[rank], number)
+            result = launch.checked(ENDLESS, launch.result_of(process))
+            self.assertEqual(result["status"], "interrupted")
+
+            saved = launch.solve(0, ENDLESS, *PBB, "--resume", self.checkpoint, "--time-limit", 0)
+            for key in ("lower_bound", "upper_bound", "subsets"):
+                self.assertEqual(saved[key], result[key])
+            subsets = max(1, result["subsets"])
+
+
+class Kills(InFolder):
+    def test_a_killed_run_resumes_on_other_ranks(self):
+        outcomes = [launch.kill_and_resume(MEDIUM, self.folder, seed, longest_delay=0.1) for seed in range(3)]
+        self.assertTrue(any(outcome["killed"] for outcome in outcomes))
+
+
+class Memory(InFolder):
+    def test_a_search_goes_depth_first_to_fit_and_resumes_on_less_memory(self):
+        model = "cutcube-05-inside"
+        saved = launch.solve(0, model, *PBB, "--subset-limit", 30000, "--checkpoint", self.checkpoint)
+        limit = 0.6 * saved["ranks"][0]["peak_memory_bytes"] / 2**20
+        for start in ([], ["--resume", self.checkpoint]):
+            result = launch.solve(0, model, *PBB, "--memory-limit", limit, *start)
+            self.assertEqual(result["status"], "optimal")
+
+
+class Scaling(InFolder):
+    def test_a_sweep_without_slurm_gives_a_table_and_plots(self):
+        sweep = [launch.ROOT / "slurm/scaling.py", "strong", self.folder, launch.model_path(SMALL), "--ranks", "3"]
+        where = ["--local", "--bin", launch.BUILD, "--launcher", " ".join(launch.MPIRUN)]
+        done = launch.finish(launch.start([str(word) for word in (*sweep, *where, "--", *PBB)]))
+        self.assertEqual(done.returncode, 0, done)
+        header, row = (line.split(",") for line in (self.folder / "scaling.csv").read_text().splitlines())
+        figures = dict(zip(header, row, strict=True))
+        self.assertAlmostEqual(float(figures["efficiency"]), float(figures["speedup"]) / 2, places=5)
+        self.assertIn("work inflation", (self.folder / "scaling.svg").read_text())
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -1,0 +1,158 @@
+#!/usr/bin/env python3
+"""Scaling experiments with polybb-mpi, as SLURM jobs or on this machine.
+
+    slurm/scaling.py strong runs MODEL... --ranks 2 5 17 65
+    slurm/scaling.py weak runs MODEL --ranks 2 5 17 65 --subsets-per-worker 1000000
+    slurm/scaling.py weak runs SMALL MEDIUM LARGE --ranks 2 9 65
+    slurm/scaling.py report runs
+
+A sweep also runs polybb as the baseline, and ends with the report: scaling.csv and scaling.svg in the folder.
+Options after "--" go to polybb. Runs whose results are already in the folder are not repeated.
+"""
+
+from __future__ import annotations
+
+import argparse
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from scaling_report import SERIAL, report, result_path
+
+SCRIPT = Path(__file__).resolve()
+
+
+@dataclass(frozen=True)
+class Run:
+    """One point of a sweep. `ranks` is SERIAL for the baseline."""
+
+    series: str
+    model: Path
+    ranks: int
+    options: tuple[str, ...] = ()
+
+
+def plan(args: argparse.Namespace) -> Iterator[Run]:
+    """The runs of a sweep, with the baseline of each model."""
+    if args.command == "strong":
+        for model in args.models:
+            yield from (Run("strong", model, ranks) for ranks in (SERIAL, *args.ranks))
+    elif args.subsets_per_worker:
+        for model in args.models:
+            for ranks in (SERIAL, *args.ranks):
+                limit = args.subsets_per_worker * max(1, ranks - 1)
+                yield Run("weak-budget", model, ranks, ("--subset-limit", str(limit)))
+    else:
+        for model, ranks in zip(args.models, args.ranks, strict=True):
+            yield from (Run("weak", model, SERIAL), Run("weak", model, ranks))
+
+
+def command_of(run: Run, result: Path, args: argparse.Namespace, options: list[str]) -> list[str]:
+    """The command line of a run."""
+    program = [str(args.bin / "polybb")]
+    if run.ranks != SERIAL:
+        program = [*shlex.split(args.launcher), "-n", str(run.ranks), str(args.bin / "polybb-mpi")]
+    return [*program, str(run.model.resolve()), *options, *run.options, "--json", str(result)]
+
+
+def submit(script: str, log: Path, sbatch_options: list[str]) -> str:
+    """Queues a shell command, and returns the job's number."""
+    sbatch = ["sbatch", "--parsable", "--job-name=polybb-scaling", f"--output={log}", *sbatch_options, "--wrap", script]
+    answer = subprocess.run(sbatch, stdout=subprocess.PIPE, text=True, check=False)
+    if answer.returncode != 0:
+        sys.exit("error: sbatch refused a job; pass what it needs with --sbatch, or use --local")
+    return answer.stdout.strip().split(";")[0]
+
+
+def sweep(args: argparse.Namespace, options: list[str]) -> None:
+    """Runs or queues all runs, and then the report."""
+    use_slurm = not args.local and shutil.which("sbatch") is not None
+    sbatch_options = shlex.split(args.sbatch)
+    jobs = []
+    for run in dict.fromkeys(plan(args)):
+        for repeat in range(1, args.repeats + 1):
+            result = result_path(args.folder, run.series, run.model.stem, run.ranks, repeat)
+            if result.exists() and result.stat().st_size > 0:
+                continue
+            result.parent.mkdir(parents=True, exist_ok=True)
+            command = command_of(run, result, args, options)
+            log = result.with_suffix(".log")
+            if use_slurm:
+                # Exit code 1 is a stop at a limit, which is a result too.
+                script = f"{shlex.join(command)}; test $? -le 1"
+                jobs.append(submit(script, log, [f"--ntasks={max(1, run.ranks)}", *sbatch_options]))
+                continue
+            print(shlex.join(command), flush=True)
+            with log.open("w") as output:
+                subprocess.run(command, stdout=output, stderr=output, check=False)
+            if not result.exists() or result.stat().st_size == 0:
+                sys.exit(f"error: the run gave no result:\n{log.read_text()}")
+    if jobs:
+        script = shlex.join([sys.executable, str(SCRIPT), "report", str(args.folder)])
+        after = [*sbatch_options, "--ntasks=1", "--dependency=afterany:" + ":".join(jobs)]
+        print(f"queued {len(jobs)} runs; job {submit(script, args.folder / 'report.log', after)} writes the report")
+    else:
+        report(args.folder)
+
+
+def positive(text: str) -> int:
+    """A whole number of at least 1."""
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def absolute(text: str) -> Path:
+    """A path that means the same in a job."""
+    return Path(text).resolve()
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """The command line."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("report", help="turn the runs in a folder into a CSV and plots").add_argument(
+        "folder", type=absolute
+    )
+    strong = commands.add_parser("strong", help="the same work on more ranks")
+    weak = commands.add_parser("weak", help="more work on more ranks: one model for each count, or a budget of subsets")
+    weak.add_argument("--subsets-per-worker", type=positive, metavar="N")
+    for command in (strong, weak):
+        command.add_argument("folder", type=absolute, help="for results, logs and the report")
+        command.add_argument("models", type=Path, nargs="+")
+        command.add_argument("--ranks", type=positive, nargs="+", required=True, help="rank 0 included")
+        command.add_argument("--repeats", type=positive, default=1, help="the report takes medians")
+        command.add_argument(
+            "--bin", type=absolute, default=SCRIPT.parents[1] / "build", help="the folder with both programs"
+        )
+        command.add_argument("--launcher", default="mpirun", help='such as "srun --mpi=pmix"')
+        command.add_argument("--sbatch", default="", metavar="OPTIONS", help='such as --sbatch="--exclusive -t 30"')
+        command.add_argument("--local", action="store_true", help="run here, one by one, even if there is SLURM")
+    return parser
+
+
+def main() -> None:
+    """Checks the arguments before anything is queued."""
+    words = sys.argv[1:]
+    split = words.index("--") if "--" in words else len(words)
+    parser = make_parser()
+    args = parser.parse_args(words[:split])
+    if args.command == "report":
+        report(args.folder)
+        return
+    for path in (*args.models, args.bin / "polybb", args.bin / "polybb-mpi"):
+        if not path.is_file():
+            parser.error(f"there is no file {path}")
+    if len({model.stem for model in args.models}) != len({model.resolve() for model in args.models}):
+        parser.error("results are filed under the models' names, so these must differ")
+    if args.command == "weak" and not args.subsets_per_worker and len(args.models) != len(args.ranks):
+        parser.error("give one model for each number of ranks, or --subsets-per-worker")
+    sweep(args, words[split + 1 :])
+
+
+if __name__ == "__main__":
+    main()
