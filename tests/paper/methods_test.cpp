@@ -93,8 +93,8 @@ TEST_P(PaperMethod, EnclosesThePapersMinima) {
 TEST_P(PaperMethod, EnclosesTheConstructedMinima) {
   int solved = 0;
   for (const Answer& answer : answersIn("graded")) {
-    if (answer.minimizer.size() > 6) continue;
-    const Result result = run(readInstance(answer.name), settingsFor(GetParam(), 10'000)).result;
+    if (answer.minimizer.size() > 8) continue;
+    const Result result = run(readInstance(answer.name), settingsFor(GetParam(), 4000)).result;
     expectEncloses(result, answer);
     solved += result.status == Status::Optimal ? 1 : 0;
   }
@@ -163,6 +163,22 @@ TEST(Pbb, NeedsNoDivisionFor2PolAndFewSubsetsFor4Pol) {
   EXPECT_LE(outcome.result.subsets, 2U);
   EXPECT_THAT(outcome.result.notes, testing::Contains(HasSubstr("face of dimension 0")));
   EXPECT_LT(run(readInstance("paper/4Pol"), settings).result.subsets, 1000U);
+}
+
+TEST(Pbb, HasFiniteBoundsBeforeItListsTheVerticesOfALargeSet) {
+  const RoundUpward rounding;
+  const Model model = parseMinibex("variables x[30] in [1, 2]; minimize x(1)*x(30); end", "test");
+  const Settings settings = settingsFor(Method::Pbb);
+  Watchdog watchdog([](std::size_t more_bytes) { return more_bytes > 2'000'000 ? std::optional(Status::MemoryLimit) : std::nullopt; });
+  const FeasibleSet set(model.domain, watchdog);
+  const auto method = makePbb({model, set, settings, watchdog});
+  Frontier frontier(model, {});
+  method->cover(set.box(), -kInfinity, frontier);
+  ASSERT_EQ(frontier.kept.size(), 1U);
+  const Subset whole = frontier.kept[0];
+  EXPECT_EQ(whole.lower, 1);
+  EXPECT_LE(frontier.upperBound(), 4);
+  EXPECT_THROW(method->expand(whole, frontier), Stopped);
 }
 
 TEST(Pbb, EvaluatesAVertexOnlyOnce) {

@@ -10,6 +10,39 @@ constexpr std::size_t kMostVerticesForAllPairs = 32;
 // More directions than this seldom exclude another facet.
 constexpr std::size_t kMostVertexDirections = 128;
 
+// Screens pairs of vertices in plain doubles, at a fraction of the cost of a proof. It can only make us miss a descent.
+class RoughSlopes {
+ public:
+  RoughSlopes(const Polytope& polytope, const Box& gradient)
+      : polytope_(polytope), radii_(gradient.size(), kLargest), heights_(polytope.vertex_count) {
+    for (std::size_t i = 0; i < gradient.size(); ++i) {
+      if (!isBounded(gradient[i])) continue;
+      radii_[i] = 0.5 * widthOf(gradient[i]);
+      const double slope = midpoint(gradient[i]);
+      for (std::size_t v = 0; v < heights_.size(); ++v) heights_[v] += slope * offset(v, 0, i);
+    }
+  }
+
+  // Of the linear function with the gradient's midpoint.
+  [[nodiscard]] double height(std::size_t v) const { return heights_[v]; }
+
+  // Whether that function falls by more than the gradient's width can make up.
+  [[nodiscard]] bool mayDescend(std::size_t from, std::size_t to) const {
+    double fall = heights_[from] - heights_[to];
+    for (std::size_t i = 0; i < radii_.size() && fall > 0; ++i) fall -= radii_[i] * std::abs(offset(to, from, i));
+    return fall > 0;
+  }
+
+ private:
+  [[nodiscard]] double offset(std::size_t v, std::size_t origin, std::size_t i) const {
+    return polytope_.vertex(v)[i].lower() - polytope_.vertex(origin)[i].lower();
+  }
+
+  const Polytope& polytope_;
+  std::vector<double> radii_;
+  std::vector<double> heights_;
+};
+
 class DescentSearch {
  public:
   DescentSearch(const Polytope& polytope, const Box& gradient, const PlaneTable& table, Watchdog& watchdog)
@@ -37,9 +70,12 @@ class DescentSearch {
   }
 
   void tryVertexPairs() {
+    if (!wantsMore()) return;
+    const RoughSlopes rough(polytope_, gradient_);
     const auto try_pair = [&](std::size_t u, std::size_t v) {
-      tryDirection(polytope_.vertex(u), polytope_.vertex(v), u);
-      tryDirection(polytope_.vertex(v), polytope_.vertex(u), v);
+      watchdog_.poll(gradient_.size());
+      if (rough.height(u) < rough.height(v)) std::swap(u, v);
+      if (rough.mayDescend(u, v)) tryDirection(polytope_.vertex(u), polytope_.vertex(v), u);
     };
     if (polytope_.vertex_count > kMostVerticesForAllPairs && !polytope_.edges.empty()) {
       for (std::size_t e = 0; e < polytope_.edges.size() && wantsMore(); e += 2) {

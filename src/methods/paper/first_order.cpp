@@ -7,8 +7,7 @@ namespace {
 
 // The upper end of slope * [least, most].
 double largestProduct(const Interval& slope, double least, double most) {
-  if (least == 0 && most == 0) return 0;
-  if (!isBounded(slope) || least == -kInfinity || most == kInfinity) return kInfinity;
+  if (!isBounded(slope) || least == -kInfinity || most == kInfinity) return least == 0 && most == 0 ? 0 : kInfinity;
   return std::max(std::max(slope.lower() * least, slope.lower() * most),
                   std::max(slope.upper() * least, slope.upper() * most));
 }

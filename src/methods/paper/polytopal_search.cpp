@@ -13,14 +13,16 @@ namespace {
 // The record of evaluated vertices starts afresh at about this size, so that it cannot outgrow the memory limit.
 constexpr std::size_t kMostBytesOfVertexValues = std::size_t{8} << 20U;
 
+constexpr std::size_t kVariablesForSlowEnumeration = 8;
+
 const Polytope& polytopeIn(const Subset& subset, const PlaneTable& table) {
-  const auto* polytope = std::get_if<Polytope>(&subset.shape);
+  const auto& polytope = std::get<Polytope>(subset.shape);
   const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table.size(); };
-  if (polytope == nullptr || polytope->variable_count != table.variableCount() ||
-      !std::ranges::all_of(polytope->face, is_known) || !std::ranges::all_of(polytope->planes, is_known)) {
+  if (polytope.variable_count != table.variableCount() ||
+      !std::ranges::all_of(polytope.face, is_known) || !std::ranges::all_of(polytope.planes, is_known)) {
     throw InputError("", "a stored subset does not belong to this model; resume from another checkpoint");
   }
-  return *polytope;
+  return polytope;
 }
 
 }  // namespace
@@ -35,16 +37,38 @@ PolytopalSearch::PolytopalSearch(const MethodInputs& inputs, bool search_locally
       bounds_(inputs.model, inputs.set.variableCount()) {}
 
 void PolytopalSearch::cover(const Box& box, double lower, Frontier& frontier) {
+  if (box.size() < kVariablesForSlowEnumeration || !holdsFeasibleSet(box)) {
+    coverExplicitly(box, lower, frontier);
+    return;
+  }
+  // The enumeration may well outlast the limits, so the run first gets bounds that do without it.
+  Subset whole;
+  whole.lower = lower;
+  std::get<Region>(whole.shape).box = box;
+  if (bounds_.boundOnHull(whole, box, frontier)) return;
+  std::vector<double> middle(box.size());
+  std::ranges::transform(box, middle.begin(), midpoint);
+  ++frontier.points;
+  if (const auto point = inputs_.set.pointNear(middle, watchdog())) frontier.offer(*point);
+  frontier.keep(std::move(whole));
+}
+
+bool PolytopalSearch::holdsFeasibleSet(const Box& box) const {
+  return std::ranges::equal(box, inputs_.set.box(), [](const auto& x, const auto& y) { return contains(x, y); });
+}
+
+void PolytopalSearch::coverExplicitly(const Box& box, double lower, Frontier& frontier) {
   if (!feasible_set_) feasible_set_ = polytopeOf(inputs_.model.domain, inputs_.set, table_, watchdog());
   watchdog().reserve(feasible_set_->heapBytes());
-  std::optional<Polytope> part = *feasible_set_;
-  if (!std::ranges::equal(box, inputs_.set.box(), [](const auto& x, const auto& y) { return contains(x, y); })) {
-    part = clip(*feasible_set_, box, table_, watchdog());
-  }
+  std::optional<Polytope> part = holdsFeasibleSet(box) ? feasible_set_ : clip(*feasible_set_, box, table_, watchdog());
   if (part) forEachPiece(std::move(*part), [&](Polytope piece) { admit(std::move(piece), lower, frontier); });
 }
 
 void PolytopalSearch::expand(const Subset& subset, Frontier& frontier) {
+  if (std::holds_alternative<Region>(subset.shape)) {
+    coverExplicitly(inputs_.set.box(), subset.lower, frontier);
+    return;
+  }
   const Polytope& polytope = polytopeIn(subset, table_);
   if (subset.gradient.size() == polytope.variable_count &&
       tryToReduce(subset, centreOf(polytope, hullOf(polytope)), subset.gradient, frontier)) {

@@ -32,6 +32,8 @@ class PolytopalSearch : public SearchMethod {
   [[nodiscard]] Watchdog& watchdog() const { return inputs_.watchdog; }
 
  private:
+  [[nodiscard]] bool holdsFeasibleSet(const Box& box) const;
+  void coverExplicitly(const Box& box, double lower, Frontier& frontier);
   // Bounds a new subset, and then rejects, reduces or keeps it.
   void admit(Polytope polytope, double lower, Frontier& frontier);
   // Returns the centre, unless the subset is a vertex or was rejected and so needs nothing more.
