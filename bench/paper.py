@@ -128,7 +128,7 @@ def sweep(solver: Solver, models: list[Model], method: str) -> dict[int, Run]:
 
 
 def plot_dimensions(solver: Solver, picture: Path) -> None:
-    from matplotlib import figure, rcParams  # noqa: PLC0415 (the table works without it)
+    from matplotlib import figure, rcParams  # only here, so that the table works without it
 
     families: dict[str, list[Model]] = {}
     for model in models_in(ROOT / "instances/graded"):
@@ -154,7 +154,9 @@ def plot_dimensions(solver: Solver, picture: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     common = argparse.ArgumentParser(add_help=False)
-    common.add_argument("--polybb", default=shlex.quote(str(ROOT / "build/polybb")), help="the command, with any launcher")
+    common.add_argument(
+        "--polybb", default=shlex.quote(str(ROOT / "build/polybb")), help="the command, with any launcher"
+    )
     common.add_argument("--limit", type=float, default=1, help="seconds for each run (default: 1; the paper has 300)")
     tasks = parser.add_subparsers(dest="task", required=True)
     table = tasks.add_parser("table", parents=[common], help="print Table 4 in Markdown")

@@ -178,7 +178,9 @@ def tilted(dimension: int, face: int, draws: Draws) -> Construction:
     for row in made.rows:
         row.coefficients += zeros(extra)
     for k, mix in enumerate(mixes):
-        made.bounds.append((2 * sum((c for c in mix if c < 0), Fraction(0)), 2 * sum((c for c in mix if c > 0), Fraction(0))))
+        made.bounds.append(
+            (2 * sum((c for c in mix if c < 0), Fraction(0)), 2 * sum((c for c in mix if c > 0), Fraction(0)))
+        )
         made.add_row(mix + [Fraction(-(j == k)) for j in range(extra)], "=", draws)
     return made
 
@@ -289,7 +291,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("family", nargs="?", choices=FAMILIES)
     parser.add_argument("dimension", nargs="?", type=int, help="of the polytope, from 2 to 100")
-    parser.add_argument("--face", type=int, help="dimension of the face with the minimizer: 0 for a vertex (default: inside)")
+    parser.add_argument(
+        "--face", type=int, help="dimension of the face with the minimizer: 0 for a vertex (default: inside)"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--graded", type=Path, metavar="FOLDER", help="write the graded set and its expected.tsv")
     args = parser.parse_args()

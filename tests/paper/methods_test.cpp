@@ -169,7 +169,9 @@ TEST(Pbb, HasFiniteBoundsBeforeItListsTheVerticesOfALargeSet) {
   const RoundUpward rounding;
   const Model model = parseMinibex("variables x[30] in [1, 2]; minimize x(1)*x(30); end", "test");
   const Settings settings = settingsFor(Method::Pbb);
-  Watchdog watchdog([](std::size_t more_bytes) { return more_bytes > 2'000'000 ? std::optional(Status::MemoryLimit) : std::nullopt; });
+  Watchdog watchdog([](std::size_t more_bytes) {
+    return more_bytes > 2'000'000 ? std::optional(Status::MemoryLimit) : std::nullopt;
+  });
   const FeasibleSet set(model.domain, watchdog);
   const auto method = makePbb({model, set, settings, watchdog});
   Frontier frontier(model, {});
@@ -207,9 +209,9 @@ TEST_P(PaperMethod, PlotShowsFatesDescentsAndTheBestPoint) {
   Settings settings = settingsFor(GetParam());
   settings.plot_axes = {{0, 1}};
   const std::string svg = plotSvg(model, run(model, settings));
-  EXPECT_THAT(svg, testing::AllOf(testing::StartsWith("<svg "), testing::EndsWith("</svg>\n"),
-                                  HasSubstr("in the final list: "), HasSubstr("monotone, "),
-                                  HasSubstr("Around the best point"), HasSubstr(">y&lt;&amp;&gt;<")));
+  EXPECT_THAT(
+      svg, testing::AllOf(testing::StartsWith("<svg "), testing::EndsWith("</svg>\n"), HasSubstr("in the final list: "),
+                          HasSubstr("monotone, "), HasSubstr("Around the best point"), HasSubstr(">y&lt;&amp;&gt;<")));
   EXPECT_THAT(svg, testing::ContainsRegex("class=\"descent\" d=\"M[1-9]"));
   EXPECT_THAT(svg, testing::Not(testing::ContainsRegex("nan|inf[^e]")));
 }

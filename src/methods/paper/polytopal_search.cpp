@@ -18,8 +18,8 @@ constexpr std::size_t kVariablesForSlowEnumeration = 8;
 const Polytope& polytopeIn(const Subset& subset, const PlaneTable& table) {
   const auto& polytope = std::get<Polytope>(subset.shape);
   const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table.size(); };
-  if (polytope.variable_count != table.variableCount() ||
-      !std::ranges::all_of(polytope.face, is_known) || !std::ranges::all_of(polytope.planes, is_known)) {
+  if (polytope.variable_count != table.variableCount() || !std::ranges::all_of(polytope.face, is_known) ||
+      !std::ranges::all_of(polytope.planes, is_known)) {
     throw InputError("", "a stored subset does not belong to this model; resume from another checkpoint");
   }
   return polytope;
