@@ -5,7 +5,7 @@
 namespace polybb {
 
 Frontier::Frontier(const Model& model, Gap gap)
-    : model_(model), gap_(gap), evaluator_(compile(model.objective, model.domain.variables.size())) {}
+    : model_(model), gap_(gap), evaluator_(transcribe(model.objective, model.domain.variables.size())) {}
 
 bool Frontier::offer(const ExactPoint& point) {
   const Interval value = evaluator_.value(enclose(point));

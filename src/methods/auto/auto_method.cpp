@@ -130,10 +130,16 @@ class AutoMethod final : public SearchMethod {
     Verdict verdict = Verdict::Again;
     while (verdict == Verdict::Again) verdict = runRound(region, subset.lower, frontier);
 
-    if (verdict == Verdict::Divide && (!chooseSplit(region) || isLostInNoise(subset.lower, frontier))) {
+    if (verdict == Verdict::Divide && (!chooseSplit(region, frontier.upperBound() - subset.lower) || isLostInNoise(subset.lower, frontier))) {
       return frontier.stall(std::move(subset));
     }
     if (verdict == Verdict::Closed) splitWidest(region);
+    if (TUNE(TRACE, 0) != 0 && frontier.subsets >= TUNE(TRACE, 0) && frontier.subsets < TUNE(TRACE, 0) + 14) {  // TRACE
+      std::fprintf(stderr, "#%lu v%d lo %.9g ub %.9g f %.9g sol %d r%d split %u@%.4g ", frontier.subsets, (int)verdict, subset.lower, frontier.upperBound(), candidate_value_, relaxation_.hasSolution(), rounds_left_, region.split_quantity, region.split_at);  // TRACE
+      for (auto& s : region.box) std::fprintf(stderr, "[%.4g,%.4g]", s.lower(), s.upper());  // TRACE
+      for (auto& s : region.restrictions) std::fprintf(stderr, " %u[%.3g,%.3g]", s.quantity, s.range.lower(), s.range.upper());  // TRACE
+      std::fprintf(stderr, "\n");  // TRACE
+    }  // TRACE
     switch (verdict) {
       case Verdict::Infeasible: return frontier.record(subset, Fate::Infeasible);
       case Verdict::AboveIncumbent: return frontier.record(subset, Fate::AboveIncumbent);
@@ -190,10 +196,10 @@ class AutoMethod final : public SearchMethod {
     }
     scout_.consider(candidate_, candidate_value_, has_solution || rows_.nearlyHold(candidate_), frontier);
     if (const auto verdict = judge(lower)) return *verdict;
-    if (!has_solution) return Verdict::Divide;
+    const bool contracts = relaxes && techniques_.has(Technique::DualContraction);
+    if (!has_solution && !(may_fit_ && contracts)) return Verdict::Divide;
 
-    const bool contracts = techniques_.has(Technique::DualContraction);
-    if (contracts && !relaxation_.contract(region, frame_, frontier.upperBound())) return Verdict::AboveIncumbent;
+    if (has_solution && contracts && !relaxation_.contract(region, frame_, frontier.upperBound())) return Verdict::AboveIncumbent;
     const bool wants_tangent = blame_.by_reference > TUNE(WANTT, 0.5) * (frontier.upperBound() - lower) && retangents_left_-- > 0;
     const double step = wants_tangent ? TUNE(STEP, 0.6) : TUNE(STEP2, 0.8);
     for (std::size_t i = 0; i < reference_.size(); ++i) {
@@ -211,14 +217,14 @@ class AutoMethod final : public SearchMethod {
     return std::ranges::equal(box, x, [](const Interval& side, double value) { return contains(side, value); });
   }
 
-  bool chooseSplit(Region& region) {
+  bool chooseSplit(Region& region, double gap) {
     region.hints.resize(region.box.size());
     for (std::size_t i = 0; i < region.box.size(); ++i) {
       const Interval& side = region.box[i];
       const double share = (clampTo(side, reference_[i]) - side.lower()) / widthOf(side);
       region.hints[i] = share <= 1 ? static_cast<float>(share) : 0.5F;
     }
-    return splitter_.choose(region, enclosures_, blame_, slot_values_, rules_.choices());
+    return splitter_.choose(region, enclosures_, blame_, slot_values_, rules_.choices(), gap);
   }
 
   // In case a later run asks for a tighter gap.
@@ -233,17 +239,18 @@ class AutoMethod final : public SearchMethod {
   // Whether the bound is as close to the candidate's value as rounding lets anything be.
   bool isLostInNoise(double lower, const Frontier& frontier) {
     const double gap = std::min(frontier.upperBound(), candidate_value_) - lower;
-    if (!(gap < 1e-11 * sizeOfTerms())) return false;
+    const double most_noise = 1e-11 * sizeOfTerms();
+    if (!(gap < most_noise)) return false;
     Region point;
     for (const double x : candidate_) point.box.emplace_back(x);
     frame_.fit(point.box);
-    if (!enclosures_.sweepForward(point, frame_) || !isBounded(enclosures_.objective())) return false;
+    if (!enclosures_.sweepForward(point, frame_) || !(widthOf(enclosures_.objective()) < most_noise)) return false;
     return std::max(frontier.upperBound(), candidate_value_) - lower <= 4 * widthOf(enclosures_.objective());
   }
 
   [[nodiscard]] double sizeOfTerms() const {
     double size = std::abs(candidate_value_) + 1e12 * widthOf(structure_.polynomial.constant());
-    for (const double value : slot_values_) size = std::max(size, std::abs(value));
+    for (const double value : slot_values_) size = std::abs(value) < 1e100 ? std::max(size, std::abs(value)) : size;
     return size;
   }
 

@@ -1,5 +1,6 @@
 #include "methods/auto/curve.hpp"
 
+#include "methods/auto/technique.hpp"
 #include "numeric/elementary.hpp"
 
 namespace polybb {
@@ -190,8 +191,8 @@ Support Curve::support(int sign, double near) const {
   if (shape_ == Shape::Kink && sign > 0) {
     // |u| >= s u for every s in [-1, 1].
     const bool has_kink = argument_.lower() < 0 && argument_.upper() > 0;
-    const double lean = has_kink ? 20 * near / widthOf(argument_) : (argument_.upper() > 0 ? 1 : -1);
-    return {{0, 0, std::clamp(lean, -1.0, 1.0), 0}, {}, has_kink ? magnitude(argument_) : 0};
+    const double lean = has_kink ? TUNE(KLEAN, 20) * near / widthOf(argument_) : (argument_.upper() > 0 ? 1 : -1);
+    return {{0, 0, std::clamp(lean, -1.0, 1.0), 0}, {}, has_kink ? magnitude(argument_) : 0, TUNE(KTAN, 0) != 0};
   }
   return (shape_ == Shape::Concave) == (sign < 0) ? tangent(sign, near) : chord(sign);
 }
@@ -222,6 +223,10 @@ Interval Curve::preimage(const Interval& values) const {
   }
 }
 
+bool Curve::isLogarithm() const {
+  return elementary_ && (elementary_->op == Op::Log || elementary_->op == Op::LogOfBase);
+}
+
 bool Curve::breaksAtZero() const {
   return elementary_ && argument_.lower() < 0 && argument_.upper() > 0 &&
          (elementary_->op == Op::Abs || (elementary_->op == Op::IntegerPower && elementary_->power < 0));
@@ -229,6 +234,8 @@ bool Curve::breaksAtZero() const {
 
 double Curve::valueNear(double u) {
   if (!std::isfinite(u)) return std::numeric_limits<double>::quiet_NaN();
+  // Rounding may put a point just outside the domain; making it exact will bring it back.
+  if (elementary_ && needsPositive(elementary_->op) && u < 0 && u > -1e-10) u = 0;
   if (!elementary_) return approximate(profile_->valueOn(Interval(u)));
   return isSquare(*elementary_) ? u * u : approximate(elementary_->value(Interval(u)));
 }

@@ -30,6 +30,7 @@ class Curve {
   [[nodiscard]] double lowSide(int sign, double otherwise) const;
   // Holds all arguments whose values lie in `values`.
   [[nodiscard]] Interval preimage(const Interval& values) const;
+  [[nodiscard]] bool isLogarithm() const;
   // Whether dividing the argument at zero removes a kink or a pole.
   [[nodiscard]] bool breaksAtZero() const;
 

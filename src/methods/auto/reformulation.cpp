@@ -76,6 +76,7 @@ class Reformulation {
   }
 
   [[nodiscard]] bool isNeverNegative(NodeId id) const {
+    if (graph_[id].op == Op::Exp) return true;
     const Combination combination = graph_.flatten(id);
     if (!isLinear(combination)) return false;
     Interval range = enclose(combination.constant);
@@ -83,17 +84,27 @@ class Reformulation {
     return range.lower() >= 0;
   }
 
-  // Where b >= 0, both log(a / b) and log(a) - log(b) are defined just when a and b are positive.
+  // Where b >= 0, the logarithms of a * b and a / b are defined just when those of a and b are.
   std::optional<NodeId> splitLogarithm(NodeId argument) {
+    constexpr std::size_t kMostFactors = 1000;
     const Factored scaled = factored(argument);
-    const Graph::Node quotient = graph_[scaled.form];
-    if (scaled.constant != 0 || scaled.factor <= 0 || quotient.op != Op::Quotient || !isNeverNegative(quotient.b)) {
-      return std::nullopt;
+    if (scaled.constant != 0 || scaled.factor <= 0) return std::nullopt;
+    Combination logarithms;
+    for (std::vector<std::pair<NodeId, int>> pending{{scaled.form, 1}}; !pending.empty();) {
+      const auto [id, sign] = pending.back();
+      pending.pop_back();
+      const Graph::Node node = graph_[id];
+      const bool splits = (node.op == Op::Product || node.op == Op::Quotient) &&
+                          (isNeverNegative(node.a) || isNeverNegative(node.b));
+      if (splits && logarithms.terms.size() + pending.size() < kMostFactors) {
+        pending.insert(pending.end(), {{node.a, sign}, {node.b, node.op == Op::Product ? sign : -sign}});
+      } else {
+        logarithms.terms.push_back({graph_.unary(Op::Log, id), sign});
+      }
     }
-    return graph_.sum({0,
-                       {{graph_.unary(Op::Log, quotient.a), 1},
-                        {graph_.unary(Op::Log, quotient.b), -1},
-                        {graph_.unary(Op::Log, graph_.constant(scaled.factor)), 1}}});
+    if (logarithms.terms.size() < 2) return std::nullopt;
+    logarithms.terms.push_back({graph_.unary(Op::Log, graph_.constant(scaled.factor)), 1});
+    return graph_.sum(logarithms);
   }
 
   // A product of two waves along linear forms is the sum of two, and each of those can be bounded exactly.

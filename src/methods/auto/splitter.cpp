@@ -13,10 +13,14 @@ bool canDivide(const Interval& range) {
   return isBounded(range) && widthOf(range) > 4 * kUlp * magnitude(range) + 1e-305;
 }
 
+bool isWellInside(const Interval& range, double x) {
+  return std::abs(x - midpoint(range)) < 0.499 * widthOf(range) && x > range.lower() && x < range.upper();
+}
+
 }  // namespace
 
 Splitter::Splitter(const Structure& structure, Box root_box, Techniques techniques)
-    : structure_(structure), root_box_(std::move(root_box)), is_inner_(structure.slotCount()) {
+    : structure_(structure), root_box_(std::move(root_box)), is_inner_(structure.slotCount()), is_under_logarithm_(is_inner_.size()), curves_of_(is_inner_.size()) {
   const Tape& tape = structure.tape;
   for (const Tape::Step& step : tape.steps) {
     bool is_linear = step.op == Op::Variable || step.op == Op::Sum;
@@ -30,6 +34,10 @@ Splitter::Splitter(const Structure& structure, Box root_box, Techniques techniqu
   }
   for (std::uint32_t slot = 0; slot < is_inner_.size(); ++slot) {
     if (is_inner_[slot] != 0) inner_quantities_.push_back(slot);
+    const Tape::Step& step = tape.steps[slot];
+    if (step.op != Op::Curve) continue;
+    curves_of_[structure.unscaled[step.a]].push_back(slot);
+    if (structure.curves[step.b].isLogarithm() && structure.unscaled[step.a] == step.a) is_under_logarithm_[step.a] = 1;
   }
 }
 
@@ -60,38 +68,51 @@ void Splitter::passDown(std::uint32_t slot, const Enclosures& enclosures, Blame&
     shares_ = {{step.a, width(step.a) * size(step.b)}, {step.b, width(step.b) * size(step.a)}};
   }
   double total = 1e-300;
-  for (const auto& share : shares_) total += share.second;
+  bool has_unbounded = false;
+  for (const auto& [operand, share] : shares_) {
+    total += share;
+    has_unbounded = has_unbounded || !isBounded(enclosures.range(operand));
+  }
   // A range that was narrowed directly does not follow its operands at once.
   const double response = is_inner_[slot] != 0 ? std::min(1.0, TUNE(RESPONSE, 1.5) * width(slot) / total) : 1;
   const double by_range = tamed(blame.by_range[slot]) * response;
   for (const auto& [operand, share] : shares_) {
     blame.by_range[operand] += by_range * (share / total);
     blame.by_box[operand] += tamed(blame.by_box[slot]) * (share / total);
-    if (share > 0) blame.by_pole[operand] = std::max(blame.by_pole[operand], tamed(blame.by_pole[slot]));
+    const bool leads_to_pole = has_unbounded ? !isBounded(enclosures.range(operand)) : share > 0;
+    if (leads_to_pole) blame.by_pole[operand] = std::max(blame.by_pole[operand], tamed(blame.by_pole[slot]));
   }
+}
+
+std::optional<double> Splitter::breakIn(std::uint32_t slot, const Interval& range) const {
+  const Tape& tape = structure_.tape;
+  for (const std::uint32_t user : curves_of_[slot]) {
+    if (!structure_.curves[tape.steps[user].b].breaksAtZero()) continue;
+    double zero = 0;
+    for (std::uint32_t at = tape.steps[user].a; at != slot; at = tape.termsOf(tape.steps[at])[0].slot) {
+      zero = (zero - tape.constantOf(tape.steps[at]).upper()) / tape.termsOf(tape.steps[at])[0].coefficient.upper();
+    }
+    if (isWellInside(range, zero)) return zero;
+  }
+  return std::nullopt;
 }
 
 double Splitter::splitPoint(std::uint32_t slot, const Interval& range, double value) const {
-  const Tape& tape = structure_.tape;
-  const double middle = midpoint(range);
-  const auto is_inside = [&](double x) { return std::abs(x - middle) < 0.499 * widthOf(range) && x > range.lower() && x < range.upper(); };
-  // At a kink or a pole of a curve that has the slot, scaled and shifted, for its argument.
-  for (const Tape::Step& step : tape.steps) {
-    if (step.op != Op::Curve || !structure_.curves[step.b].breaksAtZero()) continue;
-    const Tape::Step& argument = tape.steps[step.a];
-    double zero = step.a == slot ? 0 : kInfinity;
-    if (argument.op == Op::Sum && tape.termsOf(argument).size() == 1 && tape.termsOf(argument)[0].slot == slot) {
-      zero = -tape.constantOf(argument).upper() / tape.termsOf(argument)[0].coefficient.upper();
-    }
-    if (is_inside(zero)) return zero;
+  if (const auto zero = breakIn(slot, range)) return *zero;
+  // A logarithm takes as long to cross each decade, and there are hundreds of them above zero.
+  if (is_under_logarithm_[slot] != 0 && range.lower() >= 0 && range.lower() < TUNE(GEO, 1e-3) * range.upper()) {
+    const double share = slot < root_box_.size() ? std::min(0.25, range.upper() / root_box_[slot].upper()) : 0.01;
+    const double point = range.lower() > 0 ? std::sqrt(range.lower()) * std::sqrt(range.upper())
+                                           : std::max(share * range.upper(), 1e-307);
+    if (point > range.lower() && point < range.upper()) return point;
   }
-  const double pulled = middle + TUNE(PULL, 0.5) * (clampTo(range, value) - middle);
-  const bool at_end = std::abs(value - middle) > 0.49 * widthOf(range);
-  return is_inside(pulled) && !at_end ? pulled : middle;
+  const double middle = midpoint(range);
+  const double pulled = middle + TUNE(PULL, 0.5) * (value - middle);
+  return std::abs(value - middle) < 0.49 * widthOf(range) && isWellInside(range, pulled) ? pulled : middle;
 }
 
 bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame, std::span<const double> values,
-                      std::span<const OptimalityRules::Choice> choices) {
+                      std::span<const OptimalityRules::Choice> choices, double gap) {
   const std::size_t variables = root_box_.size();
   for (std::uint32_t slot = structure_.slotCount(); slot-- > variables;) {
     if (blame.by_range[slot] + blame.by_box[slot] + blame.by_pole[slot] > 0) passDown(slot, enclosures, blame);
@@ -101,19 +122,29 @@ bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame
   scores_.assign(variables, 0.0);
   for (std::uint32_t i = 0; i < variables; ++i) {
     if (!canDivide(region.box[i])) continue;
-    // The share of its first width keeps a pole from drawing all divisions, and orders blameless variables.
+    // The blame for a pole fades, or it would draw all divisions. A gap that nothing explains goes by the widths.
     const double share = tamed(widthOf(region.box[i])) / tamed(widthOf(root_box_[i]));
-    scores_[i] = tamed(blame.by_range[i] + blame.by_box[i]) + blame.by_pole[i] * share;
-    scores_[i] = std::max(scores_[i], 1e-290 * share + 1e-305);
+    const double fading = is_under_logarithm_[i] != 0 ? 1 / (1 - std::log2(std::min(share, 1.0))) : share;
+    const double unexplained = gap < kHuge ? TUNE(FLOOR, 1e-3) * gap : 0;
+    scores_[i] = tamed(blame.by_range[i] + blame.by_box[i]) + blame.by_pole[i] * fading;
+    scores_[i] = std::max(scores_[i], (unexplained + 1e-290) * share + 1e-305);
     if (scores_[i] > best) std::tie(best, region.split_quantity) = std::pair(scores_[i], i);
   }
   if (best == 0) return false;
   for (const std::uint32_t slot : inner_quantities_) {
-    const double score = blame.by_range[slot] * (is_linear_[slot] != 0 ? TUNE(FORM, 0.8) : TUNE(INNER, 0.5));
     const Interval& range = enclosures.range(slot);
-    if (score > best && canDivide(range) && widthOf(range) > 1e-9 * magnitude(range)) {
-      std::tie(best, region.split_quantity) = std::pair(score, slot);
-    }
+    if (!(blame.by_range[slot] > 0) || !canDivide(range) || widthOf(range) < 1e-9 * magnitude(range)) continue;
+    const double preference = breakIn(slot, range) ? TUNE(KINK, 2) : is_linear_[slot] != 0 ? TUNE(FORM, 0.8) : TUNE(INNER, 0.5);
+    const double score = blame.by_range[slot] * preference;
+    if (score > best) std::tie(best, region.split_quantity) = std::pair(score, slot);
+  }
+
+  // Near a jump, as of x^y at the origin, no division of the variables narrows the value.
+  for (auto slot = static_cast<std::uint32_t>(variables); slot < structure_.slotCount(); ++slot) {
+    const Tape::Step& step = structure_.tape.steps[slot];
+    if (step.op != Op::Curve || structure_.curves[step.b].isTame() || !enclosures.hasAffine(slot)) continue;
+    const double score = TUNE(JUMP, 0.05) * (blame.by_pole[slot] + blame.by_box[slot] + blame.by_range[slot]);
+    if (score > best && canDivide(enclosures.range(slot))) std::tie(best, region.split_quantity) = std::pair(score, slot);
   }
 
   region.split_facets.clear();

@@ -19,10 +19,12 @@ class Splitter {
 
   // Sets the region's split, near `values` of the slots. Returns false if nothing can be divided.
   bool choose(Region& region, const Enclosures& enclosures, Blame& blame, std::span<const double> values,
-              std::span<const OptimalityRules::Choice> choices);
+              std::span<const OptimalityRules::Choice> choices, double gap);
 
  private:
   void passDown(std::uint32_t slot, const Enclosures& enclosures, Blame& blame);
+  // Where a curve of the slot has a kink or a pole inside `range`.
+  [[nodiscard]] std::optional<double> breakIn(std::uint32_t slot, const Interval& range) const;
   [[nodiscard]] double splitPoint(std::uint32_t slot, const Interval& range, double value) const;
 
   const Structure& structure_;
@@ -30,6 +32,8 @@ class Splitter {
   std::vector<std::uint32_t> inner_quantities_;
   std::vector<std::uint8_t> is_inner_;
   std::vector<std::uint8_t> is_linear_;
+  std::vector<std::uint8_t> is_under_logarithm_;
+  std::vector<std::vector<std::uint32_t>> curves_of_;  // the steps whose argument is the slot, scaled and shifted
   std::vector<std::pair<std::uint32_t, double>> shares_;
   std::vector<double> scores_;
 };

@@ -3,9 +3,15 @@
 #include "expr/binary.hpp"
 
 namespace polybb {
+namespace {
+
+// A square that was fitted to a range far narrower than its affine enclosure would drown the model in rounding errors.
+constexpr double kMostOverreach = 1000;
+
+}  // namespace
 
 Underestimator::Underestimator(Structure& structure, const Enclosures& enclosures, Watchdog& watchdog)
-    : structure_(structure), enclosures_(enclosures), watchdog_(watchdog), range_matters_(structure.slotCount()) {}
+    : structure_(structure), enclosures_(enclosures), watchdog_(watchdog), range_matters_(structure.slotCount(), 1) {}
 
 // slot - centre = form + e with |e| <= errorOf(slot).
 QuadraticModel::Form Underestimator::formOf(std::uint32_t slot, double centre) const {
@@ -56,10 +62,11 @@ void Underestimator::addRange(std::uint32_t slot, double weight, bool has_pole) 
   shortfalls_.push_back({has_pole ? Shortfall::Kind::Pole : Shortfall::Kind::Width, slot, slot, 0, {}, widthOf(term)});
 }
 
-// (x + e)^2 >= k x^2 - e^2 k / (1 - k) for every k in [0, 1). Returns about how much that loses.
-double Underestimator::addConvexSquare(double weight, const QuadraticModel::Form& form, double error) {
-  const double keep = subDown(1, error / (TUNE(RHO, 0.4) * form.reach));
-  if (!(keep > 0.3) || !with_curvature_) return TUNE(DROP, 0.1) * weight * (error + form.reach) * (error + form.reach);
+// (x + e)^2 >= k x^2 - e^2 k / (1 - k) for every k in [0, 1). `span` is about the largest |x + e|.
+// Returns about how much is lost.
+double Underestimator::addConvexSquare(double weight, const QuadraticModel::Form& form, double error, double span) {
+  const double keep = subDown(1, error / (TUNE(RHO, 0.4) * std::min(form.reach, span)));
+  if (!(keep > 0.3) || !with_curvature_ || form.reach > kMostOverreach * span) return TUNE(DROP, 0.1) * weight * span * span;
   const double loss = error == 0 ? 0 : weight * error * error * keep / subDown(1, keep);
   model_->addSquare(mulDown(weight, keep), form);
   model_->addConstant(-loss);
@@ -74,7 +81,10 @@ void Underestimator::offerBump(Shortfall& shortfall, double weight, const Bump& 
   const double stretch = 1 + error / (TUNE(RHO2, 0.6) * radius);
   const double height =
       error == 0 ? bump.height : subDown(bump.height, bump.curvature * error * error * stretch / subDown(stretch, 1));
-  if (!(height > TUNE(GAIN, 0.5) * bump.height) || enclosures_.reach(shortfall.operand) == 0) return;
+  if (!(height > TUNE(GAIN, 0.5) * bump.height) || enclosures_.reach(shortfall.operand) == 0 ||
+      enclosures_.reach(shortfall.operand) > kMostOverreach * radius) {
+    return;
+  }
   OptionalTerm term{formOf(shortfall.operand, bump.centre), mulDown(weight, height), weight * bump.curvature * stretch};
   // A bump as wide as one variable's range goes in whole: convexifying takes out again what does not pay.
   if (structure_.unscaled[shortfall.operand] < structure_.variableCount() && radius > 0.95 * term.form.reach && radius < 1.05 * term.form.reach) {
@@ -114,7 +124,7 @@ bool Underestimator::addCurve(std::uint32_t slot, double weight) {
   Shortfall shortfall{Shortfall::Kind::Curve, step.a, slot, weight, below, size * support.worst_gap};
   shortfall.is_tangent = support.is_tangent;
   if (below.curvature > 0 && error < kInfinity) {
-    shortfall.lost = addConvexSquare(mulDown(size, below.curvature), formOf(step.a, below.centre), error);
+    shortfall.lost = addConvexSquare(mulDown(size, below.curvature), formOf(step.a, below.centre), error, reachFrom(curve.argument(), below.centre));
   }
   offerBump(shortfall, size, support.bump);
   shortfalls_.push_back(shortfall);
@@ -144,7 +154,7 @@ void Underestimator::addCrossTerm(std::uint32_t u, std::uint32_t v, const Interv
   dense::addMultiple(mixed_.data(), tilt, q.slope, mixed_.size());
   const double reach = (p.reach + ratio * q.reach) * (1 + 4 * kUlp);
   const double lost = addConvexSquare(divDown(size, 2 * ratio), {mixed_.data(), reach, p.shift + tilt * q.shift},
-                                      errorOf(u) + ratio * errorOf(v) + 4 * kUlp * reach + 1e-300);
+                                      errorOf(u) + ratio * errorOf(v) + 4 * kUlp * reach + 1e-300, 2 * radii[0]);
   const std::array weights{size / (2 * ratio), 0.5 * size * ratio};
   for (std::size_t k = 0; k < 2; ++k) {
     const double depth = radii[k] * radii[k];
@@ -172,7 +182,8 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
     return;
   }
 
-  if (with_curvature_ && errorOf(u) / first_radius + errorOf(step.b) / second_radius < TUNE(CROSS, 0.4)) {
+  const bool overreaches = enclosures_.reach(u) > TUNE(OVER, 10) * first_radius || enclosures_.reach(step.b) > TUNE(OVER, 10) * second_radius;
+  if (with_curvature_ && !overreaches && errorOf(u) / first_radius + errorOf(step.b) / second_radius < TUNE(CROSS, 0.4)) {
     const auto [plane, factor] = Enclosures::tangent(step.op, midpoint(first), midpoint(second));
     addPlane(step, weight, plane);
     return addCrossTerm(u, step.b, weight * factor);
@@ -235,7 +246,7 @@ bool Underestimator::build(const Frame& frame, const dense::Vector& reference, b
   }
   model.endGroup();
 
-  range_matters_.assign(tape.steps.size(), 0);
+  range_matters_.assign(tape.steps.size(), model.isUsable() ? 0 : 1);
   for (const Shortfall& shortfall : shortfalls_) {
     if (!(shortfall.worst > 0)) continue;
     range_matters_[structure_.unscaled[shortfall.operand]] = 1;

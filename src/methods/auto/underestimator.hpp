@@ -53,7 +53,7 @@ class Underestimator {
   void addBinary(std::uint32_t slot, double weight);
   void addPlane(const Tape::Step& step, double weight, const Enclosures::Plane& plane);
   void addCrossTerm(std::uint32_t u, std::uint32_t v, const Interval& weight);
-  double addConvexSquare(double weight, const QuadraticModel::Form& form, double error);
+  double addConvexSquare(double weight, const QuadraticModel::Form& form, double error, double span);
   void offerBump(Shortfall& shortfall, double weight, const Bump& bump);
 
   Structure& structure_;

@@ -1,0 +1,1 @@
+polybb_tests(auto polybb_io polybb_cluster)

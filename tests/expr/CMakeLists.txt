@@ -1,0 +1,1 @@
+polybb_tests(expr polybb_expr)

@@ -1,0 +1,92 @@
+#include <gtest/gtest.h>
+
+#include "common/random_expression.hpp"
+#include "expr/evaluator.hpp"
+#include "expr/point_value.hpp"
+
+namespace polybb::test {
+namespace {
+
+TEST(Evaluator, EnclosesTheValueAndTheSlopesOfRandomExpressions) {
+  const RoundUpward upward;
+  const Precise step = 0x1p-130;
+  int slopes_checked = 0;
+  for (int seed = 0; seed < 12'000; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    const int variables = dice.integer(1, 3);
+    const RandomExpression expression(dice, variables);
+    Evaluator evaluator(compile(expression.formula(), variables));
+    Box box;
+    std::vector<Precise> x;
+    for (int i = 0; i < variables; ++i) x.emplace_back(dice.pointIn(box.emplace_back(dice.interval())));
+    const auto exact = expression.valueAt(x);
+    const Interval value = evaluator.value(box);
+    if (!exact) continue;
+    ASSERT_TRUE(exact->isDefined() || !evaluator.isDefined());
+    if (!exact->isDefined()) continue;
+    ASSERT_TRUE(exact->isIn(value, 1e-25));
+
+    // A bounded slope promises both sides of the point, even those outside the box.
+    Box gradient(variables);
+    evaluator.gradient(gradient);
+    const int i = dice.integer(0, variables - 1);
+    const Precise move = dice.pick({-1, 1}) * step;
+    x[i] = x[i] + move;
+    const auto moved = expression.valueAt(x);
+    if (!moved || !isBounded(gradient[i])) continue;
+    ASSERT_TRUE(moved->isDefined());
+    ASSERT_TRUE(((*moved - *exact) / move).isIn(gradient[i], 1e-12));
+    ++slopes_checked;
+  }
+  EXPECT_GT(slopes_checked, 5000);
+}
+
+TEST(Graph, KeepsAnUndefinedPartThatCancels) {
+  Graph graph;
+  const NodeId logarithm = graph.unary(Op::Log, graph.variable(0));
+  for (const NodeId id : {graph.subtract(logarithm, logarithm), graph.scale(0, logarithm),
+                          graph.power(logarithm, graph.constant(0))}) {
+    EXPECT_TRUE(valueAt(graph, id, {2}));
+    EXPECT_FALSE(valueAt(graph, id, {-2}));
+  }
+}
+
+TEST(Graph, SharesEqualSubexpressions) {
+  Graph graph;
+  const NodeId x = graph.variable(0);
+  const NodeId y = graph.variable(1);
+  EXPECT_EQ(graph.unary(Op::Sin, graph.add(x, y)), graph.unary(Op::Sin, graph.add(y, x)));
+  EXPECT_EQ(graph.multiply(x, x), graph.power(x, graph.constant(2)));
+  EXPECT_EQ(graph[graph.multiply(x, graph.unary(Op::Log, x))].op, Op::XLogX);
+}
+
+TEST(Graph, FlattensSharedSumsInLinearTime) {
+  Graph graph;
+  NodeId a = graph.variable(0);
+  NodeId b = graph.variable(1);
+  for (int level = 0; level < 200; ++level) std::tie(a, b) = std::pair(graph.add(a, b), graph.subtract(a, b));
+  const Combination flat = graph.flatten(a);
+  ASSERT_EQ(flat.terms.size(), 1U);
+  EXPECT_EQ(flat.terms[0].coefficient, Rational(1) << 100);
+}
+
+TEST(PointValue, DecidesTheEdgeOfTheDomainExactly) {
+  Graph graph;
+  const Rational tenth(1, 10);
+  const NodeId root = graph.unary(Op::Sqrt, graph.subtract(graph.variable(0), graph.constant(tenth)));
+  EXPECT_EQ(valueAt(graph, root, {tenth}).value().upper(), 0);
+  EXPECT_FALSE(valueAt(graph, root, {tenth - (tenth >> 200)}));
+}
+
+TEST(PointValue, AVariableExponentNeedsABaseThatIsNotNegative) {
+  Graph graph;
+  const NodeId power = graph.power(graph.variable(0), graph.variable(1));
+  EXPECT_EQ(valueAt(graph, power, {3, 2}).value().upper(), 9);
+  EXPECT_EQ(valueAt(graph, power, {0, 2}).value().upper(), 0);
+  EXPECT_FALSE(valueAt(graph, power, {-3, 2}));
+  EXPECT_FALSE(valueAt(graph, power, {0, 0}));
+}
+
+}  // namespace
+}  // namespace polybb::test

@@ -1,0 +1,1 @@
+polybb_tests(numeric polybb_expr)
