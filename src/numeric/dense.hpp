@@ -30,6 +30,12 @@ class Matrix {
     reshape(rows, other.width_);
     std::copy_n(other.entries_.begin(), rows * width_, entries_.begin());
   }
+  // Keeps the first `kept_rows` rows, and fills what is new with zeros.
+  void enlarge(std::size_t kept_rows, std::size_t rows, std::size_t columns) {
+    const Matrix old = *this;
+    setZero(rows, columns);
+    for (std::size_t i = 0; i < kept_rows; ++i) std::copy_n(old[i], old.width_, (*this)[i]);
+  }
   // Makes row `row` the last one, filled with zeros, and keeps those before it.
   double* startRow(std::size_t row) {
     reshape(row + 1, width_);

@@ -34,6 +34,8 @@ class Frontier {
   // A subset whose lower bound reaches this needs no more work. It still goes to keep(), for the final list and
   // for a later run with a tighter gap.
   [[nodiscard]] double closingBound() const { return closing_bound_; }
+  // The distance between the two; zero without an incumbent.
+  [[nodiscard]] double allowedGap() const { return upperBound() < kInfinity ? upperBound() - closing_bound_ : 0; }
 
   // Evaluates an exactly feasible point, and returns whether it became the incumbent.
   bool offer(const ExactPoint& point);

@@ -144,7 +144,9 @@ TEST(Relaxation, ModelLiesBelowTheObjectiveEverywhere) {
     dense::Vector d;
     dense::setZero(d, parts.frame.size());
     for (std::size_t j = 0; j < parts.frame.size(); ++j) d[j] = scene.dice.real(-1, 1);
-    EXPECT_TRUE(underestimator.build(parts.frame, d, true, model));
+    std::vector<double> touching(scene.dice.oneIn(3) ? parts.structure.slotCount() : 0);
+    for (double& value : touching) value = scene.dice.real(-2, 2);
+    EXPECT_TRUE(underestimator.build(parts.frame, {d, touching}, model));
     for (OptionalTerm& term : underestimator.optionalTerms()) {
       if (term.share != 0) continue;
       term.share = scene.dice.pick({0.0, 0.3, 1.0, 1.0});
@@ -180,7 +182,7 @@ TEST(Relaxation, BoundsAndContractionsKeepThePointsBelowTheIncumbent) {
         EXPECT_TRUE(parts.relaxation.contract(scene.region, parts.frame, scene.upper()));
       }
       if (round == 0) {
-        EXPECT_TRUE(parts.relaxation.fitToRows(scene.region, parts.frame));
+        EXPECT_TRUE(parts.relaxation.fitBox(scene.region, parts.frame) && parts.relaxation.fitInnerQuantities(scene.region, parts.frame));
       }
       EXPECT_TRUE(scene.keepsPoint());
     }

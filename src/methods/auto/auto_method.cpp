@@ -2,6 +2,7 @@
 #include <bit>
 #include <utility>
 
+#include "methods/auto/blocks.hpp"
 #include "methods/auto/relaxation.hpp"
 #include "methods/auto/scout.hpp"
 #include "methods/methods.hpp"
@@ -43,7 +44,8 @@ double totalLoss(const Box& box, const Frame& frame) {
 class AutoMethod final : public SearchMethod {
  public:
   explicit AutoMethod(const MethodInputs& inputs)
-      : set_(inputs.set),
+      : inputs_(inputs),
+        set_(inputs.set),
         techniques_(affordable(inputs)),
         structure_(findStructure(inputs.model.objective, set_.box(), techniques_)),
         rows_(set_, inputs.watchdog),
@@ -69,6 +71,7 @@ class AutoMethod final : public SearchMethod {
 
   void expand(const Subset& subset, Frontier& frontier) override {
     const auto& parent = std::get<Region>(subset.shape);
+    if (parent.split_quantity == kByBlocks) return searchBlocksApart(subset, frontier);
     frontier.record(subset, parent.split_facets.empty() ? Fate::Divided : Fate::Reduced);
     const std::size_t children = parent.split_facets.empty() ? 2 : parent.split_facets.size();
     for (std::size_t k = 0; k < children; ++k) {
@@ -101,6 +104,18 @@ class AutoMethod final : public SearchMethod {
  private:
   enum class Verdict : std::uint8_t { Again, Divide, Closed, Infeasible, AboveIncumbent, Monotone };
 
+  // In place of a quantity to split.
+  static constexpr std::uint32_t kByBlocks = std::numeric_limits<std::uint32_t>::max();
+
+  void searchBlocksApart(Subset subset, Frontier& frontier) {
+    auto& region = std::get<Region>(subset.shape);
+    subset.lower = std::max(subset.lower, Blocks(inputs_).searchApart(region.box, frontier));
+    if (subset.lower == kInfinity || std::ranges::any_of(region.box, isEmpty)) return;
+    reference_.clear();
+    for (const Interval& side : region.box) reference_.push_back(midpoint(side));
+    examine(std::move(subset), false, frontier);
+  }
+
   bool takeHalf(Region& region, bool lower_half) const {
     const Interval half = lower_half ? between(-kInfinity, region.split_at) : between(region.split_at, kInfinity);
     if (region.split_quantity >= region.box.size()) {
@@ -124,8 +139,11 @@ class AutoMethod final : public SearchMethod {
   void examine(Subset subset, bool is_root, Frontier& frontier) {
     ++frontier.subsets;
     auto& region = std::get<Region>(subset.shape);
-    may_fit_ = is_root && set_.variableCount() <= kMostVariablesToFit && rows_.count() > 0;
-    rounds_left_ = static_cast<int>(is_root ? TUNE(ROOTROUNDS, 30) : TUNE(ROUNDS, 6));
+    may_fit_ = is_root && set_.variableCount() <= kMostVariablesToFit;
+    may_fit_inner_ = (is_root || TUNE(FITALL, 0) != 0) && set_.variableCount() <= kMostVariablesToFit;
+    may_touch_ = true;
+    is_root_ = is_root;
+    rounds_left_ = static_cast<int>(is_root ? TUNE(ROOTROUNDS, 30) : TUNE(ROUNDS, 8));
     retangents_left_ = static_cast<int>(is_root ? 8 : TUNE(RETANGENT, 2));
     Verdict verdict = Verdict::Again;
     while (verdict == Verdict::Again) verdict = runRound(region, subset.lower, frontier);
@@ -134,6 +152,9 @@ class AutoMethod final : public SearchMethod {
       return frontier.stall(std::move(subset));
     }
     if (verdict == Verdict::Closed) splitWidest(region);
+    if (verdict == Verdict::Divide && is_root && techniques_.has(Technique::Blocks) && Blocks(inputs_).areWorthSeparating()) {
+      region.split_quantity = kByBlocks;
+    }
     if (TUNE(TRACE, 0) != 0 && frontier.subsets >= TUNE(TRACE, 0) && frontier.subsets < TUNE(TRACE, 0) + 14) {  // TRACE
       std::fprintf(stderr, "#%lu v%d lo %.9g ub %.9g f %.9g sol %d r%d split %u@%.4g ", frontier.subsets, (int)verdict, subset.lower, frontier.upperBound(), candidate_value_, relaxation_.hasSolution(), rounds_left_, region.split_quantity, region.split_at);  // TRACE
       for (auto& s : region.box) std::fprintf(stderr, "[%.4g,%.4g]", s.lower(), s.upper());  // TRACE
@@ -169,10 +190,16 @@ class AutoMethod final : public SearchMethod {
     if (may_repeat && shrinkage(region.box, frame_) < TUNE(RESTART, 0.5)) return Verdict::Again;
 
     const std::vector<double>& best = frontier.incumbent().x;
-    if (retangents_left_ >= 0 && holds(region.box, best) && TUNE(USEBEST, 1) != 0 && !just_moved_) reference_ = best;
+    const bool holds_best = holds(region.box, best);
+    if (holds_best && !just_moved_) reference_ = best;
     just_moved_ = false;
     if (relaxes) {
-      const double allowed = frontier.upperBound() < kInfinity ? frontier.upperBound() - frontier.closingBound() : 0;
+      const double allowed = frontier.allowedGap();
+      if (holds_best && std::exchange(may_touch_, false) && !structure_.curves.empty() && (is_root_ || TUNE(TOUCH, 0) != 0)) {
+        point_model_.value(best);
+        const double bound = relaxation_.bound(region, frame_, best, frontier.upperBound(), 0.05 * allowed, point_model_.slots());
+        if (const auto verdict = judge(bound)) return *verdict;
+      }
       const double open = frontier.upperBound() - lower < kInfinity ? frontier.upperBound() - lower : 0;
       const double bound = relaxation_.bound(region, frame_, reference_, frontier.upperBound(), 0.05 * allowed + 1e-5 * open);
       if (const auto verdict = judge(bound)) return *verdict;
@@ -197,20 +224,23 @@ class AutoMethod final : public SearchMethod {
     scout_.consider(candidate_, candidate_value_, has_solution || rows_.nearlyHold(candidate_), frontier);
     if (const auto verdict = judge(lower)) return *verdict;
     const bool contracts = relaxes && techniques_.has(Technique::DualContraction);
-    if (!has_solution && !(may_fit_ && contracts)) return Verdict::Divide;
 
     if (has_solution && contracts && !relaxation_.contract(region, frame_, frontier.upperBound())) return Verdict::AboveIncumbent;
-    const bool wants_tangent = blame_.by_reference > TUNE(WANTT, 0.5) * (frontier.upperBound() - lower) && retangents_left_-- > 0;
-    const double step = wants_tangent ? TUNE(STEP, 0.6) : TUNE(STEP2, 0.8);
+    const bool wants_tangent = blame_.by_reference > TUNE(WANTT, 0.3) * (frontier.upperBound() - lower) && retangents_left_-- > 0;
+    const double step = wants_tangent ? TUNE(STEP, 0.45) : TUNE(STEP2, 0.45);
     for (std::size_t i = 0; i < reference_.size(); ++i) {
       reference_[i] = (1 - step) * clampTo(region.box[i], reference_[i]) + step * candidate_[i];
     }
-    if (std::exchange(may_fit_, false) && contracts) {
-      return relaxation_.fitToRows(region, frame_) ? Verdict::Again : Verdict::Infeasible;
+    if (contracts && std::exchange(may_fit_, false) && rows_.count() > 0) {
+      return relaxation_.fitBox(region, frame_) ? Verdict::Again : Verdict::Infeasible;
     }
+    if (contracts && std::exchange(may_fit_inner_, false) && !splitter_.innerQuantities().empty()) {
+      return relaxation_.fitInnerQuantities(region, frame_) ? Verdict::Again : Verdict::Infeasible;
+    }
+    if (!has_solution) return Verdict::Divide;
     const double loss = totalLoss(region.box, frame_) + (contracts ? 1 - relaxation_.innerShrinkage() : 0);
     just_moved_ = wants_tangent;
-    return may_repeat && (wants_tangent || loss > TUNE(LOSS, 0.7)) ? Verdict::Again : Verdict::Divide;
+    return may_repeat && (wants_tangent || loss > TUNE(LOSS, 0.4)) ? Verdict::Again : Verdict::Divide;
   }
 
   static bool holds(const Box& box, std::span<const double> x) {
@@ -254,6 +284,7 @@ class AutoMethod final : public SearchMethod {
     return size;
   }
 
+  MethodInputs inputs_;
   const FeasibleSet& set_;
   Techniques techniques_;
   Structure structure_;
@@ -275,6 +306,9 @@ class AutoMethod final : public SearchMethod {
   int rounds_left_ = 0;
   int retangents_left_ = 0;
   bool may_fit_ = false;
+  bool may_fit_inner_ = false;
+  bool may_touch_ = false;
+  bool is_root_ = false;
   bool just_moved_ = false;
 };
 

@@ -27,7 +27,7 @@ bool Convexifier::addEnoughForCircles(const QuadraticModel& model, bool has_equa
 
 // weight * ((row - centre)^2 - radius^2) is never positive on the row's range, and nearly zero for an equation.
 void Convexifier::penalizeEquations(QuadraticModel& model, const Constraints& constraints) const {
-  const double weight = TUNE(PENALTY, 100) * scale_;
+  const double weight = TUNE(PENALTY, 20) * scale_;
   for (std::size_t r = 0; r < constraints.ranges.size(); ++r) {
     if (!constraints.isEquation(size_ + r)) continue;
     const double centre = midpoint(constraints.ranges[r]);
@@ -95,7 +95,7 @@ void Convexifier::minimizeLoss(const QuadraticModel& model) {
   inverse_.setZero(size_, size_);
   for (std::size_t k = 0; k < size_; ++k) dense::addOuter(inverse_[0], k + 1, 1, factor_[k], factor_[k], width);
 
-  for (int sweep = 0; sweep < TUNE(SWEEPS, 4); ++sweep, share *= TUNE(FALL, 0.35)) {
+  for (int sweep = 0; sweep < TUNE(SWEEPS, 3); ++sweep, share *= TUNE(FALL, 0.35)) {
     const double barrier = share * loss / coupled;
     loss = 0;
     for (OptionalTerm* term : open_terms_) {

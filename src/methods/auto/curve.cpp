@@ -12,8 +12,6 @@ bool needsPositive(Op op) {
   return op == Op::Log || op == Op::LogOfBase || op == Op::Sqrt || op == Op::RealPower || op == Op::XLogX;
 }
 
-bool isSquare(const Unary& function) { return function.op == Op::IntegerPower && function.power == 2; }
-
 // The part of `argument` whose magnitudes lie in `sizes`.
 Interval withMagnitudeIn(const Interval& argument, const Interval& sizes) {
   if (isEmpty(sizes)) return sizes;
@@ -36,13 +34,14 @@ double approximate(const Interval& x) { return 0.5 * x.lower() + 0.5 * x.upper()
 
 Curve::Curve(Tape tape, std::size_t cache_size) {
   if (tape.steps.size() == 2 && isUnary(tape.steps[1].op)) elementary_ = tape.functions[0];
-  const bool never_inflects = elementary_ && (isSquare(*elementary_) || needsPositive(elementary_->op) ||
+  const bool never_inflects = elementary_ && (isSquare() || needsPositive(elementary_->op) ||
                                               elementary_->op == Op::Exp || elementary_->op == Op::Abs);
   if (!never_inflects) profile_ = std::make_unique<Profile>(std::move(tape), cache_size);
 }
 
 // At a point of the domain, or the limit at zero.
 Jet Curve::pointJet(double u) const {
+  if (!elementary_) return profile_->jetOn(Interval(u));
   const Unary& function = *elementary_;
   const Interval x(u);
   if (u == 0 && function.op == Op::XLogX) return {x, between(-kInfinity, -kLargest), between(kLargest, kInfinity)};
@@ -56,6 +55,7 @@ Jet Curve::pointJet(double u) const {
 }
 
 bool Curve::hasMonotoneCurvature() const {
+  if (shape_ == Shape::Profiled) return false;
   const Op op = elementary_->op;
   return op == Op::Exp || needsPositive(op) ||
          (op == Op::IntegerPower && (argument_.lower() >= 0 || argument_.upper() <= 0));
@@ -64,6 +64,7 @@ bool Curve::hasMonotoneCurvature() const {
 // Returns whether the function is convex or concave, with bounded values.
 bool Curve::prepareFromEnds() {
   const Unary& function = *elementary_;
+  shape_ = Shape::Wild;
   jet_.regularity = function.regularityOn(argument_);
   if (!isBounded(argument_) || jet_.regularity == Regularity::Pole) return false;
   const bool monotone_curvature = hasMonotoneCurvature();
@@ -90,7 +91,7 @@ bool Curve::prepare(Interval& argument) {
   argument_ = argument;
   if (isEmpty(argument)) {
     jet_.value = Interval::empty();
-  } else if (elementary_ && isSquare(*elementary_)) {
+  } else if (isSquare()) {
     jet_ = {enclosure::square(argument), argument + argument, Interval(2.0)};
     shape_ = isBounded(jet_.value) ? Shape::Square : Shape::Wild;
   } else if (elementary_ && prepareFromEnds()) {
@@ -178,9 +179,12 @@ Support Curve::chord(int sign) const {
   return result;
 }
 
-Support Curve::support(int sign, double near) const {
+Support Curve::support(int sign, double near, bool touching) const {
   near = clampTo(argument_, near);
-  if (shape_ == Shape::Profiled) return profile_->support(sign, near);
+  if (shape_ == Shape::Profiled) {
+    const bool is_convex = jet_.regularity == Regularity::Lipschitz && signedBy(sign, jet_.curvature).lower() >= 0;
+    return touching && is_convex ? Support{tangent(sign, near).convex, {}, 0} : profile_->support(sign, near);
+  }
   if (shape_ == Shape::Square) {
     if (sign > 0) return {{near, mulDown(near, near), 2 * near, 1}, {}, 0};
     // -u^2 = -c^2 - 2c (u - c) - (u - c)^2, and the bump gives back exactly what the line takes off.
@@ -191,8 +195,8 @@ Support Curve::support(int sign, double near) const {
   if (shape_ == Shape::Kink && sign > 0) {
     // |u| >= s u for every s in [-1, 1].
     const bool has_kink = argument_.lower() < 0 && argument_.upper() > 0;
-    const double lean = has_kink ? TUNE(KLEAN, 20) * near / widthOf(argument_) : (argument_.upper() > 0 ? 1 : -1);
-    return {{0, 0, std::clamp(lean, -1.0, 1.0), 0}, {}, has_kink ? magnitude(argument_) : 0, TUNE(KTAN, 0) != 0};
+    const double lean = has_kink ? TUNE(KLEAN, 4) * near / widthOf(argument_) : (argument_.upper() > 0 ? 1 : -1);
+    return {{0, 0, std::clamp(lean, -1.0, 1.0), 0}, {}, has_kink ? magnitude(argument_) : 0};
   }
   return (shape_ == Shape::Concave) == (sign < 0) ? tangent(sign, near) : chord(sign);
 }
@@ -223,10 +227,6 @@ Interval Curve::preimage(const Interval& values) const {
   }
 }
 
-bool Curve::isLogarithm() const {
-  return elementary_ && (elementary_->op == Op::Log || elementary_->op == Op::LogOfBase);
-}
-
 bool Curve::breaksAtZero() const {
   return elementary_ && argument_.lower() < 0 && argument_.upper() > 0 &&
          (elementary_->op == Op::Abs || (elementary_->op == Op::IntegerPower && elementary_->power < 0));
@@ -237,12 +237,12 @@ double Curve::valueNear(double u) {
   // Rounding may put a point just outside the domain; making it exact will bring it back.
   if (elementary_ && needsPositive(elementary_->op) && u < 0 && u > -1e-10) u = 0;
   if (!elementary_) return approximate(profile_->valueOn(Interval(u)));
-  return isSquare(*elementary_) ? u * u : approximate(elementary_->value(Interval(u)));
+  return isSquare() ? u * u : approximate(elementary_->value(Interval(u)));
 }
 
 std::array<double, 3> Curve::derivativesNear(double u) {
-  if (elementary_ && isSquare(*elementary_)) return {u * u, 2 * u, 2};
-  const Jet jet = elementary_ ? pointJet(u) : profile_->jetOn(Interval(u));
+  if (isSquare()) return {u * u, 2 * u, 2};
+  const Jet jet = pointJet(u);
   return {approximate(jet.value), approximate(jet.slope), approximate(jet.curvature)};
 }
 

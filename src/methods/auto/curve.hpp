@@ -15,6 +15,9 @@ class Curve {
   // `tape` has one variable.
   Curve(Tape tape, std::size_t cache_size);
 
+  [[nodiscard]] bool is(Op op) const { return elementary_ && elementary_->op == op; }
+  [[nodiscard]] bool isSquare() const { return is(Op::IntegerPower) && elementary_->power == 2; }
+
   // Studies the function on `argument`, which it trims to where the function may be defined. Returns false if that
   // is nowhere. The functions below refer to the last call.
   bool prepare(Interval& argument);
@@ -24,13 +27,12 @@ class Curve {
   // Whether strip() and support() are available.
   [[nodiscard]] bool isTame() const { return shape_ != Shape::Wild; }
   [[nodiscard]] Strip strip() const;
-  // Of sign * function, and closest around `near`.
-  [[nodiscard]] Support support(int sign, double near) const;
+  // Of sign * function, and closest around `near`. With `touching`, exact there if the function is convex.
+  [[nodiscard]] Support support(int sign, double near, bool touching) const;
   // Roughly where sign * function is least, if that is plain.
   [[nodiscard]] double lowSide(int sign, double otherwise) const;
   // Holds all arguments whose values lie in `values`.
   [[nodiscard]] Interval preimage(const Interval& values) const;
-  [[nodiscard]] bool isLogarithm() const;
   // Whether dividing the argument at zero removes a kink or a pole.
   [[nodiscard]] bool breaksAtZero() const;
 

@@ -29,8 +29,28 @@ Enclosures::Tangent Enclosures::tangent(Op op, double first, double second) {
   return {{inverse, -first * inverse, Interval(first)}, -inverse};
 }
 
+// max(a, b) = b + max(a - b, 0), and min(a, b) = a - max(a - b, 0). For any share in [0, 1],
+// max(t, 0) - share * t is convex and not negative.
+Enclosures::Plane Enclosures::planeOfExtremum(const Tape::Step& step) const {
+  double reach = 0;
+  for (std::size_t j = 0; j < linear_.width(); ++j) {
+    reach += std::max(linear_[step.a][j] - linear_[step.b][j], linear_[step.b][j] - linear_[step.a][j]);
+  }
+  const Interval natural = ranges_[step.a] - ranges_[step.b];
+  Interval lead = meet(natural, rests_[step.a] - rests_[step.b] + between(-reach, reach));
+  if (isEmpty(lead)) lead = natural;
+  const double rise = std::max(lead.upper(), 0.0);
+  const double fall = std::max(-lead.lower(), 0.0);
+  if (rise > 0 && fall > 0 && !isBounded(lead)) return {{}, {}, wholeLine()};
+  const Interval share(fall == 0 ? 1 : std::min(1.0, rise / (rise + fall)));
+  const Interval rest = 1.0 - share;
+  const Interval excess = between(0, rise > 0 && fall > 0 ? std::max(rest.upper() * rise, share.upper() * fall) : 0);
+  return step.op == Op::Max ? Plane{share, rest, excess} : Plane{rest, share, -excess};
+}
+
 Enclosures::Plane Enclosures::plane(std::uint32_t slot) const {
   const Tape::Step& step = structure_.tape.steps[slot];
+  if (step.op == Op::Min || step.op == Op::Max) return planeOfExtremum(step);
   const Interval& a = ranges_[step.a];
   const Interval& b = ranges_[step.b];
   const Interval& u = step.op == Op::Quotient ? ranges_[slot] : a;
@@ -170,6 +190,13 @@ bool Enclosures::narrowOperands(std::uint32_t slot) {
     case Op::Product:
       return narrowFactor(step.a, result, ranges_[step.b]) && narrowFactor(step.b, result, ranges_[step.a]);
     case Op::Quotient: return narrow(step.a, result * ranges_[step.b]) && narrowFactor(step.b, ranges_[step.a], result);
+    case Op::Min:
+    case Op::Max: {
+      const Interval allowed = step.op == Op::Max ? between(-kInfinity, result.upper()) : between(result.lower(), kInfinity);
+      const auto may_give_result = [&](std::uint32_t operand) { return !isEmpty(meet(ranges_[operand], result)); };
+      return narrow(step.a, may_give_result(step.b) ? allowed : result) &&
+             narrow(step.b, may_give_result(step.a) ? allowed : result);
+    }
     case Op::Sum: break;
     default: return true;
   }

@@ -48,6 +48,7 @@ class Enclosures {
   [[nodiscard]] Plane plane(std::uint32_t slot) const;
 
  private:
+  [[nodiscard]] Plane planeOfExtremum(const Tape::Step& step) const;
   bool encloseStep(std::uint32_t slot, const Interval& allowed);
   void findAffine(std::uint32_t slot);
   void addOperand(std::uint32_t slot, const Interval& factor, std::uint32_t operand);

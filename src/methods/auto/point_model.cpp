@@ -9,6 +9,10 @@ double PointModel::combine(const Tape::Step& step) const {
   if (step.op == Op::Product) return values_[step.a] * values_[step.b];
   if (step.op == Op::Quotient) return values_[step.a] / values_[step.b];
   if (step.op == Op::Atan2) return std::atan2(values_[step.a], values_[step.b]);
+  if (step.op == Op::Min || step.op == Op::Max) {
+    if (std::isnan(values_[step.a])) return values_[step.a];
+    return values_[(step.op == Op::Min ? values_[step.a] < values_[step.b] : values_[step.a] > values_[step.b]) ? step.a : step.b];
+  }
   double total = structure_.tape.constantOf(step).upper();
   for (const Tape::Term& term : structure_.tape.termsOf(step)) total += term.coefficient.upper() * values_[term.slot];
   return total;
@@ -30,6 +34,7 @@ PointModel::Partials PointModel::partialsOf(std::size_t slot) const {
   const double b = values_[step.b];
   if (step.op == Op::Product) return {b, a, 0, 1, 0};
   if (step.op == Op::Quotient) return {1 / b, -values_[slot] / b, 0, -1 / (b * b), 2 * values_[slot] / (b * b)};
+  if (step.op != Op::Atan2) return values_[slot] == a ? Partials{1, 0} : Partials{0, 1};
   const double by_a = b / (a * a + b * b);
   const double by_b = -a / (a * a + b * b);
   return {by_a, by_b, 2 * by_a * by_b, by_b * by_b - by_a * by_a, -2 * by_a * by_b};

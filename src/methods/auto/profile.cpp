@@ -143,7 +143,7 @@ void Profile::layPieces(const Interval& argument, int most) {
 }
 
 Jet Profile::cover(Interval& argument) {
-  layPieces(argument, static_cast<int>(TUNE(COARSE, 8)));
+  layPieces(argument, static_cast<int>(TUNE(COARSE, 12)));
   // A function that changes between convex and concave in most pieces is not resolved yet.
   const auto is_unresolved = [](const Piece& piece) {
     return !piece.smooth || (piece.bend.lower() < 0 && piece.bend.upper() > 0);

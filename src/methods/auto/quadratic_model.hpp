@@ -23,6 +23,12 @@ class QuadraticModel {
     constant_ = mass_ = terms_ = 0;
   }
 
+  void addColumns(std::size_t count) {
+    hessian_.enlarge(size_, size_ + count, size_ + count);
+    size_ += count;
+    gradient_.resize(dense::padded(size_));
+  }
+
   void addConstant(double value) { constant_ = addDown(constant_, value); }
 
   // These two take any number of the interval for the coefficient.

@@ -19,6 +19,10 @@ struct Constraints {
     rows.reshape(0, columns);
     ranges.clear();
   }
+  void addColumns(std::size_t count) {
+    box.resize(box.size() + count, between(-1, 1));
+    rows.enlarge(ranges.size(), ranges.size(), box.size());
+  }
   [[nodiscard]] std::size_t size() const { return box.size(); }
   [[nodiscard]] const Interval& rangeOf(std::size_t j) const { return j < size() ? box[j] : ranges[j - size()]; }
 

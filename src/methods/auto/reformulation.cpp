@@ -33,11 +33,6 @@ class Reformulation {
 
   NodeId build(const Graph& source, NodeId node, NodeId a, NodeId b) {
     const Op op = source[node].op;
-    if (op == Op::Min || op == Op::Max) {
-      const Rational half(1, 2);
-      const NodeId distance = graph_.unary(Op::Abs, operand(graph_.subtract(a, b)));
-      return graph_.sum({0, {{a, half}, {b, half}, {distance, op == Op::Max ? half : -half}}});
-    }
     a = operand(a);
     b = operand(b);
     if (with_identities_) {

@@ -46,21 +46,27 @@ bool Relaxation::setConstraints(const Region& region, const Frame& frame) {
          });
 }
 
-double Relaxation::bound(const Region& region, const Frame& frame, std::span<const double> reference, double cutoff,
-                         double tolerance) {
+double Relaxation::minimize(const Region& region, const Frame& frame, const Underestimator::Request& request,
+                            double cutoff, double tolerance) {
   has_solution_ = false;
-  if (!setConstraints(region, frame)) return kInfinity;
+  QuadraticModel& model = program_.model();
+  if (!setConstraints(region, frame) || !underestimator_.build(frame, request, model)) return kInfinity;
+  if (!model.isUsable()) return -kInfinity;
+  convexifier_.convexify(model, underestimator_.optionalTerms(), program_.constraints());
+  addKinkColumns(underestimator_.kinks(), enclosures_, model, program_.constraints());
+  return program_.minimize(cutoff, tolerance);
+}
+
+double Relaxation::bound(const Region& region, const Frame& frame, std::span<const double> reference, double cutoff,
+                         double tolerance, std::span<const double> touching) {
   dense::setZero(reference_, frame.size());
   for (std::size_t j = 0; j < frame.size(); ++j) {
     const std::uint32_t i = frame.free[j];
     reference_[j] = (clampTo(region.box[i], reference[i]) - frame.centre[i]) / frame.radius[i];
   }
-  QuadraticModel& model = program_.model();
-  if (!underestimator_.build(frame, reference_, techniques_.has(Technique::Curvature), model)) return kInfinity;
-  if (!model.isUsable()) return -kInfinity;
-  convexifier_.convexify(model, underestimator_.optionalTerms(), program_.constraints());
-  const double lower = program_.minimize(cutoff, tolerance);
-  has_solution_ = program_.hasSolution();
+  const double lower =
+      minimize(region, frame, {reference_, touching, techniques_.has(Technique::Curvature)}, cutoff, tolerance);
+  has_solution_ = std::isfinite(lower) && program_.hasSolution();
   return lower;
 }
 
@@ -94,7 +100,9 @@ bool Relaxation::contract(Region& region, const Frame& frame, double upper) {
     const Interval& range = enclosures_.range(slot);
     const Interval& rest = enclosures_.rest(slot);
     if (!(widthOf(rest) < TUNE(INNERC, 0.5) * widthOf(range)) || !underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
-    const Interval linear = program_.narrow(enclosures_.linear(slot), 0, range - rest, upper);
+    dense::setZero(slope_, program_.constraints().size());
+    std::copy_n(enclosures_.linear(slot), frame.size(), slope_.begin());
+    const Interval linear = program_.narrow(slope_.data(), 0, range - rest, upper);
     const Interval narrowed = isEmpty(linear) ? linear : meet(range, linear + rest);
     if (isEmpty(narrowed)) return false;
     const double share = widthOf(narrowed) / widthOf(range);
@@ -108,43 +116,49 @@ void Relaxation::assignBlame(const Frame& frame, std::span<const double> values,
   const dense::Vector& d = program_.solution();
   underestimator_.assignBlame(values, d, blame);
   for (std::size_t j = 0; j < frame.size(); ++j) {
-    blame.by_range[frame.free[j]] += 0.5 * convexifier_.added()[j] * (TUNE(MIXA, 0.05) + std::max(0.0, 1 - d[j] * d[j]));
+    blame.by_range[frame.free[j]] += 0.5 * convexifier_.added()[j] * (TUNE(MIXA, 0.8) + std::max(0.0, 1 - d[j] * d[j]));
   }
 }
 
-// Nothing if the constraints conflict.
-std::optional<Interval> Relaxation::linearRange(const double* slope, std::size_t column, Interval known) {
-  const std::size_t size = program_.constraints().size();
-  for (const double sign : {1.0, -1.0}) {
-    QuadraticModel& model = program_.model();
-    model.reset(size);
-    for (std::size_t j = 0; j < size; ++j) {
-      model.addLinear(j, Interval(sign * (slope != nullptr ? slope[j] : static_cast<double>(j == column))));
-    }
-    model.endGroup();
-    const double least = program_.minimize(kInfinity, 1e-9 * widthOf(known));
-    known = meet(known, sign > 0 ? between(least, kInfinity) : between(-kInfinity, -least));
-    if (isEmpty(known)) return std::nullopt;
-  }
-  return known;
-}
-
-bool Relaxation::fitToRows(Region& region, const Frame& frame) {
+bool Relaxation::fitBox(Region& region, const Frame& frame) {
   has_solution_ = false;
   if (!setConstraints(region, frame)) return false;
   if (program_.constraints().ranges.empty()) return true;
-  for (std::size_t j = 0; j < frame.size(); ++j) {
-    const auto d = linearRange(nullptr, j, program_.constraints().box[j]);
-    Interval& side = region.box[frame.free[j]];
-    if (!d || isEmpty(side = meet(side, frame.toVariable(frame.free[j], *d)))) return false;
+  // A side that some solution has reached cannot move.
+  std::vector<bool> is_reached(2 * frame.size());
+  for (std::size_t side = 0; side < is_reached.size(); ++side) {
+    if (is_reached[side]) continue;
+    const std::size_t column = side / 2;
+    const double sign = side % 2 == 0 ? 1 : -1;
+    QuadraticModel& model = program_.model();
+    model.reset(frame.size());
+    model.addLinear(column, Interval(sign));
+    const double least = program_.minimize(kInfinity, 1e-8);
+    if (least > 1) return false;
+    Interval& range = region.box[frame.free[column]];
+    range = meet(range, frame.toVariable(frame.free[column], sign * between(std::max(least, -1.0), 1)));
+    if (isEmpty(range)) return false;
+    for (std::size_t j = 0; j < frame.size() && program_.hasSolution(); ++j) {
+      if (program_.isAtBound(j)) is_reached[2 * j + (program_.solution()[j] < 0 ? 0 : 1)] = true;
+    }
   }
-  for (const std::uint32_t slot : splitter_.innerQuantities()) {
+  return true;
+}
+
+bool Relaxation::fitInnerQuantities(Region& region, const Frame& frame) {
+  // The outer ones first, in case the room runs out.
+  for (auto it = splitter_.innerQuantities().rbegin(); it != splitter_.innerQuantities().rend(); ++it) {
+    const std::uint32_t slot = *it;
+    if (!underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
     const Interval& range = enclosures_.range(slot);
-    const Interval& rest = enclosures_.rest(slot);
-    if (!splitter_.isLinear(slot) || !isBounded(range) || !underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
-    const auto linear = linearRange(enclosures_.linear(slot), 0, range - rest);
-    if (!linear) return false;
-    if (widthOf(*linear) < 0.95 * widthOf(range)) restrict(region, slot, *linear + rest);
+    Interval fitted = range;
+    for (const double sign : {1.0, -1.0}) {
+      const double least = minimize(region, frame, {reference_, {}, true, slot, sign}, kInfinity, 1e-9 * widthOf(range));
+      if (least == kInfinity) return false;
+      fitted = meet(fitted, sign * between(least, kInfinity));
+      if (isEmpty(fitted)) return false;
+    }
+    if (widthOf(fitted) < 0.95 * widthOf(range) || (fitted.lower() > 0 && range.lower() <= 0)) restrict(region, slot, fitted);
   }
   return true;
 }

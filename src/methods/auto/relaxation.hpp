@@ -19,8 +19,9 @@ class Relaxation {
              Techniques techniques, Watchdog& watchdog);
 
   // As SafeProgram::minimize(). The bound is best if the minimizer lies near `reference`.
+  // For `touching`, see Underestimator::Request.
   double bound(const Region& region, const Frame& frame, std::span<const double> reference, double cutoff,
-               double tolerance);
+               double tolerance, std::span<const double> touching = {});
 
   // These refer to the last bound().
   [[nodiscard]] bool hasSolution() const { return has_solution_; }
@@ -32,12 +33,15 @@ class Relaxation {
   // `values` are the slots at the solution.
   void assignBlame(const Frame& frame, std::span<const double> values, Blame& blame) const;
 
-  // Narrows the box and the linear inner quantities to the feasible set, with two linear programs for each.
-  bool fitToRows(Region& region, const Frame& frame);
+  // These narrow the box, or the inner quantities, to the feasible set, by minimizing and maximizing each.
+  // They return false if no point is left.
+  bool fitBox(Region& region, const Frame& frame);
+  bool fitInnerQuantities(Region& region, const Frame& frame);
 
  private:
   bool setConstraints(const Region& region, const Frame& frame);
-  std::optional<Interval> linearRange(const double* slope, std::size_t column, Interval known);
+  double minimize(const Region& region, const Frame& frame, const Underestimator::Request& request, double cutoff,
+                  double tolerance);
 
   const Enclosures& enclosures_;
   const Rows& rows_;
@@ -47,6 +51,7 @@ class Relaxation {
   Convexifier convexifier_;
   SafeProgram program_;
   dense::Vector reference_;
+  dense::Vector slope_;
   bool has_solution_ = false;
   double inner_shrinkage_ = 1;
 };

@@ -124,7 +124,7 @@ Interval SafeProgram::narrow(const double* slope, std::size_t column, Interval k
   const std::size_t width = residual_.size();
   const auto& active = program_.active();
   const double at_solution = slope != nullptr ? dense::dot(slope, solution().data(), width) : solution()[column];
-  const double least_gain = TUNE(LEASTGAIN, 0.08) * widthOf(known);
+  const double least_gain = TUNE(LEASTGAIN, 0.04) * widthOf(known);
   program_.resolve(slope, column, components_);
   for (const double sign : {1.0, -1.0}) {
     const double room = sign > 0 ? known.upper() - at_solution : at_solution - known.lower();

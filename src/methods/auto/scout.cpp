@@ -3,13 +3,9 @@
 namespace polybb {
 namespace {
 
-double allowedGap(const Frontier& frontier) {
-  return frontier.upperBound() < kInfinity ? frontier.upperBound() - frontier.closingBound() : 0;
-}
-
 // Making a point exact takes time, which a negligible gain does not repay.
 bool isWorthProving(double value, const Frontier& frontier) {
-  return value < frontier.upperBound() - 0.02 * allowedGap(frontier);
+  return value < frontier.upperBound() - 0.02 * frontier.allowedGap();
 }
 
 }  // namespace
@@ -41,7 +37,7 @@ void Scout::improve(bool is_feasible, Frontier& frontier) {
   if (local_search_) {
     if (!is_feasible && !local_search_->project(x_) && frontier.upperBound() < kInfinity) return;
     const std::uint64_t before = local_search_->points();
-    value = local_search_->descend(x_, frontier.upperBound(), std::max(1e-3 * allowedGap(frontier), 1e-12));
+    value = local_search_->descend(x_, frontier.upperBound(), std::max(1e-3 * frontier.allowedGap(), 1e-12));
     frontier.points += local_search_->points() - before;
   } else {
     value = model_.value(x_);
@@ -69,7 +65,7 @@ void Scout::consider(const std::vector<double>& x, double value, bool is_feasibl
     --distrust_;
   }
   const auto done = static_cast<double>(considered_);
-  const double budget = TUNE(LS1, 0.05) * done + TUNE(LS2, 15) * std::sqrt(done);
+  const double budget = TUNE(LS1, 0.05) * done + TUNE(LS2, 10) * std::sqrt(done);
   if (!local_search_ || considered_ < 3 || static_cast<double>(local_search_->work() + searches_) > budget) return;
   const bool at_random = searches_ % 3 == 0;
   x_ = x;

@@ -37,7 +37,7 @@ Splitter::Splitter(const Structure& structure, Box root_box, Techniques techniqu
     const Tape::Step& step = tape.steps[slot];
     if (step.op != Op::Curve) continue;
     curves_of_[structure.unscaled[step.a]].push_back(slot);
-    if (structure.curves[step.b].isLogarithm() && structure.unscaled[step.a] == step.a) is_under_logarithm_[step.a] = 1;
+    if ((structure.curves[step.b].is(Op::Log) || structure.curves[step.b].is(Op::LogOfBase)) && structure.unscaled[step.a] == step.a) is_under_logarithm_[step.a] = 1;
   }
 }
 
@@ -64,6 +64,11 @@ void Splitter::passDown(std::uint32_t slot, const Enclosures& enclosures, Blame&
     shares_.emplace_back(step.a, 1);
   } else if (step.op == Op::Quotient) {
     shares_ = {{step.a, width(step.a)}, {step.b, width(step.b) * std::min(size(slot), 10 * size(step.a) / (size(step.b) + 1e-300))}};
+  } else if (step.op != Op::Product) {
+    for (const std::uint32_t operand : {step.a, step.b}) {
+      const bool matters = step.op == Op::Atan2 || !isEmpty(meet(enclosures.range(operand), enclosures.range(slot)));
+      shares_.emplace_back(operand, matters ? width(operand) : 0);
+    }
   } else {
     shares_ = {{step.a, width(step.a) * size(step.b)}, {step.b, width(step.b) * size(step.a)}};
   }
@@ -74,7 +79,7 @@ void Splitter::passDown(std::uint32_t slot, const Enclosures& enclosures, Blame&
     has_unbounded = has_unbounded || !isBounded(enclosures.range(operand));
   }
   // A range that was narrowed directly does not follow its operands at once.
-  const double response = is_inner_[slot] != 0 ? std::min(1.0, TUNE(RESPONSE, 1.5) * width(slot) / total) : 1;
+  const double response = is_inner_[slot] != 0 ? std::min(1.0, TUNE(RESPONSE, 1) * width(slot) / total) : 1;
   const double by_range = tamed(blame.by_range[slot]) * response;
   for (const auto& [operand, share] : shares_) {
     blame.by_range[operand] += by_range * (share / total);
@@ -107,7 +112,7 @@ double Splitter::splitPoint(std::uint32_t slot, const Interval& range, double va
     if (point > range.lower() && point < range.upper()) return point;
   }
   const double middle = midpoint(range);
-  const double pulled = middle + TUNE(PULL, 0.5) * (value - middle);
+  const double pulled = middle + TUNE(PULL, 0) * (value - middle);
   return std::abs(value - middle) < 0.49 * widthOf(range) && isWellInside(range, pulled) ? pulled : middle;
 }
 
@@ -134,7 +139,7 @@ bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame
   for (const std::uint32_t slot : inner_quantities_) {
     const Interval& range = enclosures.range(slot);
     if (!(blame.by_range[slot] > 0) || !canDivide(range) || widthOf(range) < 1e-9 * magnitude(range)) continue;
-    const double preference = breakIn(slot, range) ? TUNE(KINK, 2) : is_linear_[slot] != 0 ? TUNE(FORM, 0.8) : TUNE(INNER, 0.5);
+    const double preference = breakIn(slot, range) ? TUNE(KINK, 2) : is_linear_[slot] != 0 ? TUNE(FORM, 0.9) : TUNE(INNER, 0.7);
     const double score = blame.by_range[slot] * preference;
     if (score > best) std::tie(best, region.split_quantity) = std::pair(score, slot);
   }
@@ -143,7 +148,8 @@ bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame
   for (auto slot = static_cast<std::uint32_t>(variables); slot < structure_.slotCount(); ++slot) {
     const Tape::Step& step = structure_.tape.steps[slot];
     if (step.op != Op::Curve || structure_.curves[step.b].isTame() || !enclosures.hasAffine(slot)) continue;
-    const double score = TUNE(JUMP, 0.05) * (blame.by_pole[slot] + blame.by_box[slot] + blame.by_range[slot]);
+    if (!isBounded(structure_.curves[step.b].jet().value)) continue;
+    const double score = TUNE(JUMP, 1.1) * (blame.by_pole[slot] + blame.by_box[slot] + blame.by_range[slot]);
     if (score > best && canDivide(enclosures.range(slot))) std::tie(best, region.split_quantity) = std::pair(score, slot);
   }
 

@@ -56,9 +56,17 @@ class StructureFinder {
         anchor = !anchor || *anchor == anchors_[operand] ? anchors_[operand] : slot;
         depth = std::min(2, depth + depths_[operand]);
       });
-      anchors_[slot] = techniques_.has(Technique::Curves) ? anchor.value_or(slot) : slot;
+      anchors_[slot] = techniques_.has(Technique::Curves) && !isBetterAlone(step) ? anchor.value_or(slot) : slot;
       depths_[slot] = anchors_[slot] == slot ? 0 : depth;
     }
+  }
+
+  // Pieces would hide the convexity of a maximum, and of the logarithm of a sum of exponentials.
+  [[nodiscard]] bool isBetterAlone(const Tape::Step& step) const {
+    if (step.op == Op::Min || step.op == Op::Max) return true;
+    if (step.op != Op::Log || source_.steps[step.a].op != Op::Sum) return false;
+    return std::ranges::all_of(source_.termsOf(source_.steps[step.a]),
+                               [&](const Tape::Term& term) { return source_.steps[term.slot].op == Op::Exp; });
   }
 
   // Empty if the slot is no monomial that the polynomial admits.

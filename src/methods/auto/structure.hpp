@@ -8,7 +8,7 @@ namespace polybb {
 
 // The objective as auto sees it: a polynomial plus the result of a tape.
 struct Structure {
-  // Its steps are Variable, Sum, Product, Quotient, Atan2 and Curve, whose `b` indexes `curves`. The last is a Sum.
+  // Its steps are Variable, Sum, Product, Quotient, Min, Max, Atan2 and Curve, whose `b` indexes `curves`. The last is a Sum.
   Tape tape;
   std::vector<Curve> curves;
   Polynomial polynomial;

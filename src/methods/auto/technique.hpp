@@ -19,8 +19,9 @@ enum class Technique : std::uint32_t {
   ConcavityRule = 1U << 8U,
   LocalSearch = 1U << 9U,
   InnerSplits = 1U << 10U,
+  Blocks = 1U << 11U,
 };
-inline constexpr std::uint32_t kTechniqueCount = 11;
+inline constexpr std::uint32_t kTechniqueCount = 12;
 
 class Techniques {
  public:

@@ -1,12 +1,14 @@
 #include "methods/auto/underestimator.hpp"
 
 #include "expr/binary.hpp"
+#include "methods/auto/convex_patterns.hpp"
 
 namespace polybb {
 namespace {
 
 // A square that was fitted to a range far narrower than its affine enclosure would drown the model in rounding errors.
 constexpr double kMostOverreach = 1000;
+constexpr std::size_t kMostKinks = 300;
 
 }  // namespace
 
@@ -24,8 +26,9 @@ double Underestimator::errorOf(std::uint32_t slot) const {
 }
 
 double Underestimator::referenceOf(std::uint32_t slot) const {
+  if (!request_->touching.empty() && std::isfinite(request_->touching[slot])) return request_->touching[slot];
   const Interval& rest = enclosures_.rest(slot);
-  return (isBounded(rest) ? midpoint(rest) : 0) + dense::dot(enclosures_.linear(slot), reference_->data(), mixed_.size());
+  return (isBounded(rest) ? midpoint(rest) : 0) + dense::dot(enclosures_.linear(slot), request_->reference.data(), mixed_.size());
 }
 
 void Underestimator::addPolynomial() {
@@ -66,7 +69,7 @@ void Underestimator::addRange(std::uint32_t slot, double weight, bool has_pole) 
 // Returns about how much is lost.
 double Underestimator::addConvexSquare(double weight, const QuadraticModel::Form& form, double error, double span) {
   const double keep = subDown(1, error / (TUNE(RHO, 0.4) * std::min(form.reach, span)));
-  if (!(keep > 0.3) || !with_curvature_ || form.reach > kMostOverreach * span) return TUNE(DROP, 0.1) * weight * span * span;
+  if (!(keep > 0.3) || !request_->with_curvature || form.reach > kMostOverreach * span) return TUNE(DROP, 0.1) * weight * span * span;
   const double loss = error == 0 ? 0 : weight * error * error * keep / subDown(1, keep);
   model_->addSquare(mulDown(weight, keep), form);
   model_->addConstant(-loss);
@@ -75,7 +78,7 @@ double Underestimator::addConvexSquare(double weight, const QuadraticModel::Form
 
 // (x + e)^2 <= k x^2 + e^2 k / (k - 1) for every k > 1.
 void Underestimator::offerBump(Shortfall& shortfall, double weight, const Bump& bump) {
-  if (!(bump.height > 0) || !with_curvature_) return;
+  if (!(bump.height > 0) || !request_->with_curvature) return;
   const double error = errorOf(shortfall.operand);
   const double radius = std::sqrt(bump.height / bump.curvature);
   const double stretch = 1 + error / (TUNE(RHO2, 0.6) * radius);
@@ -109,26 +112,74 @@ bool Underestimator::addCurve(std::uint32_t slot, double weight) {
   // The model of the argument will err toward lower values of this term; touch the curve over there.
   double near = referenceOf(step.a);
   const double error = errorOf(step.a);
-  if (error < kInfinity) near += std::clamp(curve.lowSide(sign, near) - near, -TUNE(SHADE, 0.7) * error, TUNE(SHADE, 0.7) * error);
+  const bool touching = !request_->touching.empty();
+  if (error < kInfinity && !touching) near += std::clamp(curve.lowSide(sign, near) - near, -TUNE(SHADE, 1) * error, TUNE(SHADE, 1) * error);
 
-  const Support support = curve.support(sign, near);
+  const Support support = curve.support(sign, near, touching);
   const Parabola& below = support.convex;
   if (!std::isfinite(below.value + below.slope + below.curvature) ||
-      support.worst_gap > TUNE(WILD, 30) * widthOf(enclosures_.range(slot)) + 1e-300) {
+      (!touching && support.worst_gap > TUNE(WILD, 30) * widthOf(enclosures_.range(slot)) + 1e-300)) {
     addRange(slot, weight, false);
     return true;
   }
   const Interval tilt = Interval(size) * below.slope;
   weights_[step.a] += tilt;
   model_->addConstant((Interval(size) * below.value - tilt * below.centre).lower());
+  if (curve.is(Op::Abs) && sign > 0 && curve.breaksAtZero()) {
+    addKink({size, {step.a, below.slope}, {{step.a, 1}, {step.a, -1}}}, step.a, size * support.worst_gap);
+    return true;
+  }
   Shortfall shortfall{Shortfall::Kind::Curve, step.a, slot, weight, below, size * support.worst_gap};
   shortfall.is_tangent = support.is_tangent;
-  if (below.curvature > 0 && error < kInfinity) {
+  if (below.curvature > 0 && error < (touching ? 1e-12 * enclosures_.reach(step.a) : kInfinity)) {
     shortfall.lost = addConvexSquare(mulDown(size, below.curvature), formOf(step.a, below.centre), error, reachFrom(curve.argument(), below.centre));
   }
   offerBump(shortfall, size, support.bump);
   shortfalls_.push_back(shortfall);
   return true;
+}
+
+bool Underestimator::addPattern(std::uint32_t slot, double weight) {
+  if (request_->touching.empty() || weight < 0) return false;
+  const auto plane = tangentOfPattern(structure_, slot, request_->touching);
+  if (!plane) return false;
+  model_->addConstant((weight * plane->constant).lower());
+  for (const Tape::Term& term : plane->terms) weights_[term.slot] += weight * term.coefficient;
+  return true;
+}
+
+// With a column of its own, a kink loses only the errors of its pieces' affine enclosures.
+void Underestimator::addKink(Kink kink, std::uint32_t slot, double worst) {
+  if (kinks_.size() < kMostKinks) {
+    double error = 0;
+    for (const Kink::Piece& piece : kink.pieces) error = std::max(error, errorOf(piece.slot));
+    worst = std::min(worst, kink.weight * error);
+    kinks_.push_back(std::move(kink));
+  }
+  shortfalls_.push_back({Shortfall::Kind::Width, slot, slot, 0, {}, worst});
+}
+
+// A maximum is at least any of its operands, through all maxima nested in it; likewise a negated minimum.
+void Underestimator::addExtremum(std::uint32_t slot, double weight) {
+  const Tape& tape = structure_.tape;
+  Kink kink{std::abs(weight), {slot, weight > 0 ? 1.0 : -1.0}, {}};
+  const double sign = kink.taken.factor;
+  const double floor = (sign * enclosures_.range(slot)).lower();
+  double highest = -kInfinity;
+  std::vector<std::uint32_t> pending{slot};
+  for (std::size_t opened = 0; !pending.empty();) {
+    const std::uint32_t next = pending.back();
+    pending.pop_back();
+    if (tape.steps[next].op == tape.steps[slot].op && ++opened < kMostKinks) {
+      pending.insert(pending.end(), {tape.steps[next].a, tape.steps[next].b});
+    } else if ((sign * enclosures_.range(next)).upper() >= floor) {
+      kink.pieces.push_back({next, sign});
+      if (const double value = sign * referenceOf(next); !(value < highest)) std::tie(highest, kink.taken.slot) = std::pair(value, next);
+    }
+  }
+  if (kink.pieces.empty()) return addRange(slot, weight, false);
+  weights_[kink.taken.slot] += weight;
+  if (kink.pieces.size() > 1) addKink(std::move(kink), slot, std::abs(weight) * widthOf(enclosures_.range(slot)));
 }
 
 void Underestimator::addPlane(const Tape::Step& step, double weight, const Enclosures::Plane& plane) {
@@ -175,7 +226,7 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
   if (has_pole || !isBounded(first) || !isBounded(second)) return addRange(slot, weight, true);
   const double first_radius = 0.5 * widthOf(first);
   const double second_radius = 0.5 * widthOf(second);
-  if (step.op == Op::Atan2 || first_radius < 1e-100 || second_radius < 1e-100) {
+  if ((step.op != Op::Product && step.op != Op::Quotient) || first_radius < 1e-100 || second_radius < 1e-100) {
     const Enclosures::Plane plane = enclosures_.plane(slot);
     addPlane(step, weight, plane);
     shortfalls_.push_back({Shortfall::Kind::Width, slot, slot, 0, {}, std::abs(weight) * widthOf(plane.offset)});
@@ -183,7 +234,7 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
   }
 
   const bool overreaches = enclosures_.reach(u) > TUNE(OVER, 10) * first_radius || enclosures_.reach(step.b) > TUNE(OVER, 10) * second_radius;
-  if (with_curvature_ && !overreaches && errorOf(u) / first_radius + errorOf(step.b) / second_radius < TUNE(CROSS, 0.4)) {
+  if (request_->with_curvature && !overreaches && errorOf(u) / first_radius + errorOf(step.b) / second_radius < TUNE(CROSS, 0.2)) {
     const auto [plane, factor] = Enclosures::tangent(step.op, midpoint(first), midpoint(second));
     addPlane(step, weight, plane);
     return addCrossTerm(u, step.b, weight * factor);
@@ -204,25 +255,26 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
                          2 * magnitude(cross_weight) * first_radius * second_radius});
 }
 
-bool Underestimator::build(const Frame& frame, const dense::Vector& reference, bool with_curvature,
-                           QuadraticModel& model) {
+bool Underestimator::build(const Frame& frame, const Request& request, QuadraticModel& model) {
   const Tape& tape = structure_.tape;
   frame_ = &frame;
-  reference_ = &reference;
-  with_curvature_ = with_curvature;
+  request_ = &request;
   model_ = &model;
   model.reset(frame.size());
   dense::setZero(mixed_, frame.size());
   optional_terms_.clear();
   shortfalls_.clear();
   weights_.assign(tape.steps.size(), Interval(0.0));
-  weights_.back() = 1.0;
+  kinks_.clear();
+  const std::uint32_t result = request.sign != 0 ? request.slot : structure_.slotCount() - 1;
+  weights_[result] = request.sign != 0 ? request.sign : 1.0;
 
-  addPolynomial();
-  for (std::uint32_t slot = structure_.slotCount(); slot-- > tape.variable_count;) {
+  if (request.sign == 0) addPolynomial();
+  for (std::uint32_t slot = result + 1; slot-- > tape.variable_count;) {
     const Tape::Step& step = tape.steps[slot];
     const Interval weight = weights_[slot];
     const Interval& range = enclosures_.range(slot);
+    if (magnitude(weight) == 0) continue;
     watchdog_.poll(100 + frame.size() * frame.size());
     if (step.op == Op::Sum) {
       model.addConstant((weight * tape.constantOf(step)).lower());
@@ -233,9 +285,11 @@ bool Underestimator::build(const Frame& frame, const dense::Vector& reference, b
       // One number must stand for the weight. Its error counts against the slot's lower end, or its upper one.
       const double chosen = range.lower() > -kInfinity ? weight.lower() : weight.upper();
       model.addConstant(((weight - chosen) * range).lower());
-      if (step.op != Op::Curve) {
+      if (step.op == (chosen > 0 ? Op::Max : Op::Min)) {
+        addExtremum(slot, chosen);
+      } else if (step.op != Op::Curve) {
         addBinary(slot, chosen);
-      } else if (!addCurve(slot, chosen)) {
+      } else if (!addPattern(slot, chosen) && !addCurve(slot, chosen)) {
         return false;
       }
     }
@@ -246,6 +300,7 @@ bool Underestimator::build(const Frame& frame, const dense::Vector& reference, b
   }
   model.endGroup();
 
+  if (request.sign != 0) return true;
   range_matters_.assign(tape.steps.size(), model.isUsable() ? 0 : 1);
   for (const Shortfall& shortfall : shortfalls_) {
     if (!(shortfall.worst > 0)) continue;
@@ -284,7 +339,7 @@ void Underestimator::assignBlame(std::span<const double> values, const dense::Ve
     }
     here = std::isnan(here) ? worst : std::clamp(here, 0.0, std::max(shortfall.worst, 0.0));
     if (shortfall.is_tangent) blame.by_reference += here;
-    const double amount = here + (shortfall.is_tangent ? TUNE(MIXT, 0.02) : TUNE(MIX, 0.2)) * worst;
+    const double amount = here + (shortfall.is_tangent ? TUNE(MIXT, 0.02) : TUNE(MIX, 0.4)) * worst;
     const bool is_shared = shortfall.kind == Shortfall::Kind::Product && shortfall.other != kNone;
     blame.by_range[operand] += is_shared ? 0.5 * amount : amount;
     if (is_shared) blame.by_range[shortfall.other] += 0.5 * amount;

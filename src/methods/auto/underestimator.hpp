@@ -2,7 +2,7 @@
 
 #include "methods/auto/blame.hpp"
 #include "methods/auto/enclosures.hpp"
-#include "methods/auto/quadratic_model.hpp"
+#include "methods/auto/kinks.hpp"
 
 namespace polybb {
 
@@ -13,9 +13,22 @@ class Underestimator {
  public:
   Underestimator(Structure& structure, const Enclosures& enclosures, Watchdog& watchdog);
 
-  // Needs the enclosures of the region. The model is closest around d = reference. Without `with_curvature`, only
-  // the polynomial gives squares. Returns false if the region turns out to be empty.
-  bool build(const Frame& frame, const dense::Vector& reference, bool with_curvature, QuadraticModel& model);
+  struct Request {
+    // The model is closest around this d.
+    const dense::Vector& reference;
+    // If not empty, the slots' values at the reference. The model then touches convex parts exactly there, and
+    // takes no square that would cost anything there.
+    std::span<const double> touching;
+    bool with_curvature = true;
+    // Bounds sign * slot in place of the objective, unless the sign is 0.
+    std::uint32_t slot = 0;
+    double sign = 0;
+  };
+  // Needs the enclosures of the region. Returns false if the region turns out to be empty.
+  bool build(const Frame& frame, const Request& request, QuadraticModel& model);
+
+  // What the model leaves out of its convex kinks.
+  [[nodiscard]] const std::vector<Kink>& kinks() const { return kinks_; }
 
   // Concave terms that would raise the model. The caller chooses their shares.
   std::vector<OptionalTerm>& optionalTerms() { return optional_terms_; }
@@ -50,6 +63,9 @@ class Underestimator {
   void addPolynomial();
   void addRange(std::uint32_t slot, double weight, bool has_pole);
   bool addCurve(std::uint32_t slot, double weight);
+  bool addPattern(std::uint32_t slot, double weight);
+  void addExtremum(std::uint32_t slot, double weight);
+  void addKink(Kink kink, std::uint32_t slot, double worst);
   void addBinary(std::uint32_t slot, double weight);
   void addPlane(const Tape::Step& step, double weight, const Enclosures::Plane& plane);
   void addCrossTerm(std::uint32_t u, std::uint32_t v, const Interval& weight);
@@ -61,13 +77,13 @@ class Underestimator {
   Watchdog& watchdog_;
 
   const Frame* frame_ = nullptr;
-  const dense::Vector* reference_ = nullptr;
+  const Request* request_ = nullptr;
   QuadraticModel* model_ = nullptr;
-  bool with_curvature_ = true;
   Box weights_;
   std::vector<std::uint8_t> range_matters_;
   dense::Vector mixed_;
   std::vector<OptionalTerm> optional_terms_;
+  std::vector<Kink> kinks_;
   std::vector<Shortfall> shortfalls_;
 };
 
