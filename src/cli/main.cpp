@@ -1,6 +1,8 @@
 #include "cli/program.hpp"
+#include "numeric/number_pool.hpp"
 
 int main(int argc, char** argv) {
+  polybb::poolSmallNumbers();
   polybb::Program program;
   program.solve = [](const polybb::Model* model, const polybb::Settings& settings, auto started) {
     return polybb::runAlone(*model, settings, started);

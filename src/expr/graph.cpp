@@ -21,14 +21,17 @@ std::size_t mix(std::size_t hash, const Integer& x) {
 
 }  // namespace
 
+Graph::Graph() {
+  internNumber(0);
+  internNumber(1);
+}
+
 std::uint32_t Graph::internNumber(const Rational& value) {
   const std::size_t hash = mix(mix(0, value.get_num()), value.get_den());
-  for (auto [it, end] = numbers_by_hash_.equal_range(hash); it != end; ++it) {
-    if (numbers_[it->second] == value) return it->second;
-  }
-  numbers_.push_back(value);
-  number_bytes_ += 136 + bitSize(value) / 8;
-  return numbers_by_hash_.emplace(hash, numbers_.size() - 1)->second;
+  const auto id =
+      numbers_by_hash_.findOrAdd(hash, numbers_.size(), [&](auto known) { return numbers_[known] == value; });
+  if (id == numbers_.size()) numbers_.push_back(value);
+  return id;
 }
 
 // A Sum's terms must be the last ones stored; they are taken back if the node exists already.
@@ -38,18 +41,17 @@ NodeId Graph::intern(Node node) {
   if (is_sum) {
     for (const StoredTerm& term : storedTerms(node)) hash = mix(mix(hash, term.node), term.number);
   }
-  for (auto [it, end] = nodes_by_hash_.equal_range(hash); it != end; ++it) {
-    const Node& known = nodes_[it->second];
-    if (known.op != node.op || known.b != node.b) continue;
-    if (is_sum ? std::ranges::equal(storedTerms(known), storedTerms(node)) : known.a == node.a) {
-      if (is_sum) terms_.resize(node.a);
-      return it->second;
-    }
+  const NodeId id = nodes_by_hash_.findOrAdd(hash, nodes_.size(), [&](NodeId candidate) {
+    const Node& known = nodes_[candidate];
+    return known.op == node.op && known.b == node.b &&
+           (is_sum ? std::ranges::equal(storedTerms(known), storedTerms(node)) : known.a == node.a);
+  });
+  if (id == nodes_.size()) {
+    nodes_.push_back(node);
+    traits_.push_back(traitsOf(id));
+  } else if (is_sum) {
+    terms_.resize(node.a);
   }
-  const auto id = static_cast<NodeId>(nodes_.size());
-  nodes_.push_back(node);
-  traits_.push_back(traitsOf(id));
-  nodes_by_hash_.emplace(hash, id);
   return id;
 }
 

@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "expr/hash_index.hpp"
 #include "expr/op.hpp"
 #include "numeric/rational.hpp"
 
@@ -35,6 +36,8 @@ class Graph {
     std::uint32_t a = 0;
     std::uint32_t b = 0;
   };
+
+  Graph();
 
   NodeId constant(const Rational& value);
   NodeId pi();
@@ -102,6 +105,9 @@ class Graph {
     std::uint32_t number;
     bool operator==(const StoredTerm&) const = default;
   };
+  // The first two numbers.
+  static constexpr std::uint32_t kZero = 0;
+  static constexpr std::uint32_t kOne = 1;
   static constexpr std::uint8_t kHasVariables = 1;
   static constexpr std::uint8_t kMayBeUndefined = 2;
 
@@ -112,7 +118,10 @@ class Graph {
   NodeId intern(Node node);
   [[nodiscard]] std::uint8_t traitsOf(NodeId id) const;
   // Writes `id` as factor * node.
-  [[nodiscard]] Combination::Term splitFactor(NodeId id) const;
+  [[nodiscard]] StoredTerm splitFactor(NodeId id) const;
+  // The number of a product of two numbers.
+  std::uint32_t productOf(std::uint32_t a, std::uint32_t b);
+  NodeId scaleBy(std::uint32_t factor, NodeId a);
   // Writes `id` as node^exponent with a positive exponent.
   [[nodiscard]] std::pair<NodeId, long> splitPower(NodeId id) const;
   NodeId integerPower(NodeId base, long exponent);
@@ -123,8 +132,8 @@ class Graph {
   std::vector<StoredTerm> terms_;
   std::deque<Rational> numbers_;
   std::size_t number_bytes_ = 0;
-  std::unordered_multimap<std::size_t, std::uint32_t> numbers_by_hash_;
-  std::unordered_multimap<std::size_t, NodeId> nodes_by_hash_;
+  HashIndex numbers_by_hash_;
+  HashIndex nodes_by_hash_;
 };
 
 // One expression with the graph that holds it.

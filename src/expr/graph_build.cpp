@@ -50,13 +50,27 @@ NodeId Graph::pi() { return intern({Op::Pi}); }
 
 NodeId Graph::variable(std::uint32_t index) { return intern({Op::Variable, index}); }
 
-Combination::Term Graph::splitFactor(NodeId id) const {
+Graph::StoredTerm Graph::splitFactor(NodeId id) const {
   if (nodes_[id].op == Op::Sum && nodes_[id].b == 2) {
     const auto stored = storedTerms(nodes_[id]);
-    const Rational& factor = numbers_[stored[1].number];
-    if (numbers_[stored[0].number] == 0 && factor != 0) return {stored[1].node, factor};
+    if (stored[0].number == kZero && stored[1].number != kZero) return stored[1];
   }
-  return {id, 1};
+  return {id, kOne};
+}
+
+std::uint32_t Graph::productOf(std::uint32_t a, std::uint32_t b) {
+  if (a == kOne || b == kOne) return a == kOne ? b : a;
+  return internNumber(numbers_[a] * numbers_[b]);
+}
+
+NodeId Graph::scaleBy(std::uint32_t factor, NodeId a) {
+  if (nodes_[a].op == Op::Constant) return intern({Op::Constant, productOf(factor, nodes_[a].a)});
+  const auto [inner, inner_factor] = splitFactor(a);
+  factor = productOf(factor, inner_factor);
+  if (factor == kOne) return inner;
+  if (factor == kZero && isTotal(inner)) return intern({Op::Constant, kZero});
+  terms_.insert(terms_.end(), {{0, kZero}, {inner, factor}});
+  return intern({Op::Sum, static_cast<std::uint32_t>(terms_.size() - 2), 2});
 }
 
 std::pair<NodeId, long> Graph::splitPower(NodeId id) const {
@@ -72,11 +86,9 @@ NodeId Graph::sum(const Combination& combination) {
   for (const auto& [node, coefficient] : combination.terms) {
     if (const Rational* value = rational(node)) {
       offset += coefficient * *value;
-    } else if (nodes_[node].op == Op::Sum) {
-      const auto [inner, factor] = splitFactor(node);
-      terms.push_back({inner, internNumber(coefficient * factor)});
     } else {
-      terms.push_back({node, internNumber(coefficient)});
+      const auto [inner, factor] = splitFactor(node);
+      terms.push_back({inner, productOf(internNumber(coefficient), factor)});
     }
   }
   std::ranges::sort(terms, {}, &StoredTerm::node);
@@ -90,12 +102,12 @@ NodeId Graph::sum(const Combination& combination) {
       for (; it != terms.end() && it->node == merged.node; ++it) total += numbers_[it->number];
       merged.number = internNumber(total);
     }
-    if (numbers_[merged.number] != 0 || !isTotal(merged.node)) terms_.push_back(merged);
+    if (merged.number != kZero || !isTotal(merged.node)) terms_.push_back(merged);
   }
 
   const auto count = static_cast<std::uint32_t>(terms_.size() - first);
   const StoredTerm last = terms_.back();
-  if (count > 2 || (count == 2 && (offset != 0 || numbers_[last.number] != 1))) return intern({Op::Sum, first, count});
+  if (count > 2 || (count == 2 && (offset != 0 || last.number != kOne))) return intern({Op::Sum, first, count});
   terms_.resize(first);
   return count == 1 ? constant(offset) : last.node;
 }
@@ -104,19 +116,17 @@ NodeId Graph::add(NodeId a, NodeId b) { return sum({0, {{a, 1}, {b, 1}}}); }
 
 NodeId Graph::subtract(NodeId a, NodeId b) { return sum({0, {{a, 1}, {b, -1}}}); }
 
-NodeId Graph::scale(const Rational& factor, NodeId a) { return factor == 1 ? a : sum({0, {{a, factor}}}); }
+NodeId Graph::scale(const Rational& factor, NodeId a) { return scaleBy(internNumber(factor), a); }
 
 NodeId Graph::multiply(NodeId a, NodeId b) {
   if (rational(b) != nullptr) std::swap(a, b);
-  const auto [right, right_factor] = splitFactor(b);
-  if (const Rational* factor = rational(a)) {
-    const Rational* other = rational(b);
-    return areSmall(*factor, other != nullptr ? *other : right_factor) ? scale(*factor, b)
-                                                                       : intern({Op::Product, a, b});
-  }
-  const auto [left, left_factor] = splitFactor(a);
-  if (!areSmall(left_factor, right_factor)) return intern({Op::Product, a, b});
-  return scale(left_factor * right_factor, multiplyUnscaled(left, right));
+  const auto factor_of = [&](NodeId id) { return rational(id) != nullptr ? nodes_[id].a : splitFactor(id).number; };
+  const std::uint32_t left_factor = factor_of(a);
+  const std::uint32_t right_factor = factor_of(b);
+  if (!areSmall(numbers_[left_factor], numbers_[right_factor])) return intern({Op::Product, a, b});
+  if (rational(a) != nullptr) return scaleBy(left_factor, b);
+  const NodeId product = multiplyUnscaled(splitFactor(a).node, splitFactor(b).node);
+  return scaleBy(productOf(left_factor, right_factor), product);
 }
 
 NodeId Graph::multiplyUnscaled(NodeId a, NodeId b) {
@@ -129,7 +139,7 @@ NodeId Graph::multiplyUnscaled(NodeId a, NodeId b) {
   if (nodes_[b].op == Op::Log) {
     const NodeId argument = nodes_[b].a;
     const auto [inner, factor] = splitFactor(argument);
-    if (inner == a) return scale(1 / factor, intern({Op::XLogX, argument}));
+    if (inner == a) return scale(1 / numbers_[factor], intern({Op::XLogX, argument}));
   }
   return intern({Op::Product, a, b});
 }
@@ -141,8 +151,8 @@ NodeId Graph::divide(NodeId a, NodeId b) {
   if (rational(a) != nullptr) return multiply(a, integerPower(b, -1));
   const auto [above, above_factor] = splitFactor(a);
   const auto [below, below_factor] = splitFactor(b);
-  if (!areSmall(above_factor, below_factor)) return intern({Op::Quotient, a, b});
-  return scale(above_factor / below_factor, intern({Op::Quotient, above, below}));
+  if (!areSmall(numbers_[above_factor], numbers_[below_factor])) return intern({Op::Quotient, a, b});
+  return scale(numbers_[above_factor] / numbers_[below_factor], intern({Op::Quotient, above, below}));
 }
 
 NodeId Graph::integerPower(NodeId base, long exponent) {
@@ -151,18 +161,18 @@ NodeId Graph::integerPower(NodeId base, long exponent) {
   if (const Rational* value = rational(base); value != nullptr && canRaise(*value, exponent)) {
     return constant(raise(*value, exponent));
   }
-  Combination::Term scaled = splitFactor(base);
+  StoredTerm scaled = splitFactor(base);
   // A factor stays inside where its power might leave the range of doubles.
-  if (bitSize(scaled.coefficient) * std::abs(exponent) > 400) scaled = {base, 1};
+  if (bitSize(numbers_[scaled.number]) * std::abs(exponent) > 400) scaled = {base, kOne};
   NodeId inner = scaled.node;
-  const Rational factor = scaled.coefficient == 1 ? Rational(1) : raise(scaled.coefficient, exponent);
+  const std::uint32_t factor = scaled.number == kOne ? kOne : internNumber(raise(numbers_[scaled.number], exponent));
   if (const auto [root, inner_exponent] = splitPower(inner);
       std::abs(inner_exponent * exponent) <= kLargestIntegerExponent) {
     inner = root;
     exponent *= inner_exponent;
   }
   if (exponent % 2 == 0 && nodes_[inner].op == Op::Abs) inner = nodes_[inner].a;
-  return scale(factor, intern({Op::IntegerPower, inner, constant(exponent)}));
+  return scaleBy(factor, intern({Op::IntegerPower, inner, constant(exponent)}));
 }
 
 NodeId Graph::power(NodeId base, NodeId exponent) {

@@ -56,14 +56,6 @@ Rational normalize(LinearConstraint& row) {
   return factor;
 }
 
-struct TermsOrder {
-  bool operator()(const Terms& a, const Terms& b) const {
-    return std::ranges::lexicographical_compare(a, b, [](const auto& s, const auto& t) {
-      return s.variable != t.variable ? s.variable < t.variable : s.coefficient.get_num() < t.coefficient.get_num();
-    });
-  }
-};
-
 }  // namespace
 
 Interval enclose(const Range& range) {
@@ -94,6 +86,14 @@ class FeasibleSet::Builder {
   }
 
  private:
+  struct TermsOrder {
+    bool operator()(const Terms& a, const Terms& b) const {
+      return std::ranges::lexicographical_compare(a, b, [](const auto& s, const auto& t) {
+        return s.variable != t.variable ? s.variable < t.variable : s.coefficient.get_num() < t.coefficient.get_num();
+      });
+    }
+  };
+
   void add(LinearConstraint row) {
     watchdog_.poll(200 * row.terms.size());
     if (!row.range.lower && !row.range.upper) return;

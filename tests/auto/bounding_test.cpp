@@ -26,7 +26,8 @@ struct Scene {
     for (int count = dice.integer(0, 3); count > 0; --count) {
       LinearConstraint row;
       for (int i = 0; i < size; ++i) {
-        row.terms.push_back({static_cast<std::uint32_t>(i), Rational(dice.pick({-7, -2, 1, 3, 10})) / dice.pick({1, 3})});
+        row.terms.push_back(
+            {static_cast<std::uint32_t>(i), Rational(dice.pick({-7, -2, 1, 3, 10})) / dice.pick({1, 3})});
       }
       row.range.upper = activity(row, point) + dice.pick({0.0, 0.0, 1e-9, 0.1});
       if (dice.oneIn(3)) row.range.lower = activity(row, point);
@@ -37,7 +38,9 @@ struct Scene {
 
   [[nodiscard]] bool isUsable() const { return exact && exact->isDefined(); }
   // Just above the value at the point.
-  [[nodiscard]] double upper() const { return (*exact + 1e-25).approximately() + 4e-16 * std::abs(exact->approximately()); }
+  [[nodiscard]] double upper() const {
+    return (*exact + 1e-25).approximately() + 4e-16 * std::abs(exact->approximately());
+  }
   [[nodiscard]] bool keepsPoint() const {
     return std::ranges::equal(region.box, point, [](const Interval& side, double x) { return contains(side, x); });
   }
@@ -57,7 +60,7 @@ struct Parts {
   explicit Parts(Scene& scene)
       : techniques(scene.dice.oneIn(4) ? scene.dice.integer(0, 63) : 0),
         set(scene.domain, watchdog),
-        structure(findStructure(scene.expression.formula(), scene.region.box, techniques)),
+        structure(findStructure(scene.expression.formula(), scene.region.box, techniques, watchdog)),
         rows(set, watchdog),
         enclosures(structure, watchdog),
         splitter(structure, set.box(), techniques),
@@ -95,7 +98,9 @@ void forScenes(int first_seed, int least_effective, Check check) {
   EXPECT_GE(effective, least_effective);
 }
 
-bool isNarrower(const Box& after, const Box& before) { return !std::ranges::equal(after, before, {}, widthOf, widthOf); }
+bool isNarrower(const Box& after, const Box& before) {
+  return !std::ranges::equal(after, before, {}, widthOf, widthOf);
+}
 
 TEST(Rows, PropagationKeepsEveryFeasiblePoint) {
   forScenes(0, 1000, [](Scene& scene, Parts& parts) {
@@ -182,7 +187,8 @@ TEST(Relaxation, BoundsAndContractionsKeepThePointsBelowTheIncumbent) {
         EXPECT_TRUE(parts.relaxation.contract(scene.region, parts.frame, scene.upper()));
       }
       if (round == 0) {
-        EXPECT_TRUE(parts.relaxation.fitBox(scene.region, parts.frame) && parts.relaxation.fitInnerQuantities(scene.region, parts.frame));
+        EXPECT_TRUE(parts.relaxation.fitBox(scene.region, parts.frame) &&
+                    parts.relaxation.fitInnerQuantities(scene.region, parts.frame));
       }
       EXPECT_TRUE(scene.keepsPoint());
     }

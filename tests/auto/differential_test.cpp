@@ -28,7 +28,8 @@ bool checkRun(const RandomProblem& problem, const Model& model, const Settings& 
                                   << (settings.options.all_minimizers ? " --all-minimizers" : ""));
   const Result result = runAlone(model, settings, std::chrono::steady_clock::now()).result;
   EXPECT_NE(result.status, Status::Infeasible);
-  EXPECT_TRUE(result.lower_bound == -kInfinity || (result.lower_bound < kInfinity && result.lower_bound <= problem.minimum))
+  EXPECT_TRUE(result.lower_bound == -kInfinity ||
+              (result.lower_bound < kInfinity && result.lower_bound <= problem.minimum))
       << result.lower_bound << " > " << problem.minimum;
   EXPECT_TRUE(result.upper_bound == kInfinity || problem.minimum <= result.upper_bound)
       << result.upper_bound << " < " << problem.minimum;
@@ -61,8 +62,8 @@ TEST(Auto, AgreesWithExactMinimaWithEachTechniqueOnAndOff) {
     // An early incumbent hides a bound that is too high, so half of these runs go without the local search.
     settings.options.subset_limit = 60;
     settings.options.all_minimizers = !settings.options.all_minimizers;
-    settings.disabled_techniques = dice.oneIn(3) ? dice.integer(0, (1 << kTechniqueCount) - 1)
-                                                 : 1U << dice.integer(0, kTechniqueCount - 1);
+    settings.disabled_techniques =
+        dice.oneIn(3) ? dice.integer(0, (1 << kTechniqueCount) - 1) : 1U << dice.integer(0, kTechniqueCount - 1);
     if (dice.oneIn(2)) settings.disabled_techniques |= static_cast<std::uint32_t>(Technique::LocalSearch);
     checkRun(problem, model, settings);
   }

@@ -10,8 +10,9 @@ namespace polybb::test {
 namespace {
 
 bool regionHolds(const Region& region, const ExactPoint& point) {
-  return std::ranges::equal(region.box, point,
-                            [](const Interval& side, const Rational& x) { return side.lower() <= x && x <= side.upper(); });
+  return std::ranges::equal(region.box, point, [](const Interval& side, const Rational& x) {
+    return side.lower() <= x && x <= side.upper();
+  });
 }
 
 // A box of any size, with the point inside it or on its boundary.
@@ -37,8 +38,9 @@ void checkRules(Technique only, bool keeps_ties) {
     const Model model = parseMinibex(problem.text, "random");
     Watchdog watchdog;
     const FeasibleSet set(model.domain, watchdog);
-    const Techniques techniques(static_cast<std::uint32_t>(only == Technique::SlopeRule ? Technique::ConcavityRule : Technique::SlopeRule));
-    Structure structure = findStructure(model.objective, set.box(), techniques);
+    const Techniques techniques(
+        static_cast<std::uint32_t>(only == Technique::SlopeRule ? Technique::ConcavityRule : Technique::SlopeRule));
+    Structure structure = findStructure(model.objective, set.box(), techniques, watchdog);
     Rows rows(set, watchdog);
     Enclosures enclosures(structure, watchdog);
     OptimalityRules rules(set, structure, keeps_ties, techniques, watchdog);

@@ -150,13 +150,15 @@ class Generator {
     std::vector<std::pair<unsigned, int>> terms;
     std::string text = "0";
     for (int count = dice_.integer(1, 12); count > 0; --count) {
-      const auto& [variables, coefficient] = terms.emplace_back(dice_.integer(1, (1 << size_) - 1), dice_.integer(-3, 3));
+      const auto& [variables, coefficient] =
+          terms.emplace_back(dice_.integer(1, (1 << size_) - 1), dice_.integer(-3, 3));
       text += " + " + written(coefficient);
       for (std::size_t i = 0; i < size_; ++i) text += ((variables >> i) & 1U) != 0 ? "*" + names_[i] : "";
     }
     for (unsigned corner = 0; corner < 1U << size_; ++corner) {
       Row y;
-      for (std::size_t i = 0; i < size_; ++i) y.push_back(((corner >> i) & 1U) != 0 ? sides_[2 * i + 1].limit : -sides_[2 * i].limit);
+      for (std::size_t i = 0; i < size_; ++i)
+        y.push_back(((corner >> i) & 1U) != 0 ? sides_[2 * i + 1].limit : -sides_[2 * i].limit);
       Rational value;
       for (const auto& [variables, coefficient] : terms) {
         Rational product = coefficient;
@@ -176,7 +178,8 @@ class Generator {
       normal[dice_.integer(0, static_cast<int>(size_) - 1)] = dice_.integer(1, 3);
     }
     std::string text = form(normal, dot(normal, planted_));
-    if (dice_.oneIn(5)) text = "(" + text + " + " + residual() + "*" + dice_.pick({names_[0], "cos(" + names_.back() + ")"}) + ")";
+    if (dice_.oneIn(5))
+      text = "(" + text + " + " + residual() + "*" + dice_.pick({names_[0], "cos(" + names_.back() + ")"}) + ")";
     return text;
   }
 
@@ -194,12 +197,28 @@ class Generator {
     }
     const std::string other = residual();
     const std::string pattern =
-        uses_slack ? dice_.pick({"#", "#", "sqrt(#)", "#^0.7", "ln(1 + #)", "#/(1 + #)", "#*exp(@/4)", "(# + 1)*ln(# + 1)"})
-                   : dice_.pick({"#^2", "#^2 + #*@ + @^2", "abs(#) - #/2", "max(#, -2*#, @)", "1 - cos(5*#)",
-                                 "#^2 - #*sin(3*#)/4", "exp(#/4) - 1 - #/4", "1 - exp(-#^2 - @^2)", "ln(1 + #^2)",
-                                 "1 - 1/(1 + 4*#^2)", "sqrt(abs(#))", "#^4 - #^3 + #^2/3", "#*atan(#)", "cosh(#/3) - 1",
-                                 "#^2/(2 + sin(@))", "min(#^2, 1 + @^2)", "1 - cos(#)*cos(@)", "(2 + @^2)^(#^2/50) - 1",
-                                 "#^2*(# - 1)^2", "abs(#) + 0*sqrt(@ + 1)"});
+        uses_slack
+            ? dice_.pick({"#", "#", "sqrt(#)", "#^0.7", "ln(1 + #)", "#/(1 + #)", "#*exp(@/4)", "(# + 1)*ln(# + 1)"})
+            : dice_.pick({"#^2",
+                          "#^2 + #*@ + @^2",
+                          "abs(#) - #/2",
+                          "max(#, -2*#, @)",
+                          "1 - cos(5*#)",
+                          "#^2 - #*sin(3*#)/4",
+                          "exp(#/4) - 1 - #/4",
+                          "1 - exp(-#^2 - @^2)",
+                          "ln(1 + #^2)",
+                          "1 - 1/(1 + 4*#^2)",
+                          "sqrt(abs(#))",
+                          "#^4 - #^3 + #^2/3",
+                          "#*atan(#)",
+                          "cosh(#/3) - 1",
+                          "#^2/(2 + sin(@))",
+                          "min(#^2, 1 + @^2)",
+                          "1 - cos(#)*cos(@)",
+                          "(2 + @^2)^(#^2/50) - 1",
+                          "#^2*(# - 1)^2",
+                          "abs(#) + 0*sqrt(@ + 1)"});
     std::string text;
     for (const char c : pattern) text += c == '#' ? argument : c == '@' ? other : std::string(1, c);
     return text;

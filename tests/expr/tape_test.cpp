@@ -45,8 +45,8 @@ TEST(Evaluator, EnclosesTheValueAndTheSlopesOfRandomExpressions) {
 TEST(Graph, KeepsAnUndefinedPartThatCancels) {
   Graph graph;
   const NodeId logarithm = graph.unary(Op::Log, graph.variable(0));
-  for (const NodeId id : {graph.subtract(logarithm, logarithm), graph.scale(0, logarithm),
-                          graph.power(logarithm, graph.constant(0))}) {
+  for (const NodeId id :
+       {graph.subtract(logarithm, logarithm), graph.scale(0, logarithm), graph.power(logarithm, graph.constant(0))}) {
     EXPECT_TRUE(valueAt(graph, id, {2}));
     EXPECT_FALSE(valueAt(graph, id, {-2}));
   }

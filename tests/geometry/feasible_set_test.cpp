@@ -101,7 +101,9 @@ TEST(FeasibleSet, RepairsANearlyFeasiblePointWithoutLeavingItsBounds) {
   Watchdog watchdog;
   const Range unit{Rational(0), Rational(1), 0, 0};
   const Domain simplex{{{"x", unit, ""}, {"y", unit, ""}, {"z", unit, ""}},
-                       {{{{0, 1}, {1, 1}, {2, 1}}, {Rational(1), Rational(1), 0, 0}, ""}}, {}, 0};
+                       {{{{0, 1}, {1, 1}, {2, 1}}, {Rational(1), Rational(1), 0, 0}, ""}},
+                       {},
+                       0};
   const ExactPoint point = FeasibleSet(simplex, watchdog).pointNear(std::vector{0.0, 0.3, 0.7}, watchdog).value();
   EXPECT_EQ(point[0], 0);
   EXPECT_EQ(point[1] + point[2], 1);

@@ -37,22 +37,34 @@ using Operation = std::function<Interval(const Interval&, const Interval&, int)>
 
 std::map<std::string, Operation> supportedOperations() {
   namespace e = enclosure;
-  std::map<std::string, Operation> operations{
-      {"neg", [](auto a, auto, int) { return -a; }},
-      {"add", [](auto a, auto b, int) { return a + b; }},
-      {"sub", [](auto a, auto b, int) { return a - b; }},
-      {"mul", [](auto a, auto b, int) { return a * b; }},
-      {"div", [](auto a, auto b, int) { return a / b; }},
-      {"recip", [](auto a, auto, int) { return 1.0 / a; }},
-      {"pown", [](auto a, auto, int n) { return e::integerPower(a, n); }}};
+  std::map<std::string, Operation> operations{{"neg", [](auto a, auto, int) { return -a; }},
+                                              {"add", [](auto a, auto b, int) { return a + b; }},
+                                              {"sub", [](auto a, auto b, int) { return a - b; }},
+                                              {"mul", [](auto a, auto b, int) { return a * b; }},
+                                              {"div", [](auto a, auto b, int) { return a / b; }},
+                                              {"recip", [](auto a, auto, int) { return 1.0 / a; }},
+                                              {"pown", [](auto a, auto, int n) { return e::integerPower(a, n); }}};
   for (const auto& [name, function] : std::map<std::string, Interval (*)(const Interval&, const Interval&)>{
            {"pow", e::power}, {"atan2", e::atan2}, {"min", e::min}, {"max", e::max}}) {
     operations[name] = [call = function](auto a, auto b, int) { return call(a, b); };
   }
-  for (const auto& [name, function] : std::map<std::string, Interval (*)(const Interval&)>{
-           {"sqr", e::square}, {"sqrt", e::sqrt}, {"abs", e::abs}, {"exp", e::exp}, {"log", e::log}, {"sin", e::sin},
-           {"cos", e::cos}, {"tan", e::tan}, {"asin", e::asin}, {"acos", e::acos}, {"atan", e::atan}, {"sinh", e::sinh},
-           {"cosh", e::cosh}, {"tanh", e::tanh}, {"asinh", e::asinh}, {"acosh", e::acosh}, {"atanh", e::atanh}}) {
+  for (const auto& [name, function] : std::map<std::string, Interval (*)(const Interval&)>{{"sqr", e::square},
+                                                                                           {"sqrt", e::sqrt},
+                                                                                           {"abs", e::abs},
+                                                                                           {"exp", e::exp},
+                                                                                           {"log", e::log},
+                                                                                           {"sin", e::sin},
+                                                                                           {"cos", e::cos},
+                                                                                           {"tan", e::tan},
+                                                                                           {"asin", e::asin},
+                                                                                           {"acos", e::acos},
+                                                                                           {"atan", e::atan},
+                                                                                           {"sinh", e::sinh},
+                                                                                           {"cosh", e::cosh},
+                                                                                           {"tanh", e::tanh},
+                                                                                           {"asinh", e::asinh},
+                                                                                           {"acosh", e::acosh},
+                                                                                           {"atanh", e::atanh}}) {
     operations[name] = [call = function](auto a, auto, int) { return call(a); };
   }
   return operations;
@@ -82,7 +94,8 @@ TEST(Ieee1788, SupportedFunctionsEncloseTheStandardsResults) {
     if (line.find("]_") != std::string::npos || line.find("nai") != std::string::npos) continue;
     const Vector vector = readVector(line);
     const auto operation = operations.find(vector.operation);
-    if (operation == operations.end() || std::any_of(vector.intervals.begin(), vector.intervals.end() - 1, isEmpty)) continue;
+    if (operation == operations.end() || std::any_of(vector.intervals.begin(), vector.intervals.end() - 1, isEmpty))
+      continue;
 
     const RoundUpward upward;
     const Interval ours = operation->second(vector.intervals[0], vector.intervals[1], vector.integer);

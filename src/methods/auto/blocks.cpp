@@ -3,6 +3,7 @@
 #include <boost/pending/disjoint_sets.hpp>
 #include <map>
 
+#include "methods/auto/frame.hpp"
 #include "methods/auto/technique.hpp"
 
 namespace polybb {
@@ -98,8 +99,7 @@ double Blocks::searchApart(Box& box, Frontier& frontier) const {
   Settings settings = inputs_.settings;
   settings.disabled_techniques |= static_cast<std::uint32_t>(Technique::Blocks);
   double lower = enclose(constant_).lower();
-  std::vector<double> best;
-  for (const Interval& side : box) best.push_back(midpoint(side));
+  std::vector<double> best = midpoint(box);
 
   for (const Block& block : blocks_) {
     const Model model = modelOf(block);

@@ -19,7 +19,8 @@ std::optional<TangentPlane> positiveSumOf(const Structure& structure, std::uint3
     const Tape::Step& step = tape.steps[term.slot];
     if (step.op == Op::Sum && steps < kMostSteps) {
       sum.constant += term.coefficient * tape.constantOf(step);
-      for (const Tape::Term& part : tape.termsOf(step)) pending.push_back({term.coefficient * part.coefficient, part.slot});
+      for (const Tape::Term& part : tape.termsOf(step))
+        pending.push_back({term.coefficient * part.coefficient, part.slot});
     } else if (step.op == Op::Curve && term.coefficient.lower() > 0 && matches(structure.curves[step.b])) {
       sum.terms.push_back({Interval(term.coefficient.lower()), step.a});
     } else {

@@ -1,8 +1,16 @@
 #include "methods/auto/convexifier.hpp"
 
-#include "methods/auto/technique.hpp"
-
 namespace polybb {
+namespace {
+
+// Relative to the Hessian. More would gain little curvature, and cost digits.
+constexpr double kPenaltyWeight = 20;
+// The barrier gives away about this share of the loss in the first sweep.
+constexpr double kFirstBarrier = 0.3;
+constexpr double kBarrierFall = 0.35;
+constexpr int kSweeps = 3;
+
+}  // namespace
 
 bool Convexifier::addEnoughForCircles(const QuadraticModel& model, bool has_equations) {
   const dense::Matrix& hessian = model.hessian();
@@ -27,7 +35,7 @@ bool Convexifier::addEnoughForCircles(const QuadraticModel& model, bool has_equa
 
 // weight * ((row - centre)^2 - radius^2) is never positive on the row's range, and nearly zero for an equation.
 void Convexifier::penalizeEquations(QuadraticModel& model, const Constraints& constraints) const {
-  const double weight = TUNE(PENALTY, 20) * scale_;
+  const double weight = kPenaltyWeight * scale_;
   for (std::size_t r = 0; r < constraints.ranges.size(); ++r) {
     if (!constraints.isEquation(size_ + r)) continue;
     const double centre = midpoint(constraints.ranges[r]);
@@ -82,7 +90,7 @@ void Convexifier::minimizeLoss(const QuadraticModel& model) {
   }
   if (!(loss > 0)) return;
 
-  double share = TUNE(SIGMA, 0.3);
+  double share = kFirstBarrier;
   work_.assign(model.hessian(), size_);
   for (std::size_t i = 0; i < size_; ++i) {
     const double margin = share * loss / coupled;
@@ -95,7 +103,7 @@ void Convexifier::minimizeLoss(const QuadraticModel& model) {
   inverse_.setZero(size_, size_);
   for (std::size_t k = 0; k < size_; ++k) dense::addOuter(inverse_[0], k + 1, 1, factor_[k], factor_[k], width);
 
-  for (int sweep = 0; sweep < TUNE(SWEEPS, 3); ++sweep, share *= TUNE(FALL, 0.35)) {
+  for (int sweep = 0; sweep < kSweeps; ++sweep, share *= kBarrierFall) {
     const double barrier = share * loss / coupled;
     loss = 0;
     for (OptionalTerm* term : open_terms_) {

@@ -1,6 +1,5 @@
 #include "methods/auto/curve.hpp"
 
-#include "methods/auto/technique.hpp"
 #include "numeric/elementary.hpp"
 
 namespace polybb {
@@ -160,8 +159,11 @@ Support Curve::tangent(int sign, double near) const {
     curvature = std::max(curvature, std::min(towards(argument_.lower(), left_), towards(argument_.upper(), right_)));
   }
   const Parabola below{t, subDown(value.lower(), widthOf(slope) * reachFrom(argument_, t)), slope.lower(), curvature};
-  return {below, {}, std::max(signedBy(sign, left_.value).upper() - below.near(argument_.lower()),
-                              signedBy(sign, right_.value).upper() - below.near(argument_.upper())), true};
+  return {below,
+          {},
+          std::max(signedBy(sign, left_.value).upper() - below.near(argument_.lower()),
+                   signedBy(sign, right_.value).upper() - below.near(argument_.upper())),
+          true};
 }
 
 // f(u) = chord(u) - f[l, h, u] (u - l) (h - u), with the same remarks on the divided difference.
@@ -172,7 +174,8 @@ Support Curve::chord(int sign) const {
   double bend = mulDown(0.5, signedBy(-sign, jet_.curvature).lower());
   if (hasMonotoneCurvature()) {
     const Interval slope = chordSlope();
-    const double turn = std::min(signedBy(sign, left_.slope - slope).lower(), signedBy(sign, slope - right_.slope).lower());
+    const double turn =
+        std::min(signedBy(sign, left_.slope - slope).lower(), signedBy(sign, slope - right_.slope).lower());
     bend = std::max(bend, divDown(turn, widthOf(argument_)));
   }
   if (bend > 0) result.bump = Bump::over(argument_, bend);
@@ -195,7 +198,7 @@ Support Curve::support(int sign, double near, bool touching) const {
   if (shape_ == Shape::Kink && sign > 0) {
     // |u| >= s u for every s in [-1, 1].
     const bool has_kink = argument_.lower() < 0 && argument_.upper() > 0;
-    const double lean = has_kink ? TUNE(KLEAN, 4) * near / widthOf(argument_) : (argument_.upper() > 0 ? 1 : -1);
+    const double lean = has_kink ? 4 * near / widthOf(argument_) : (argument_.upper() > 0 ? 1 : -1);
     return {{0, 0, std::clamp(lean, -1.0, 1.0), 0}, {}, has_kink ? magnitude(argument_) : 0};
   }
   return (shape_ == Shape::Concave) == (sign < 0) ? tangent(sign, near) : chord(sign);

@@ -192,7 +192,8 @@ bool Enclosures::narrowOperands(std::uint32_t slot) {
     case Op::Quotient: return narrow(step.a, result * ranges_[step.b]) && narrowFactor(step.b, ranges_[step.a], result);
     case Op::Min:
     case Op::Max: {
-      const Interval allowed = step.op == Op::Max ? between(-kInfinity, result.upper()) : between(result.lower(), kInfinity);
+      const Interval allowed =
+          step.op == Op::Max ? between(-kInfinity, result.upper()) : between(result.lower(), kInfinity);
       const auto may_give_result = [&](std::uint32_t operand) { return !isEmpty(meet(ranges_[operand], result)); };
       return narrow(step.a, may_give_result(step.b) ? allowed : result) &&
              narrow(step.b, may_give_result(step.a) ? allowed : result);

@@ -1,11 +1,11 @@
 #include "methods/auto/knot_fit.hpp"
 
-#include "methods/auto/technique.hpp"
-
 namespace polybb {
 namespace {
 
 constexpr int kMostExchanges = 12;
+// The variance over which a parabola should be high, as a share of the largest possible.
+constexpr double kSpread = 0.4;
 
 }  // namespace
 
@@ -31,7 +31,7 @@ Parabola Knots::parabolaBelow(double near) const {
     if (std::abs(u_[i] - near) < std::abs(u_[middle] - near)) middle = i;
   }
   const double centre = u_[middle];
-  const double variance = TUNE(SPREAD, 0.4) * (centre - u_[0]) * (u_[count_ - 1] - centre);
+  const double variance = kSpread * (centre - u_[0]) * (u_[count_ - 1] - centre);
   std::array<std::size_t, 3> basis{0, middle, count_ - 1};
   Parabola shape;
   for (int exchange = 0; exchange < kMostExchanges; ++exchange) {

@@ -11,7 +11,9 @@ double PointModel::combine(const Tape::Step& step) const {
   if (step.op == Op::Atan2) return std::atan2(values_[step.a], values_[step.b]);
   if (step.op == Op::Min || step.op == Op::Max) {
     if (std::isnan(values_[step.a])) return values_[step.a];
-    return values_[(step.op == Op::Min ? values_[step.a] < values_[step.b] : values_[step.a] > values_[step.b]) ? step.a : step.b];
+    return values_[(step.op == Op::Min ? values_[step.a] < values_[step.b] : values_[step.a] > values_[step.b])
+                       ? step.a
+                       : step.b];
   }
   double total = structure_.tape.constantOf(step).upper();
   for (const Tape::Term& term : structure_.tape.termsOf(step)) total += term.coefficient.upper() * values_[term.slot];
@@ -85,7 +87,8 @@ bool PointModel::derivatives(std::span<const double> x, dense::Vector& gradient,
     const double adjoint = adjoints_[slot];
     const Partials& partials = partials_[slot];
     const auto add = [&](double curvature, std::uint32_t first, std::uint32_t second) {
-      if (curvature != 0) dense::addOuter(hessian[0], size, adjoint * curvature, gradients_[first], gradients_[second], width);
+      if (curvature != 0)
+        dense::addOuter(hessian[0], size, adjoint * curvature, gradients_[first], gradients_[second], width);
     };
     if (step.op == Op::Sum) {
       for (const Tape::Term& term : tape.termsOf(step)) adjoints_[term.slot] += adjoint * term.coefficient.upper();

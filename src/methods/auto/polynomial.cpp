@@ -43,22 +43,25 @@ bool Polynomial::admits(const Monomial& monomial) {
   return divisors <= kMostDivisors;
 }
 
-Polynomial::Polynomial(const std::map<Monomial, Interval>& terms, std::size_t variable_count)
+Polynomial::Polynomial(const std::map<Monomial, Interval>& terms, std::size_t variable_count, Watchdog& watchdog)
     : variable_count_(variable_count), divisions_(variable_count), exponent_of_(variable_count) {
   std::map<Monomial, std::uint32_t, ByDegree> numbers{{{}, 0}};
   for (std::uint32_t i = 0; i < variable_count; ++i) numbers[{i}];
   for (const auto& term : terms) numbers[term.first];
   for (auto it = std::prev(numbers.end()); it->first.size() > 2; --it) {
+    watchdog.poll();
     forEachFactor(it->first, [&](auto, auto, Monomial quotient) { numbers[std::move(quotient)]; });
   }
   for (auto& [monomial, number] : numbers) {
+    watchdog.poll();
     number = static_cast<std::uint32_t>(nodes_.size());
     Node node{0, 0, true};
-    forEachFactor(monomial, [&, from = number](std::uint32_t variable, std::uint32_t exponent, const Monomial& quotient) {
-      node = {numbers.at(quotient), variable, node.is_square && exponent % 2 == 0};
-      divisions_[variable].push_back({from, node.parent, exponent});
-      exponent_of_[variable] = std::max(exponent_of_[variable], exponent);
-    });
+    forEachFactor(monomial,
+                  [&, from = number](std::uint32_t variable, std::uint32_t exponent, const Monomial& quotient) {
+                    node = {numbers.at(quotient), variable, node.is_square && exponent % 2 == 0};
+                    divisions_[variable].push_back({from, node.parent, exponent});
+                    exponent_of_[variable] = std::max(exponent_of_[variable], exponent);
+                  });
     nodes_.push_back(node);
     if (monomial.size() <= 2) first_cubic_ = nodes_.size();
   }
@@ -126,7 +129,8 @@ void Polynomial::shareRemainder(std::span<double> shares) const {
   for (std::size_t i = 0; i < variable_count_; ++i) {
     if (reaches_[1 + i] == 0) continue;
     for (const Division& division : divisions_[i]) {
-      if (division.from >= first_cubic_) shares[i] += division.exponent * sizeOf(division.from) * reaches_[division.from] / 3;
+      if (division.from >= first_cubic_)
+        shares[i] += division.exponent * sizeOf(division.from) * reaches_[division.from] / 3;
     }
   }
 }

@@ -6,6 +6,7 @@
 
 #include "numeric/dense.hpp"
 #include "numeric/interval.hpp"
+#include "support/watchdog.hpp"
 
 namespace polybb {
 
@@ -20,7 +21,7 @@ class Polynomial {
   static bool admits(const Monomial& monomial);
 
   Polynomial() = default;
-  Polynomial(const std::map<Monomial, Interval>& terms, std::size_t variable_count);
+  Polynomial(const std::map<Monomial, Interval>& terms, std::size_t variable_count, Watchdog& watchdog);
 
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] bool isQuadratic() const { return first_cubic_ == nodes_.size(); }

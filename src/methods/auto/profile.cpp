@@ -1,16 +1,15 @@
 #include "methods/auto/profile.hpp"
 
-#include <array>
-#include <bit>
-
 #include "expr/binary.hpp"
 #include "methods/auto/knot_fit.hpp"
-#include "methods/auto/technique.hpp"
 
 namespace polybb {
 namespace {
 
 using enclosure::square;
+
+constexpr int kMostCoarsePieces = 12;
+constexpr int kMostFinePieces = 48;
 
 Jet jetOfBinary(Op op, const Jet& a, const Jet& b) {
   Jet y{binary::value(op, a.value, b.value), wholeLine(), wholeLine(), std::max(a.regularity, b.regularity)};
@@ -143,12 +142,12 @@ void Profile::layPieces(const Interval& argument, int most) {
 }
 
 Jet Profile::cover(Interval& argument) {
-  layPieces(argument, static_cast<int>(TUNE(COARSE, 12)));
-  // A function that changes between convex and concave in most pieces is not resolved yet.
+  layPieces(argument, kMostCoarsePieces);
+  // A function that changes between convex and concave in several pieces is not resolved yet.
   const auto is_unresolved = [](const Piece& piece) {
     return !piece.smooth || (piece.bend.lower() < 0 && piece.bend.upper() > 0);
   };
-  if (std::ranges::count_if(pieces_, is_unresolved) > TUNE(UNRES, 1)) layPieces(argument, static_cast<int>(TUNE(FINE, 48)));
+  if (std::ranges::count_if(pieces_, is_unresolved) > 1) layPieces(argument, kMostFinePieces);
 
   const bool dropped = std::erase_if(pieces_, [](const Piece& piece) { return isEmpty(piece.jet.value); }) > 0;
   if (pieces_.empty()) return {Interval::empty(), {}, {}};
@@ -216,7 +215,8 @@ Support Profile::support(int sign, double near) const {
     if (std::isfinite(top) && isBounded(height)) result.bump = {top, height.lower(), curvature};
   }
   result.worst_gap = knots.largestGapAbove(result.convex);
-  result.is_tangent = std::ranges::all_of(pieces_, [&](const Piece& piece) { return piece.smooth && lowerOfSigned(piece.bend, sign) > 0; });
+  result.is_tangent = std::ranges::all_of(
+      pieces_, [&](const Piece& piece) { return piece.smooth && lowerOfSigned(piece.bend, sign) > 0; });
   return result;
 }
 

@@ -4,8 +4,6 @@
 #include <map>
 #include <utility>
 
-#include "methods/auto/technique.hpp"
-
 namespace polybb {
 namespace {
 
@@ -13,10 +11,13 @@ class Reformulation {
  public:
   Reformulation(const Box& box, bool with_identities) : box_(box), with_identities_(with_identities) {}
 
-  Formula run(const Formula& source) && {
+  Formula run(const Formula& source, Watchdog& watchdog) && {
     const NodeId root = graph_.rewrite(
         source.graph, source.root, [&](std::uint32_t index) { return graph_.variable(index); },
-        [&](NodeId node, NodeId a, NodeId b) { return build(source.graph, node, a, b); });
+        [&](NodeId node, NodeId a, NodeId b) {
+          watchdog.poll(2000);
+          return build(source.graph, node, a, b);
+        });
     Combination total = graph_.flatten(root);
     if (with_identities_) total = mergeSquares(collectLogarithms(total));
     const NodeId result = graph_.sum(total);
@@ -67,7 +68,8 @@ class Reformulation {
   }
 
   [[nodiscard]] bool isLinear(const Combination& combination) const {
-    return std::ranges::all_of(combination.terms, [&](const auto& term) { return graph_[term.node].op == Op::Variable; });
+    return std::ranges::all_of(combination.terms,
+                               [&](const auto& term) { return graph_[term.node].op == Op::Variable; });
   }
 
   [[nodiscard]] bool isNeverNegative(NodeId id) const {
@@ -89,8 +91,8 @@ class Reformulation {
       const auto [id, sign] = pending.back();
       pending.pop_back();
       const Graph::Node node = graph_[id];
-      const bool splits = (node.op == Op::Product || node.op == Op::Quotient) &&
-                          (isNeverNegative(node.a) || isNeverNegative(node.b));
+      const bool splits =
+          (node.op == Op::Product || node.op == Op::Quotient) && (isNeverNegative(node.a) || isNeverNegative(node.b));
       if (splits && logarithms.terms.size() + pending.size() < kMostFactors) {
         pending.insert(pending.end(), {{node.a, sign}, {node.b, node.op == Op::Product ? sign : -sign}});
       } else {
@@ -110,7 +112,7 @@ class Reformulation {
       const Graph::Node node = graph_[side.form];
       return side.constant == 0 && (node.op == Op::Sin || node.op == Op::Cos) && isLinear(graph_.flatten(node.a));
     };
-    if (!is_wave(left) || !is_wave(right) || TUNE(WAVES, 1) == 0) return std::nullopt;
+    if (!is_wave(left) || !is_wave(right)) return std::nullopt;
     Graph::Node first = graph_[left.form];
     Graph::Node second = graph_[right.form];
     if (first.op == Op::Cos) std::swap(first, second);
@@ -211,8 +213,8 @@ class Reformulation {
 
 }  // namespace
 
-Formula reformulate(const Formula& formula, const Box& box, bool with_identities) {
-  return Reformulation(box, with_identities).run(formula);
+Formula reformulate(const Formula& formula, const Box& box, bool with_identities, Watchdog& watchdog) {
+  return Reformulation(box, with_identities).run(formula, watchdog);
 }
 
 }  // namespace polybb

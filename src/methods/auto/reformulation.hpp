@@ -1,6 +1,7 @@
 #pragma once
 
 #include "expr/graph.hpp"
+#include "support/watchdog.hpp"
 
 namespace polybb {
 
@@ -9,6 +10,6 @@ namespace polybb {
 // - squares of one form are merged, and logarithms are collected, which brings out x*log(x);
 // - products of waves become sums.
 // Without `with_identities`, only the first. Needs RoundUpward.
-Formula reformulate(const Formula& formula, const Box& box, bool with_identities);
+Formula reformulate(const Formula& formula, const Box& box, bool with_identities, Watchdog& watchdog);
 
 }  // namespace polybb

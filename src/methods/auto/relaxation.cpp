@@ -3,23 +3,25 @@
 namespace polybb {
 namespace {
 
-// Keeps a region small. Divisions may add more.
-constexpr std::size_t kMostRestrictions = 20;
-
+// Keeps a region of 20 variables under a kilobyte. Divisions may add more.
 bool hasRoomFor(const Region& region, std::uint32_t quantity) {
-  return region.restrictions.size() < kMostRestrictions ||
+  return region.restrictions.size() + std::min<std::size_t>(region.box.size(), 20) < 30 ||
          std::ranges::binary_search(region.restrictions, quantity, {}, &Region::Restriction::quantity);
 }
 
 }  // namespace
 
-void restrict(Region& region, std::uint32_t quantity, const Interval& range) {
-  const auto place = std::ranges::lower_bound(region.restrictions, quantity, {}, &Region::Restriction::quantity);
-  if (place != region.restrictions.end() && place->quantity == quantity) {
+bool restrict(Region& region, std::uint32_t quantity, const Interval& range) {
+  auto& restrictions = region.restrictions;
+  const auto place = std::ranges::lower_bound(restrictions, quantity, {}, &Region::Restriction::quantity);
+  if (place != restrictions.end() && place->quantity == quantity) {
     place->range = meet(place->range, range);
-  } else {
-    region.restrictions.insert(place, {quantity, range});
+    return !isEmpty(place->range);
   }
+  const auto position = place - restrictions.begin();
+  restrictions.reserve(restrictions.size() + 1);  // inserting would double the capacity
+  restrictions.insert(restrictions.begin() + position, {quantity, range});
+  return true;
 }
 
 Relaxation::Relaxation(Structure& structure, const Enclosures& enclosures, const Rows& rows, const Splitter& splitter,
@@ -92,14 +94,16 @@ bool Relaxation::contract(Region& region, const Frame& frame, double upper) {
     if (!narrow_variable(j, program_.byReducedCost(j, upper))) return false;
   }
   for (std::size_t j = 0; j < frame.size(); ++j) {
-    if (!program_.isAtBound(j) && !narrow_variable(j, program_.narrow(nullptr, j, program_.constraints().box[j], upper))) {
+    if (!program_.isAtBound(j) &&
+        !narrow_variable(j, program_.narrow(nullptr, j, program_.constraints().box[j], upper))) {
       return false;
     }
   }
   for (const std::uint32_t slot : splitter_.innerQuantities()) {
     const Interval& range = enclosures_.range(slot);
     const Interval& rest = enclosures_.rest(slot);
-    if (!(widthOf(rest) < TUNE(INNERC, 0.5) * widthOf(range)) || !underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
+    if (!(widthOf(rest) < 0.5 * widthOf(range)) || !underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot))
+      continue;
     dense::setZero(slope_, program_.constraints().size());
     std::copy_n(enclosures_.linear(slot), frame.size(), slope_.begin());
     const Interval linear = program_.narrow(slope_.data(), 0, range - rest, upper);
@@ -116,7 +120,7 @@ void Relaxation::assignBlame(const Frame& frame, std::span<const double> values,
   const dense::Vector& d = program_.solution();
   underestimator_.assignBlame(values, d, blame);
   for (std::size_t j = 0; j < frame.size(); ++j) {
-    blame.by_range[frame.free[j]] += 0.5 * convexifier_.added()[j] * (TUNE(MIXA, 0.8) + std::max(0.0, 1 - d[j] * d[j]));
+    blame.by_range[frame.free[j]] += 0.5 * convexifier_.added()[j] * std::max(0.8, 1.8 - d[j] * d[j]);
   }
 }
 
@@ -153,12 +157,14 @@ bool Relaxation::fitInnerQuantities(Region& region, const Frame& frame) {
     const Interval& range = enclosures_.range(slot);
     Interval fitted = range;
     for (const double sign : {1.0, -1.0}) {
-      const double least = minimize(region, frame, {reference_, {}, true, slot, sign}, kInfinity, 1e-9 * widthOf(range));
+      const double least =
+          minimize(region, frame, {reference_, {}, true, slot, sign}, kInfinity, 1e-9 * widthOf(range));
       if (least == kInfinity) return false;
       fitted = meet(fitted, sign * between(least, kInfinity));
       if (isEmpty(fitted)) return false;
     }
-    if (widthOf(fitted) < 0.95 * widthOf(range) || (fitted.lower() > 0 && range.lower() <= 0)) restrict(region, slot, fitted);
+    if (widthOf(fitted) < 0.95 * widthOf(range) || (fitted.lower() > 0 && range.lower() <= 0))
+      restrict(region, slot, fitted);
   }
   return true;
 }

@@ -8,8 +8,8 @@
 
 namespace polybb {
 
-// Narrows a quantity of the region, which must not be a variable.
-void restrict(Region& region, std::uint32_t quantity, const Interval& range);
+// Narrows a quantity of the region, which must not be a variable. Returns false if nothing is left of it.
+bool restrict(Region& region, std::uint32_t quantity, const Interval& range);
 
 // The minimum of a convex quadratic below the objective, over the region; and what its multipliers say beyond that.
 // Every call needs the enclosures, frame and rows of a box around the region's.

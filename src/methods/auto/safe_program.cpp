@@ -1,6 +1,6 @@
 #include "methods/auto/safe_program.hpp"
 
-#include "methods/auto/technique.hpp"
+#include <tuple>
 
 namespace polybb {
 
@@ -47,7 +47,8 @@ double SafeProgram::minimize(double cutoff, double tolerance) {
   const std::size_t size = constraints_.size();
   has_solution_ = false;
   if (!model_.isUsable()) return -kInfinity;
-  for (dense::Vector* vector : {&floors_, &raised_, &root_diagonal_, &residual_, &image_}) dense::setZero(*vector, size);
+  for (dense::Vector* vector : {&floors_, &raised_, &root_diagonal_, &residual_, &image_})
+    dense::setZero(*vector, size);
   watchdog_.poll(size * size * size);
 
   // The method needs strict convexity, which costs up to half of each raised pivot.
@@ -66,7 +67,8 @@ double SafeProgram::minimize(double cutoff, double tolerance) {
   model_.endGroup();
   if (!model_.isUsable()) return -kInfinity;
 
-  const auto outcome = program_.solve(model_.hessian(), model_.gradient(), constraints_, cutoff - model_.safeConstant());
+  const auto outcome =
+      program_.solve(model_.hessian(), model_.gradient(), constraints_, cutoff - model_.safeConstant());
   point_ = program_.solution();
   multipliers_.clear();
   for (const auto& active : program_.active()) multipliers_.push_back(active.multiplier);
@@ -124,7 +126,7 @@ Interval SafeProgram::narrow(const double* slope, std::size_t column, Interval k
   const std::size_t width = residual_.size();
   const auto& active = program_.active();
   const double at_solution = slope != nullptr ? dense::dot(slope, solution().data(), width) : solution()[column];
-  const double least_gain = TUNE(LEASTGAIN, 0.04) * widthOf(known);
+  const double least_gain = 0.04 * widthOf(known);  // that is worth a proof
   program_.resolve(slope, column, components_);
   for (const double sign : {1.0, -1.0}) {
     const double room = sign > 0 ? known.upper() - at_solution : at_solution - known.lower();

@@ -11,7 +11,7 @@ bool isWorthProving(double value, const Frontier& frontier) {
 }  // namespace
 
 Scout::Scout(const FeasibleSet& set, PointModel& model, const Rows& rows, Techniques techniques, Watchdog& watchdog)
-    : set_(set), model_(model), watchdog_(watchdog), x_(set.variableCount()) {  // NOLINT(cert-msc32-c,cert-msc51-cpp)
+    : set_(set), model_(model), watchdog_(watchdog), x_(set.variableCount()) {
   if (techniques.has(Technique::LocalSearch)) local_search_.emplace(model, rows, set.box(), watchdog);
 }
 
@@ -51,7 +51,7 @@ void Scout::improve(bool is_feasible, Frontier& frontier) {
 }
 
 void Scout::explore(Frontier& frontier) {
-  for (std::size_t i = 0; i < x_.size(); ++i) x_[i] = midpoint(set_.box()[i]);
+  x_ = midpoint(set_.box());
   improve(false, frontier);
 }
 
@@ -65,7 +65,7 @@ void Scout::consider(const std::vector<double>& x, double value, bool is_feasibl
     --distrust_;
   }
   const auto done = static_cast<double>(considered_);
-  const double budget = TUNE(LS1, 0.05) * done + TUNE(LS2, 10) * std::sqrt(done);
+  const double budget = 0.05 * done + 10 * std::sqrt(done);  // in evaluations
   if (!local_search_ || considered_ < 3 || static_cast<double>(local_search_->work() + searches_) > budget) return;
   const bool at_random = searches_ % 3 == 0;
   x_ = x;

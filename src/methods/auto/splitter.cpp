@@ -1,11 +1,16 @@
 #include "methods/auto/splitter.hpp"
 
-#include "expr/binary.hpp"
-
 namespace polybb {
 namespace {
 
 constexpr double kHuge = 1e150;
+
+// Against halving a variable of the same blame, which also helps every other term.
+constexpr double kLinearSumPreference = 0.9;
+constexpr double kNonlinearSumPreference = 0.7;
+constexpr double kKinkPreference = 2;
+constexpr double kJumpPreference = 1.1;
+constexpr double kFacetPreference = 1.5;
 
 double tamed(double x) { return x < kHuge ? x : kHuge; }
 
@@ -20,7 +25,11 @@ bool isWellInside(const Interval& range, double x) {
 }  // namespace
 
 Splitter::Splitter(const Structure& structure, Box root_box, Techniques techniques)
-    : structure_(structure), root_box_(std::move(root_box)), is_inner_(structure.slotCount()), is_under_logarithm_(is_inner_.size()), curves_of_(is_inner_.size()) {
+    : structure_(structure),
+      root_box_(std::move(root_box)),
+      is_inner_(structure.slotCount()),
+      is_under_logarithm_(is_inner_.size()),
+      curves_of_(is_inner_.size()) {
   const Tape& tape = structure.tape;
   for (const Tape::Step& step : tape.steps) {
     bool is_linear = step.op == Op::Variable || step.op == Op::Sum;
@@ -37,7 +46,9 @@ Splitter::Splitter(const Structure& structure, Box root_box, Techniques techniqu
     const Tape::Step& step = tape.steps[slot];
     if (step.op != Op::Curve) continue;
     curves_of_[structure.unscaled[step.a]].push_back(slot);
-    if ((structure.curves[step.b].is(Op::Log) || structure.curves[step.b].is(Op::LogOfBase)) && structure.unscaled[step.a] == step.a) is_under_logarithm_[step.a] = 1;
+    if ((structure.curves[step.b].is(Op::Log) || structure.curves[step.b].is(Op::LogOfBase)) &&
+        structure.unscaled[step.a] == step.a)
+      is_under_logarithm_[step.a] = 1;
   }
 }
 
@@ -63,7 +74,8 @@ void Splitter::passDown(std::uint32_t slot, const Enclosures& enclosures, Blame&
   } else if (step.op == Op::Curve) {
     shares_.emplace_back(step.a, 1);
   } else if (step.op == Op::Quotient) {
-    shares_ = {{step.a, width(step.a)}, {step.b, width(step.b) * std::min(size(slot), 10 * size(step.a) / (size(step.b) + 1e-300))}};
+    shares_ = {{step.a, width(step.a)},
+               {step.b, width(step.b) * std::min(size(slot), 10 * size(step.a) / (size(step.b) + 1e-300))}};
   } else if (step.op != Op::Product) {
     for (const std::uint32_t operand : {step.a, step.b}) {
       const bool matters = step.op == Op::Atan2 || !isEmpty(meet(enclosures.range(operand), enclosures.range(slot)));
@@ -79,7 +91,7 @@ void Splitter::passDown(std::uint32_t slot, const Enclosures& enclosures, Blame&
     has_unbounded = has_unbounded || !isBounded(enclosures.range(operand));
   }
   // A range that was narrowed directly does not follow its operands at once.
-  const double response = is_inner_[slot] != 0 ? std::min(1.0, TUNE(RESPONSE, 1) * width(slot) / total) : 1;
+  const double response = is_inner_[slot] != 0 ? std::min(1.0, width(slot) / total) : 1;
   const double by_range = tamed(blame.by_range[slot]) * response;
   for (const auto& [operand, share] : shares_) {
     blame.by_range[operand] += by_range * (share / total);
@@ -102,67 +114,68 @@ std::optional<double> Splitter::breakIn(std::uint32_t slot, const Interval& rang
   return std::nullopt;
 }
 
-double Splitter::splitPoint(std::uint32_t slot, const Interval& range, double value) const {
+double Splitter::splitPoint(std::uint32_t slot, const Interval& range) const {
   if (const auto zero = breakIn(slot, range)) return *zero;
   // A logarithm takes as long to cross each decade, and there are hundreds of them above zero.
-  if (is_under_logarithm_[slot] != 0 && range.lower() >= 0 && range.lower() < TUNE(GEO, 1e-3) * range.upper()) {
+  if (is_under_logarithm_[slot] != 0 && range.lower() >= 0 && range.lower() < 1e-3 * range.upper()) {
     const double share = slot < root_box_.size() ? std::min(0.25, range.upper() / root_box_[slot].upper()) : 0.01;
     const double point = range.lower() > 0 ? std::sqrt(range.lower()) * std::sqrt(range.upper())
                                            : std::max(share * range.upper(), 1e-307);
     if (point > range.lower() && point < range.upper()) return point;
   }
-  const double middle = midpoint(range);
-  const double pulled = middle + TUNE(PULL, 0) * (value - middle);
-  return std::abs(value - middle) < 0.49 * widthOf(range) && isWellInside(range, pulled) ? pulled : middle;
+  return midpoint(range);
 }
 
-bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame, std::span<const double> values,
+double Splitter::scoreOfVariable(std::uint32_t variable, const Interval& side, const Blame& blame, double gap) const {
+  if (!canDivide(side)) return 0;
+  // The blame for a pole fades, or it would draw all divisions. A gap that nothing explains goes by the widths.
+  const double share = tamed(widthOf(side)) / tamed(widthOf(root_box_[variable]));
+  const double fading = is_under_logarithm_[variable] != 0 ? 1 / (1 - std::log2(std::min(share, 1.0))) : share;
+  const double unexplained = gap < kHuge ? 1e-3 * gap : 0;
+  return std::max(tamed(blame.by_range[variable] + blame.by_box[variable]) + blame.by_pole[variable] * fading,
+                  (unexplained + 1e-290) * share + 1e-305);
+}
+
+double Splitter::scoreOfStep(std::uint32_t slot, const Enclosures& enclosures, const Blame& blame) const {
+  const Tape::Step& step = structure_.tape.steps[slot];
+  const Interval& range = enclosures.range(slot);
+  if (is_inner_[slot] != 0) {
+    if (!(blame.by_range[slot] > 0) || !canDivide(range) || widthOf(range) < 1e-9 * magnitude(range)) return 0;
+    if (breakIn(slot, range)) return kKinkPreference * blame.by_range[slot];
+    return (is_linear_[slot] != 0 ? kLinearSumPreference : kNonlinearSumPreference) * blame.by_range[slot];
+  }
+  // Near a jump, as of x^y at the origin, no division of the variables narrows the value.
+  const bool may_jump = step.op == Op::Curve && !structure_.curves[step.b].isTame() && enclosures.hasAffine(slot) &&
+                        isBounded(structure_.curves[step.b].jet().value) && canDivide(range);
+  return may_jump ? kJumpPreference * (blame.by_pole[slot] + blame.by_box[slot] + blame.by_range[slot]) : 0;
+}
+
+bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame,
                       std::span<const OptimalityRules::Choice> choices, double gap) {
   const std::size_t variables = root_box_.size();
-  for (std::uint32_t slot = structure_.slotCount(); slot-- > variables;) {
-    if (blame.by_range[slot] + blame.by_box[slot] + blame.by_pole[slot] > 0) passDown(slot, enclosures, blame);
+  scores_.assign(structure_.slotCount(), 0.0);
+  for (std::uint32_t slot = structure_.slotCount(); slot-- > 0;) {
+    if (slot < variables) {
+      scores_[slot] = scoreOfVariable(slot, region.box[slot], blame, gap);
+    } else if (blame.by_range[slot] + blame.by_box[slot] + blame.by_pole[slot] > 0) {
+      scores_[slot] = scoreOfStep(slot, enclosures, blame);
+      passDown(slot, enclosures, blame);
+    }
   }
-
-  double best = 0;
-  scores_.assign(variables, 0.0);
-  for (std::uint32_t i = 0; i < variables; ++i) {
-    if (!canDivide(region.box[i])) continue;
-    // The blame for a pole fades, or it would draw all divisions. A gap that nothing explains goes by the widths.
-    const double share = tamed(widthOf(region.box[i])) / tamed(widthOf(root_box_[i]));
-    const double fading = is_under_logarithm_[i] != 0 ? 1 / (1 - std::log2(std::min(share, 1.0))) : share;
-    const double unexplained = gap < kHuge ? TUNE(FLOOR, 1e-3) * gap : 0;
-    scores_[i] = tamed(blame.by_range[i] + blame.by_box[i]) + blame.by_pole[i] * fading;
-    scores_[i] = std::max(scores_[i], (unexplained + 1e-290) * share + 1e-305);
-    if (scores_[i] > best) std::tie(best, region.split_quantity) = std::pair(scores_[i], i);
-  }
-  if (best == 0) return false;
-  for (const std::uint32_t slot : inner_quantities_) {
-    const Interval& range = enclosures.range(slot);
-    if (!(blame.by_range[slot] > 0) || !canDivide(range) || widthOf(range) < 1e-9 * magnitude(range)) continue;
-    const double preference = breakIn(slot, range) ? TUNE(KINK, 2) : is_linear_[slot] != 0 ? TUNE(FORM, 0.9) : TUNE(INNER, 0.7);
-    const double score = blame.by_range[slot] * preference;
-    if (score > best) std::tie(best, region.split_quantity) = std::pair(score, slot);
-  }
-
-  // Near a jump, as of x^y at the origin, no division of the variables narrows the value.
-  for (auto slot = static_cast<std::uint32_t>(variables); slot < structure_.slotCount(); ++slot) {
-    const Tape::Step& step = structure_.tape.steps[slot];
-    if (step.op != Op::Curve || structure_.curves[step.b].isTame() || !enclosures.hasAffine(slot)) continue;
-    if (!isBounded(structure_.curves[step.b].jet().value)) continue;
-    const double score = TUNE(JUMP, 1.1) * (blame.by_pole[slot] + blame.by_box[slot] + blame.by_range[slot]);
-    if (score > best && canDivide(enclosures.range(slot))) std::tie(best, region.split_quantity) = std::pair(score, slot);
-  }
+  const auto slot = static_cast<std::uint32_t>(std::ranges::max_element(scores_) - scores_.begin());
+  double best = scores_[slot];
+  if (!(best > 0)) return false;
+  region.split_quantity = slot;
+  region.split_at = splitPoint(slot, slot < variables ? region.box[slot] : enclosures.range(slot));
 
   region.split_facets.clear();
   for (const auto& [first, second] : choices) {
-    const double score = TUNE(CHOICE, 1.5) * (scores_[first / 2] + scores_[second / 2]);
+    const double score = kFacetPreference * (scores_[first / 2] + scores_[second / 2]);
     if (score > best) {
       best = score;
       region.split_facets = {first, second};
     }
   }
-  const std::uint32_t slot = region.split_quantity;
-  region.split_at = splitPoint(slot, slot < variables ? region.box[slot] : enclosures.range(slot), values[slot]);
   return true;
 }
 

@@ -12,20 +12,22 @@ class Splitter {
 
   // The sums of several terms that are arguments of nonlinear steps.
   [[nodiscard]] const std::vector<std::uint32_t>& innerQuantities() const { return inner_quantities_; }
-  [[nodiscard]] bool isLinear(std::uint32_t slot) const { return is_linear_[slot] != 0; }
 
   // For want of a model: blames the widths that make up the objective's interval.
   void blameWidths(const Enclosures& enclosures, const Frame& frame, Blame& blame) const;
 
-  // Sets the region's split, near `values` of the slots. Returns false if nothing can be divided.
-  bool choose(Region& region, const Enclosures& enclosures, Blame& blame, std::span<const double> values,
+  // Sets the region's split. `gap` is from its bound to the incumbent. Returns false if nothing can be divided.
+  bool choose(Region& region, const Enclosures& enclosures, Blame& blame,
               std::span<const OptimalityRules::Choice> choices, double gap);
 
  private:
   void passDown(std::uint32_t slot, const Enclosures& enclosures, Blame& blame);
+  [[nodiscard]] double scoreOfVariable(std::uint32_t variable, const Interval& side, const Blame& blame,
+                                       double gap) const;
+  [[nodiscard]] double scoreOfStep(std::uint32_t slot, const Enclosures& enclosures, const Blame& blame) const;
   // Where a curve of the slot has a kink or a pole inside `range`.
   [[nodiscard]] std::optional<double> breakIn(std::uint32_t slot, const Interval& range) const;
-  [[nodiscard]] double splitPoint(std::uint32_t slot, const Interval& range, double value) const;
+  [[nodiscard]] double splitPoint(std::uint32_t slot, const Interval& range) const;
 
   const Structure& structure_;
   Box root_box_;

@@ -1,7 +1,6 @@
 #include "methods/auto/structure.hpp"
 
 #include <bit>
-#include <set>
 
 #include "methods/auto/reformulation.hpp"
 
@@ -12,8 +11,12 @@ using Terms = std::vector<Tape::Term>;
 
 class StructureFinder {
  public:
-  StructureFinder(Tape source, Techniques techniques)
-      : source_(std::move(source)), techniques_(techniques), anchors_(source_.steps.size()), depths_(anchors_.size()) {}
+  StructureFinder(Tape source, Techniques techniques, Watchdog& watchdog)
+      : source_(std::move(source)),
+        techniques_(techniques),
+        watchdog_(watchdog),
+        anchors_(source_.steps.size()),
+        depths_(anchors_.size()) {}
 
   Structure run() && {
     findAnchors();
@@ -21,13 +24,14 @@ class StructureFinder {
     const Tape::Step& last = source_.steps[root];
     Terms terms{{Interval(1.0), root}};
     if (last.op == Op::Sum) terms.assign(source_.termsOf(last).begin(), source_.termsOf(last).end());
-    result_.polynomial = Polynomial(takeMonomials(terms), source_.variable_count);
+    result_.polynomial = Polynomial(takeMonomials(terms), source_.variable_count, watchdog_);
 
     result_.tape.variable_count = source_.variable_count;
     copies_.resize(source_.steps.size());
     for (std::uint32_t i = 0; i < source_.variable_count; ++i) copies_[i] = result_.tape.append({Op::Variable, i});
     const std::vector<bool> needed = findNeeded(terms);
     for (auto slot = static_cast<std::uint32_t>(source_.variable_count); slot <= root; ++slot) {
+      watchdog_.poll();
       if (needed[slot]) copies_[slot] = copyStep(slot);
     }
     copySum(last.op == Op::Sum ? source_.constantOf(last) : Interval(0.0), terms);
@@ -102,20 +106,17 @@ class StructureFinder {
     std::vector<bool> has_high_power(source_.variable_count);
     std::vector<bool> is_mixed(source_.variable_count);
     for (const Tape::Term& term : terms) {
+      watchdog_.poll();
       const auto& monomial = monomials.emplace_back(monomialOf(term.slot));
       if (monomial.empty()) {
-        if (anchors_[term.slot] < source_.variable_count && depths_[term.slot] > 1) has_curve[anchors_[term.slot]] = true;
+        const Op op = source_.steps[term.slot].op;
+        const bool needs_pieces = depths_[term.slot] > 1 || op == Op::Sin || op == Op::Cos;
+        if (needs_pieces && anchors_[term.slot] < source_.variable_count) has_curve[anchors_[term.slot]] = true;
       } else if (monomial.front() == monomial.back()) {
         if (monomial.size() > 2) has_high_power[monomial.front()] = true;
       } else {
         for (const std::uint32_t variable : monomial) is_mixed[variable] = true;
       }
-    }
-    for (std::size_t k = 0; k < terms.size(); ++k) {
-      const Tape::Step& step = source_.steps[terms[k].slot];
-      const std::uint32_t anchor = anchors_[terms[k].slot];
-      const bool is_wave = step.op == Op::Sin || step.op == Op::Cos;
-      if (is_wave && anchor < source_.variable_count) has_curve[anchor] = true;
     }
     Terms left;
     for (std::size_t k = 0; k < terms.size(); ++k) {
@@ -154,7 +155,8 @@ class StructureFinder {
     std::vector<bool> needed(source_.steps.size());
     const auto need = [&](std::uint32_t slot, auto&&...) { needed[slot] = true; };
     const auto need_terms = [&](std::span<const Tape::Term> terms) {
-      forEachGroup(terms, [&](const Tape::Term& term) { need(term.slot); }, need);
+      forEachGroup(
+          terms, [&](const Tape::Term& term) { need(term.slot); }, need);
     };
     need_terms(root_terms);
     for (std::size_t slot = needed.size(); slot-- > 0;) {
@@ -186,8 +188,13 @@ class StructureFinder {
   std::uint32_t copySum(const Interval& constant, std::span<const Tape::Term> terms) {
     Terms copied;
     forEachGroup(
-        terms, [&](const Tape::Term& term) { copied.push_back({term.coefficient, copies_[term.slot]}); },
-        [&](std::uint32_t anchor, const Terms& group) { copied.push_back({Interval(1.0), addCurve(anchor, group)}); });
+        terms,
+        [&](const Tape::Term& term) {
+          copied.push_back({term.coefficient, copies_[term.slot]});
+        },
+        [&](std::uint32_t anchor, const Terms& group) {
+          copied.push_back({Interval(1.0), addCurve(anchor, group)});
+        });
     return result_.tape.appendSum(constant, copied);
   }
 
@@ -223,6 +230,7 @@ class StructureFinder {
 
   Tape source_;
   Techniques techniques_;
+  Watchdog& watchdog_;
   std::vector<std::uint32_t> anchors_;
   std::vector<int> depths_;
   std::vector<std::uint32_t> copies_;
@@ -232,9 +240,9 @@ class StructureFinder {
 
 }  // namespace
 
-Structure findStructure(const Formula& objective, const Box& box, Techniques techniques) {
-  const Formula formula = reformulate(objective, box, techniques.has(Technique::Reformulation));
-  return StructureFinder(transcribe(formula, box.size()), techniques).run();
+Structure findStructure(const Formula& objective, const Box& box, Techniques techniques, Watchdog& watchdog) {
+  const Formula formula = reformulate(objective, box, techniques.has(Technique::Reformulation), watchdog);
+  return StructureFinder(transcribe(formula, box.size()), techniques, watchdog).run();
 }
 
 }  // namespace polybb

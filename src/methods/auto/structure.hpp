@@ -3,12 +3,14 @@
 #include "methods/auto/curve.hpp"
 #include "methods/auto/polynomial.hpp"
 #include "methods/auto/technique.hpp"
+#include "support/watchdog.hpp"
 
 namespace polybb {
 
 // The objective as auto sees it: a polynomial plus the result of a tape.
 struct Structure {
-  // Its steps are Variable, Sum, Product, Quotient, Min, Max, Atan2 and Curve, whose `b` indexes `curves`. The last is a Sum.
+  // Its steps are Variable, Sum, Product, Quotient, Min, Max, Atan2 and Curve, whose `b` indexes `curves`. The last is
+  // a Sum.
   Tape tape;
   std::vector<Curve> curves;
   Polynomial polynomial;
@@ -21,6 +23,6 @@ struct Structure {
 
 // Takes the monomials of the objective into the polynomial, and makes one curve of each part that depends on a
 // single quantity. The result equals `objective` on `box`. Needs RoundUpward.
-Structure findStructure(const Formula& objective, const Box& box, Techniques techniques);
+Structure findStructure(const Formula& objective, const Box& box, Techniques techniques, Watchdog& watchdog);
 
 }  // namespace polybb

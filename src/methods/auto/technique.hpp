@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <cstdlib>
 
 namespace polybb {
 
@@ -32,7 +31,5 @@ class Techniques {
  private:
   std::uint32_t disabled_;
 };
-
-#define TUNE(name, value) ([] { static const double v = std::getenv(#name) ? std::atof(std::getenv(#name)) : (value); return v; }())
 
 }  // namespace polybb

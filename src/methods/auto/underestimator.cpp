@@ -9,6 +9,8 @@ namespace {
 // A square that was fitted to a range far narrower than its affine enclosure would drown the model in rounding errors.
 constexpr double kMostOverreach = 1000;
 constexpr std::size_t kMostKinks = 300;
+// Relative to their radii. Beyond it, McCormick's planes bound a product better than squares do.
+constexpr double kMostErrorOfFactors = 0.2;
 
 }  // namespace
 
@@ -28,7 +30,8 @@ double Underestimator::errorOf(std::uint32_t slot) const {
 double Underestimator::referenceOf(std::uint32_t slot) const {
   if (!request_->touching.empty() && std::isfinite(request_->touching[slot])) return request_->touching[slot];
   const Interval& rest = enclosures_.rest(slot);
-  return (isBounded(rest) ? midpoint(rest) : 0) + dense::dot(enclosures_.linear(slot), request_->reference.data(), mixed_.size());
+  return (isBounded(rest) ? midpoint(rest) : 0) +
+         dense::dot(enclosures_.linear(slot), request_->reference.data(), mixed_.size());
 }
 
 void Underestimator::addPolynomial() {
@@ -47,9 +50,8 @@ void Underestimator::addPolynomial() {
   polynomial.forEachQuadratic([&](std::uint32_t i, std::uint32_t j, const Interval& unscaled) {
     const double least = mulDown(frame.radius[i], frame.radius[j]);
     const double most = frame.radius[i] * frame.radius[j];
-    const Interval coefficient =
-        between(std::min(mulDown(unscaled.lower(), least), mulDown(unscaled.lower(), most)),
-                std::max(unscaled.upper() * least, unscaled.upper() * most));
+    const Interval coefficient = between(std::min(mulDown(unscaled.lower(), least), mulDown(unscaled.lower(), most)),
+                                         std::max(unscaled.upper() * least, unscaled.upper() * most));
     if (frame.column_of[i] == Frame::kFixed || frame.column_of[j] == Frame::kFixed) {
       model_->addConstant(-magnitude(coefficient));
     } else {
@@ -68,8 +70,9 @@ void Underestimator::addRange(std::uint32_t slot, double weight, bool has_pole) 
 // (x + e)^2 >= k x^2 - e^2 k / (1 - k) for every k in [0, 1). `span` is about the largest |x + e|.
 // Returns about how much is lost.
 double Underestimator::addConvexSquare(double weight, const QuadraticModel::Form& form, double error, double span) {
-  const double keep = subDown(1, error / (TUNE(RHO, 0.4) * std::min(form.reach, span)));
-  if (!(keep > 0.3) || !request_->with_curvature || form.reach > kMostOverreach * span) return TUNE(DROP, 0.1) * weight * span * span;
+  const double keep = subDown(1, error / (0.4 * std::min(form.reach, span)));
+  if (!(keep > 0.3) || !request_->with_curvature || form.reach > kMostOverreach * span)
+    return 0.1 * weight * span * span;
   const double loss = error == 0 ? 0 : weight * error * error * keep / subDown(1, keep);
   model_->addSquare(mulDown(weight, keep), form);
   model_->addConstant(-loss);
@@ -81,16 +84,17 @@ void Underestimator::offerBump(Shortfall& shortfall, double weight, const Bump& 
   if (!(bump.height > 0) || !request_->with_curvature) return;
   const double error = errorOf(shortfall.operand);
   const double radius = std::sqrt(bump.height / bump.curvature);
-  const double stretch = 1 + error / (TUNE(RHO2, 0.6) * radius);
+  const double stretch = 1 + error / (0.6 * radius);
   const double height =
       error == 0 ? bump.height : subDown(bump.height, bump.curvature * error * error * stretch / subDown(stretch, 1));
-  if (!(height > TUNE(GAIN, 0.5) * bump.height) || enclosures_.reach(shortfall.operand) == 0 ||
+  if (!(height > 0.5 * bump.height) || enclosures_.reach(shortfall.operand) == 0 ||
       enclosures_.reach(shortfall.operand) > kMostOverreach * radius) {
     return;
   }
   OptionalTerm term{formOf(shortfall.operand, bump.centre), mulDown(weight, height), weight * bump.curvature * stretch};
   // A bump as wide as one variable's range goes in whole: convexifying takes out again what does not pay.
-  if (structure_.unscaled[shortfall.operand] < structure_.variableCount() && radius > 0.95 * term.form.reach && radius < 1.05 * term.form.reach) {
+  if (structure_.unscaled[shortfall.operand] < structure_.variableCount() && radius > 0.95 * term.form.reach &&
+      radius < 1.05 * term.form.reach) {
     term.share = 1;
     term.addTo(*model_);
   }
@@ -113,12 +117,12 @@ bool Underestimator::addCurve(std::uint32_t slot, double weight) {
   double near = referenceOf(step.a);
   const double error = errorOf(step.a);
   const bool touching = !request_->touching.empty();
-  if (error < kInfinity && !touching) near += std::clamp(curve.lowSide(sign, near) - near, -TUNE(SHADE, 1) * error, TUNE(SHADE, 1) * error);
+  if (error < kInfinity && !touching) near += std::clamp(curve.lowSide(sign, near) - near, -error, error);
 
   const Support support = curve.support(sign, near, touching);
   const Parabola& below = support.convex;
   if (!std::isfinite(below.value + below.slope + below.curvature) ||
-      (!touching && support.worst_gap > TUNE(WILD, 30) * widthOf(enclosures_.range(slot)) + 1e-300)) {
+      (!touching && support.worst_gap > 30 * widthOf(enclosures_.range(slot)) + 1e-300)) {
     addRange(slot, weight, false);
     return true;
   }
@@ -132,7 +136,8 @@ bool Underestimator::addCurve(std::uint32_t slot, double weight) {
   Shortfall shortfall{Shortfall::Kind::Curve, step.a, slot, weight, below, size * support.worst_gap};
   shortfall.is_tangent = support.is_tangent;
   if (below.curvature > 0 && error < (touching ? 1e-12 * enclosures_.reach(step.a) : kInfinity)) {
-    shortfall.lost = addConvexSquare(mulDown(size, below.curvature), formOf(step.a, below.centre), error, reachFrom(curve.argument(), below.centre));
+    shortfall.lost = addConvexSquare(mulDown(size, below.curvature), formOf(step.a, below.centre), error,
+                                     reachFrom(curve.argument(), below.centre));
   }
   offerBump(shortfall, size, support.bump);
   shortfalls_.push_back(shortfall);
@@ -174,7 +179,8 @@ void Underestimator::addExtremum(std::uint32_t slot, double weight) {
       pending.insert(pending.end(), {tape.steps[next].a, tape.steps[next].b});
     } else if ((sign * enclosures_.range(next)).upper() >= floor) {
       kink.pieces.push_back({next, sign});
-      if (const double value = sign * referenceOf(next); !(value < highest)) std::tie(highest, kink.taken.slot) = std::pair(value, next);
+      if (const double value = sign * referenceOf(next); !(value < highest))
+        std::tie(highest, kink.taken.slot) = std::pair(value, next);
     }
   }
   if (kink.pieces.empty()) return addRange(slot, weight, false);
@@ -210,8 +216,8 @@ void Underestimator::addCrossTerm(std::uint32_t u, std::uint32_t v, const Interv
   for (std::size_t k = 0; k < 2; ++k) {
     const double depth = radii[k] * radii[k];
     model_->addConstant(-(weights[k] * depth));
-    Shortfall shortfall{Shortfall::Kind::Product, slots[k], kNone, weights[k], {centres[k], depth, 0, -1},
-                        weights[k] * depth, 0.5 * lost};
+    Shortfall shortfall{Shortfall::Kind::Product,   slots[k],           kNone,     weights[k],
+                        {centres[k], depth, 0, -1}, weights[k] * depth, 0.5 * lost};
     offerBump(shortfall, weights[k], {centres[k], depth, 1});
     shortfalls_.push_back(shortfall);
   }
@@ -233,8 +239,9 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
     return;
   }
 
-  const bool overreaches = enclosures_.reach(u) > TUNE(OVER, 10) * first_radius || enclosures_.reach(step.b) > TUNE(OVER, 10) * second_radius;
-  if (request_->with_curvature && !overreaches && errorOf(u) / first_radius + errorOf(step.b) / second_radius < TUNE(CROSS, 0.2)) {
+  const bool overreaches = enclosures_.reach(u) > 10 * first_radius || enclosures_.reach(step.b) > 10 * second_radius;
+  if (request_->with_curvature && !overreaches &&
+      errorOf(u) / first_radius + errorOf(step.b) / second_radius < kMostErrorOfFactors) {
     const auto [plane, factor] = Enclosures::tangent(step.op, midpoint(first), midpoint(second));
     addPlane(step, weight, plane);
     return addCrossTerm(u, step.b, weight * factor);
@@ -242,8 +249,9 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
   // McCormick's planes touch along the two corners where the cross term is largest; any mixture of them is a
   // tangent at a point of that diagonal, lowered.
   const double sign = (step.op == Op::Quotient && second.lower() > 0) == (weight > 0) ? -1 : 1;
-  const double lean = std::clamp(TUNE(LEAN, 1) * ((clampTo(first, referenceOf(u)) - midpoint(first)) / first_radius +
-                                 sign * (clampTo(second, referenceOf(step.b)) - midpoint(second)) / second_radius), -1.0, 1.0);
+  const double lean = std::clamp(((clampTo(first, referenceOf(u)) - midpoint(first)) / first_radius +
+                                  sign * (clampTo(second, referenceOf(step.b)) - midpoint(second)) / second_radius),
+                                 -1.0, 1.0);
   const double touch_first = clampTo(first, midpoint(first) + lean * first_radius);
   const double touch_second = clampTo(second, midpoint(second) + sign * lean * second_radius);
   const auto [plane, factor] = Enclosures::tangent(step.op, touch_first, touch_second);
@@ -251,7 +259,11 @@ void Underestimator::addBinary(std::uint32_t slot, double weight) {
   const Interval cross_weight = weight * factor;
   const double lowest = (cross_weight * ((first - touch_first) * (second - touch_second))).lower();
   model_->addConstant(lowest);
-  shortfalls_.push_back({Shortfall::Kind::Product, u, step.b, cross_weight.upper(), {touch_first, lowest, touch_second, 0},
+  shortfalls_.push_back({Shortfall::Kind::Product,
+                         u,
+                         step.b,
+                         cross_weight.upper(),
+                         {touch_first, lowest, touch_second, 0},
                          2 * magnitude(cross_weight) * first_radius * second_radius});
 }
 
@@ -339,7 +351,8 @@ void Underestimator::assignBlame(std::span<const double> values, const dense::Ve
     }
     here = std::isnan(here) ? worst : std::clamp(here, 0.0, std::max(shortfall.worst, 0.0));
     if (shortfall.is_tangent) blame.by_reference += here;
-    const double amount = here + (shortfall.is_tangent ? TUNE(MIXT, 0.02) : TUNE(MIX, 0.4)) * worst;
+    // The next minimizer will be elsewhere, but a tangent will have followed it.
+    const double amount = here + (shortfall.is_tangent ? 0.02 : 0.4) * worst;
     const bool is_shared = shortfall.kind == Shortfall::Kind::Product && shortfall.other != kNone;
     blame.by_range[operand] += is_shared ? 0.5 * amount : amount;
     if (is_shared) blame.by_range[shortfall.other] += 0.5 * amount;
