@@ -135,7 +135,7 @@ def plot_dimensions(solver: Solver, picture: Path) -> None:
         families.setdefault(model.path.stem.split("-")[0], []).append(model)
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "polybb"})
     sheet = figure.Figure(figsize=(11, 3.4), layout="constrained")
-    panels = sheet.subplots(1, len(families), sharey=True)
+    panels = sheet.subplots(1, len(families), sharex=True, sharey=True)
     colours = ("#999999", "#e69f00", "#0072b2", "#009e73")
     for panel, (family, models) in zip(panels, families.items(), strict=True):
         for method, colour, marker in zip(METHODS, colours, "s^oD", strict=True):

@@ -51,6 +51,7 @@ class Cut {
 
   // Finds the cutting facet. Both sides must have a vertex.
   void findFacet() {
+    crossings_.reserve(whole_.vertex_count);
     for (std::size_t e = 0; e < whole_.edges.size(); e += 2) {
       const std::uint32_t u = whole_.edges[e];
       const std::uint32_t v = whole_.edges[e + 1];
@@ -237,6 +238,10 @@ std::optional<std::array<Polytope, 2>> divide(const Polytope& polytope, Polytope
 void tighten(Polytope& polytope, const PlaneTable& table, Watchdog& watchdog) {
   constexpr double kShareOfHull = 0x1p-30;
   constexpr double kRoundingNoise = 64 * kUlp;
+  const auto exceeds_noise = [](const Interval& x) {
+    return widthOf(x) == kInfinity || widthOf(x) > kRoundingNoise * magnitude(x);
+  };
+  if (std::ranges::none_of(polytope.coordinates, exceeds_noise)) return;
   const Box hull = polytope.hull();
   for (std::size_t v = 0; v < polytope.vertex_count; ++v) {
     watchdog.poll(std::size_t{4} * polytope.variable_count);
@@ -245,7 +250,7 @@ void tighten(Polytope& polytope, const PlaneTable& table, Watchdog& watchdog) {
     for (std::size_t i = 0; i < point.size(); ++i) {
       const double width = widthOf(point[i]);
       if (width <= kShareOfHull * widthOf(hull[i]) && width < kInfinity) continue;
-      wide = wide || width == kInfinity || width > kRoundingNoise * magnitude(point[i]);
+      wide = wide || exceeds_noise(point[i]);
     }
     if (wide) std::ranges::copy(enclose(table.exactVertex(polytope, v, watchdog)), point.begin());
   }

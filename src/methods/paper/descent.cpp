@@ -119,7 +119,8 @@ class DescentSearch {
   }
 
   std::vector<Descent> result() && {
-    std::ranges::stable_sort(found_, {}, [](const Descent& descent) { return descent.blockers.count(); });
+    if (found_.size() > 1)
+      std::ranges::stable_sort(found_, {}, [](const Descent& descent) { return descent.blockers.count(); });
     return std::move(found_);
   }
 
