@@ -6,6 +6,18 @@
 
 #include "polybb/polybb.hpp"
 
+// One text for doubles and for expressions.
+template <class Number>
+Number formula(const Number& x, const Number& half_turn) {
+  using namespace std;
+  auto sum = sqrt(x) + 2 * exp(x) + 3 * log(x) + 4 * abs(-x) + 5 * sin(x) + 6 * cos(x) + 7 * tan(x) + 8 * asin(x);
+  sum += 9 * acos(x) + 10 * atan(x) + 11 * sinh(x) + 12 * cosh(x) + 13 * tanh(x) + 14 * asinh(x) + 15 * acosh(1 / x);
+  sum -= 16 * atanh(x) + 17 * atan2(x, 2 + x) + 18 * pow(x, 1.5) + 19 * min(+x, 1 - x) + 20 * max(+x, 1 - x);
+  sum *= x;
+  sum /= half_turn;
+  return sum;
+}
+
 namespace polybb {
 namespace {
 
@@ -51,15 +63,6 @@ TEST(Api, SolvesAProblemBuiltWithOperators) {
 }
 
 TEST(Api, FunctionsAgreeWithTheStandardLibrary) {
-  const auto formula = [](auto x, auto half_turn) {
-    using namespace std;  // one text for doubles and expressions
-    auto sum = sqrt(x) + 2 * exp(x) + 3 * log(x) + 4 * abs(-x) + 5 * sin(x) + 6 * cos(x) + 7 * tan(x) + 8 * asin(x);
-    sum += 9 * acos(x) + 10 * atan(x) + 11 * sinh(x) + 12 * cosh(x) + 13 * tanh(x) + 14 * asinh(x) + 15 * acosh(1 / x);
-    sum -= 16 * atanh(x) + 17 * atan2(x, 2 + x) + 18 * pow(x, 1.5) + 19 * min(+x, 1 - x) + 20 * max(+x, 1 - x);
-    sum *= x;
-    sum /= half_turn;
-    return sum;
-  };
   Problem problem;
   problem.minimize(formula(problem.addVariable("x", 0.25, 0.25), pi()));
   expectOptimum(solve(problem), formula(0.25, M_PI));
