@@ -1,7 +1,7 @@
 # Settings for every target that compiles our code.
 function(polybb_compile_settings target)
   target_compile_features(${target} PUBLIC cxx_std_20)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF INTERPROCEDURAL_OPTIMIZATION OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
   target_include_directories(${target} SYSTEM PRIVATE ${Boost_INCLUDE_DIRS} ${POLYBB_GMP_INCLUDE_DIRS}
                              $<TARGET_PROPERTY:fmt::fmt,INTERFACE_INCLUDE_DIRECTORIES>)
@@ -9,6 +9,10 @@ function(polybb_compile_settings target)
   # The enclosures are proofs only if each operation is done as written, in the rounding mode of the moment.
   target_compile_options(${target} PRIVATE -frounding-math -ffp-contract=off -fno-math-errno
                          -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${POLYBB_WERROR}>:-Werror>)
+  if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+    # False alarms of GCC 12 that come and go with what it includes and inlines.
+    target_compile_options(${target} PRIVATE -Wno-subobject-linkage -Wno-maybe-uninitialized -Wno-restrict)
+  endif()
   # Flags that a user or an enclosing project sets must not undo that.
   if(CMAKE_CXX_FLAGS MATCHES "-Ofast|-ffast-math|-funsafe-math|-ffinite-math")
     target_compile_options(${target} BEFORE PRIVATE -fno-fast-math)
@@ -27,6 +31,22 @@ function(polybb_configure target)
   target_link_libraries(${target} PRIVATE fmt::fmt PkgConfig::POLYBB_GMP)
 endfunction()
 
+# With CMAKE_UNITY_BUILD, compiles a folder's files a dozen at a time. Only within a folder are local names unique.
+function(polybb_group_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source ${ARGN})
+    # Inlining from other files could move arithmetic out of a rounding scope. Macros may configure a header.
+    file(STRINGS ${source} must_stand_alone REGEX "Round(Upward|ToNearest|ingScope) [a-z_]+[;({]|^#define")
+    if(NOT must_stand_alone)
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME folder)
+      math(EXPR count_${folder} "${count_${folder}} + 1")
+      math(EXPR batch "(${count_${folder}} - 1) / 12")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder}_${batch})
+    endif()
+  endforeach()
+endfunction()
+
 # polybb_layer(NAME BELOW...): the library polybb_NAME from src/NAME, on top of the layers named after it.
 # A layer's folder mpi/ is the layer NAME_mpi. Files named main*.cpp belong to programs.
 function(polybb_layer name)
@@ -37,6 +57,7 @@ function(polybb_layer name)
   list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/src/${folder}/)
   add_library(polybb_${name} STATIC ${sources})
   polybb_compile_settings(polybb_${name})
+  polybb_group_sources(polybb_${name} ${sources})
   set_target_properties(polybb_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_compile_options(polybb_${name} PRIVATE -fno-semantic-interposition)
   list(TRANSFORM ARGN PREPEND polybb_)

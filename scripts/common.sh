@@ -6,11 +6,14 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 # shellcheck disable=SC2034
 local_mpirun=(mpirun --oversubscribe --allow-run-as-root --mca btl "self,vader" --mca oob_tcp_if_include lo)
 
-# Configures build/ with the given CMake options. A folder that exists keeps its generator.
+# Configures build/ with the given CMake options. A new folder is set up for the quickest complete build.
 configure() {
-  local generator=()
-  if [[ ! -f build/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -B build "${generator[@]}" --log-level=WARNING "$@"
+  local initial=()
+  if [[ ! -f build/CMakeCache.txt ]]; then
+    initial=(-DCMAKE_UNITY_BUILD=ON)
+    if command -v ninja >/dev/null; then initial+=(-G Ninja); fi
+  fi
+  cmake -B build "${initial[@]}" --log-level=WARNING "$@"
 }
 
 # One compiler for each core, but no more than fit in the memory at a gigabyte each.

@@ -29,6 +29,19 @@ void printOutput(std::string_view text) {
   }
 }
 
+// GMP's constructors are noexcept, so running out of memory inside one ends here.
+[[noreturn]] void exitOnUncaught() {
+  try {
+    if (std::current_exception()) throw;
+  } catch (const std::bad_alloc&) {
+    printError("polybb: error: out of memory\n");
+    std::_Exit(Failure);
+  } catch (const std::exception& error) {
+    printError(fmt::format("polybb: internal error: {}\n", error.what()));
+  }
+  std::abort();
+}
+
 // Prints each second at first, and at least each minute later on.
 std::function<bool(const Progress&)> progressPrinter() {
   return [next = 0.5, is_first = true](const Progress& progress) mutable {
@@ -205,6 +218,7 @@ class Invocation {
 }  // namespace
 
 int runProgram(int argc, const char* const* argv, const Program& program) {
+  std::set_terminate(exitOnUncaught);
   return Invocation(program).run(argc, argv);
 }
 

@@ -21,7 +21,7 @@ inline constexpr std::size_t kCoefficients = 4'000'000 / kShrink;
 // Of one loop or sum, times those of the loops around it.
 inline constexpr std::size_t kIterations = 10'000'000 / kShrink;
 // Tokens read and matrix entries computed, with loops and function calls expanded.
-inline constexpr std::size_t kSteps = 100'000'000 / kShrink;
+inline constexpr std::size_t kSteps = 50'000'000 / kShrink;
 // Of a model's expressions in memory, and of a polytope's numbers.
 inline constexpr std::size_t kModelBytes = (std::size_t{600} << 20) / kShrink;
 inline constexpr std::size_t kNlNesting = 5'000'000;

@@ -150,12 +150,6 @@ std::optional<LinearConstraint> ModelBuilder::linearConstraint(const WrittenCons
   return constraint;
 }
 
-void ModelBuilder::refuseNonlinear(const WrittenConstraint& written) const {
-  fail(written.offset, subjectOf(written) +
-                           " is not linear; only the objective may be nonlinear, or the one constraint that defines "
-                           "a variable that is the objective");
-}
-
 LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   if (variables_.empty()) throw InputError(source_ ? source_->name() : "", "the model has no variables");
   const Rational& relax = adjustments.relax;
@@ -173,7 +167,9 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
     } else if (nonlinear == nullptr && canDefineObjective(model_, written)) {
       nonlinear = &written;
     } else {
-      refuseNonlinear(written);
+      fail(written.offset, subjectOf(written) +
+                               " is not linear; only the objective may be nonlinear, or the one constraint that "
+                               "defines a variable that is the objective");
     }
   }
   for (LinearConstraint& constraint : polytope_constraints_) {
@@ -184,7 +180,11 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
 
   LoadedModel loaded;
   loaded.objective_variable = substituteObjectiveVariable(model_, nonlinear);
-  if (nonlinear != nullptr && !loaded.objective_variable) refuseNonlinear(*nonlinear);
+  if (nonlinear != nullptr && !loaded.objective_variable) {
+    fail(nonlinear->offset, subjectOf(*nonlinear) +
+                                " is not linear, and cannot replace the objective's variable, since that has an "
+                                "irrational bound or appears in another constraint or a polytope");
+  }
   if (relax != 0) {
     loaded.notes.push_back(
         fmt::format("The result holds for the model with each linear constraint widened by {}.", nearestDouble(relax)));

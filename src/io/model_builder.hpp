@@ -87,7 +87,6 @@ class ModelBuilder {
   VariableInfo variableInfo(Variable variable, const Rational& relax);
   // Nothing if the constraint is not linear.
   std::optional<LinearConstraint> linearConstraint(const WrittenConstraint& written, const Rational& relax);
-  [[noreturn]] void refuseNonlinear(const WrittenConstraint& written) const;
   void addToChecksum(std::string_view text);
 
   std::shared_ptr<const Source> source_;

@@ -64,7 +64,8 @@ void FinalList::splitLeaf(std::size_t leaf, const Box& box) {
 void sortBoxes(std::vector<BoundingBox>& boxes) {
   const auto key = [](const BoundingBox& box) { return std::tie(box.lower, box.upper); };
   std::ranges::sort(boxes, {}, key);
-  boxes.erase(std::ranges::unique(boxes, {}, key).begin(), boxes.end());
+  const auto same = [&](const auto& a, const auto& b) { return key(a) == key(b); };
+  boxes.erase(std::unique(boxes.begin(), boxes.end(), same), boxes.end());
 }
 
 }  // namespace polybb

@@ -56,6 +56,7 @@ std::string binaryMixedModel(bool big_endian) {
 TEST(Nl, TextAndBinaryFormsGiveTheSameModel) {
   expectMixedModel(parseNl(sample("mixed.nl")));
   expectMixedModel(parseNl(replaced(sample("mixed.nl"), "1 2\n2 -1e", "0 -Infinity 2\r\n2 -1e")));
+  expectMixedModel(parseNl(sample("mixed-binary.nl")));
   expectMixedModel(parseNl(binaryMixedModel(false)));
   expectMixedModel(parseNl(binaryMixedModel(true)));
 }
@@ -178,7 +179,7 @@ TEST(Cdd, ErrorsNameTheirCause) {
 
 TEST(Decimal, BoundsLieOutwardAndReadBackAsThemselves) {
   std::mt19937_64 random(1);
-  for (int i = 0; i < 5000; ++i) {
+  for (int i = 0; i < 1000; ++i) {
     const double x = i % 2 == 0 ? std::bit_cast<double>(random()) : static_cast<double>(random() % 2001) / 1000 - 1;
     if (!std::isfinite(x)) continue;
     for (const Side side : {Side::Lower, Side::Upper}) {

@@ -289,6 +289,22 @@ TEST(Minibex, NestsUpToTheLimitInEveryWay) {
               HasSubstr("nests deeper"));
 }
 
+TEST(Minibex, FunctionsThatGrowExponentiallyAreRefused) {
+  std::string text = "function f0(a) return a end ";
+  for (int i = 1; i <= 80; ++i) {
+    const std::string call = 'f' + std::to_string(i - 1) + "(a)";
+    text.append("function f")
+        .append(std::to_string(i))
+        .append("(a) return ")
+        .append(call)
+        .append("+")
+        .append(call)
+        .append(" end ");
+  }
+  EXPECT_EQ(valueOf("f5(x)", text), 64);
+  EXPECT_THAT(errorIn(text + "variables x; minimize f80(x)"), HasSubstr("limit"));
+}
+
 TEST(Minibex, TheChecksumFollowsTheTextAndTheAdjustments) {
   const std::string text = "variables x;\nminimize x";
   EXPECT_EQ(parse(text).source_checksum, parse("variables x;\r\nminimize x").source_checksum);

@@ -318,6 +318,8 @@ std::vector<Value> ExpressionParser::arguments() {
 
 Value ExpressionParser::call(const Symbol& function, const Token& name) {
   const std::vector<Value> values = arguments();
+  // Functions that call each other twice over grow exponentially. This refuses them before the work is done.
+  if (function.steps * iterations_ >= limits::kSteps) lexer_.spend(limits::kSteps);
   const Symbols::Hidden outer = symbols_.enterFunction(name.text);
   at(name.offset, [&] {
     if (values.size() != function.parameters.size()) {

@@ -197,6 +197,9 @@ class ModelParser {
     symbol.body = lexer_.peek();
     while (!lexer_.acceptKeyword("end")) {
       const Token token = lexer_.take();
+      const Symbol* called = lexer_.peek().is('(') ? parser_.symbols().find(token.text) : nullptr;
+      symbol.steps =
+          std::min(symbol.steps + 1 + (called != nullptr && called != &symbol ? called->steps : 0), limits::kSteps);
       if (token.kind == Token::Kind::End || (ExpressionParser::isReserved(token) && !token.isKeyword("return"))) {
         lexer_.fail(name.offset, "a function consists of assignments, 'return' with its result, and 'end'");
       }

@@ -22,6 +22,7 @@ struct Symbol {
   // A function has these in place of a value.
   std::vector<Parameter> parameters;
   Token body;
+  std::size_t steps = 0;  // the tokens in the body, with the calls in it expanded
 
   bool is_used = false;
 
