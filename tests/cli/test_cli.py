@@ -18,7 +18,10 @@ THIRD = "variables x in [0, 1]; y in [0, 1]; minimize (x - y)^2 + y; constraints
 # No method closes the gap on this within a test's time.
 RUGGED = "variables x[14] in [-5, 5]; minimize sum(i=2:14, sum(j=1:i-1, sin(x(i)*x(j) + i + 2*j)));"
 # x*y on [-1, 2] x [-3, 1] has its minimum -6 at (2, -3).
-SADDLE_NL = "g3 1 1 0\n2 0 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\nO0 0\no2\nv0\nv1\nb\n0 -1 2\n0 -3 1\n"
+SADDLE_NL = (
+    "g3 1 1 0\n2 0 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n"
+    "O0 0\no2\nv0\nv1\nb\n0 -1 2\n0 -3 1\n"
+)
 
 
 class Case(unittest.TestCase):
