@@ -145,15 +145,26 @@ double Splitter::scoreOfStep(std::uint32_t slot, const Enclosures& enclosures, c
     return (is_linear_[slot] != 0 ? kLinearSumPreference : kNonlinearSumPreference) * blame.by_range[slot];
   }
   // Near a jump, as of x^y at the origin, no division of the variables narrows the value.
-  const bool may_jump = step.op == Op::Curve && !structure_.curves[step.b].isTame() && enclosures.hasAffine(slot) &&
+  const bool may_jump = step.op == Op::Curve && follows_pole_[slot] != 0 && enclosures.hasAffine(slot) &&
                         isBounded(structure_.curves[step.b].jet().value) && canDivide(range);
   return may_jump ? kJumpPreference * (blame.by_pole[slot] + blame.by_box[slot] + blame.by_range[slot]) : 0;
+}
+
+void Splitter::findPoles() {
+  follows_pole_.assign(structure_.slotCount(), 0);
+  if (std::ranges::all_of(structure_.curves, &Curve::isTame)) return;
+  for (std::uint32_t slot = 0; slot < structure_.slotCount(); ++slot) {
+    const Tape::Step& step = structure_.tape.steps[slot];
+    follows_pole_[slot] = step.op == Op::Curve && !structure_.curves[step.b].isTame() ? 1 : 0;
+    structure_.tape.forEachOperand(step, [&](std::uint32_t operand) { follows_pole_[slot] |= follows_pole_[operand]; });
+  }
 }
 
 bool Splitter::choose(Region& region, const Enclosures& enclosures, Blame& blame,
                       std::span<const OptimalityRules::Choice> choices, double gap) {
   const std::size_t variables = root_box_.size();
   scores_.assign(structure_.slotCount(), 0.0);
+  findPoles();
   for (std::uint32_t slot = structure_.slotCount(); slot-- > 0;) {
     if (slot < variables) {
       scores_[slot] = scoreOfVariable(slot, region.box[slot], blame, gap);

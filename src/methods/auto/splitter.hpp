@@ -21,6 +21,7 @@ class Splitter {
               std::span<const OptimalityRules::Choice> choices, double gap);
 
  private:
+  void findPoles();
   void passDown(std::uint32_t slot, const Enclosures& enclosures, Blame& blame);
   [[nodiscard]] double scoreOfVariable(std::uint32_t variable, const Interval& side, const Blame& blame,
                                        double gap) const;
@@ -37,6 +38,7 @@ class Splitter {
   std::vector<std::uint8_t> is_under_logarithm_;
   std::vector<std::vector<std::uint32_t>> curves_of_;  // the steps whose argument is the slot, scaled and shifted
   std::vector<std::pair<std::uint32_t, double>> shares_;
+  std::vector<std::uint8_t> follows_pole_;
   std::vector<double> scores_;
 };
 
