@@ -16,39 +16,53 @@ class Adjoints {
   // derivatives. Near a pole those may change arbitrarily fast, so nothing is claimed.
   template <class Describe>
   void sweep(const Tape& tape, std::span<const Interval> values, std::span<Interval> gradient, Describe describe) {
-    std::fill_n(gradient.begin(), tape.variable_count, wholeLine());
-    adjoints_.assign(values.size(), Interval(0.0));
-    at_edge_.assign(values.size(), 0);
-    adjoints_.back() = 1.0;
-    for (std::size_t slot = values.size(); slot-- > tape.variable_count;) {
-      const Tape::Step& step = tape.steps[slot];
-      const Interval adjoint = adjoints_[slot];
-      if (at_edge_[slot] != 0) tape.forEachOperand(step, [&](std::uint32_t operand) { at_edge_[operand] = 1; });
+    const std::size_t variables = tape.variable_count;
+    gradient = gradient.first(variables);
+    adjoints_.assign(values.size(), Packed());
+    at_edge_.clear();
+    // Local pointers, which the stores below cannot be suspected of changing.
+    Packed* const adjoints = adjoints_.data();
+    const Tape::Step* const steps = tape.steps.data();
+    const Tape::Term* const terms = tape.terms.data();
+    adjoints[values.size() - 1] = Packed(Interval(1.0));
+    for (std::size_t slot = values.size(); slot-- > variables;) {
+      const Tape::Step step = steps[slot];
+      const Packed adjoint = adjoints[slot];
       if (step.op == Op::Sum) {
-        for (const Tape::Term& term : tape.termsOf(step)) adjoints_[term.slot] += term.coefficient * adjoint;
-      } else if (isBinary(step.op)) {
-        if (binary::hasPole(step.op, values[step.a], values[step.b])) return;
-        const auto [by_a, by_b] = binary::slopes(step.op, values[step.a], values[step.b], values[slot]);
-        adjoints_[step.a] += adjoint * by_a;
-        adjoints_[step.b] += adjoint * by_b;
-      } else {
-        const auto [regularity, slope] = describe(slot, step);
-        if (regularity == Regularity::Pole) return;
-        if (regularity == Regularity::Edge) {
-          at_edge_[step.a] = 1;
-        } else {
-          adjoints_[step.a] += adjoint * slope;
+        for (const Tape::Term* term = terms + step.a + 1; term != terms + step.b; ++term) {
+          adjoints[term->slot] += term->times(adjoint);
         }
+      } else if (!isBinary(step.op)) {
+        const auto [regularity, slope] = describe(slot, step);
+        if (regularity == Regularity::Lipschitz) {
+          adjoints[step.a] += slope * adjoint;
+        } else if (regularity == Regularity::Edge) {
+          at_edge_.resize(values.size());
+          at_edge_[step.a] = true;
+        } else {
+          return claimNothing(gradient);
+        }
+      } else {
+        if (step.op != Op::Product && binary::hasPole(step.op, values[step.a], values[step.b]))
+          return claimNothing(gradient);
+        const auto [by_a, by_b] = binary::slopes(step.op, values[step.a], values[step.b], values[slot]);
+        adjoints[step.a] += by_a * adjoint;
+        adjoints[step.b] += by_b * adjoint;
       }
     }
-    for (std::size_t i = 0; i < tape.variable_count; ++i) {
-      if (at_edge_[i] == 0) gradient[i] = adjoints_[i];
+    for (std::size_t i = 0; i < variables; ++i) gradient[i] = adjoints[i].interval();
+    for (std::size_t slot = at_edge_.size(); slot-- > 0;) {
+      if (!at_edge_[slot]) continue;
+      if (slot < variables) gradient[slot] = wholeLine();
+      tape.forEachOperand(steps[slot], [&](std::uint32_t operand) { at_edge_[operand] = true; });
     }
   }
 
  private:
-  std::vector<Interval> adjoints_;
-  std::vector<std::uint8_t> at_edge_;
+  static void claimNothing(std::span<Interval> gradient) { std::ranges::fill(gradient, wholeLine()); }
+
+  std::vector<Packed> adjoints_;
+  std::vector<bool> at_edge_;  // empty while no step is
 };
 
 }  // namespace polybb

@@ -4,6 +4,7 @@
 
 #include "expr/op.hpp"
 #include "numeric/elementary.hpp"
+#include "numeric/packed.hpp"
 
 // Enclosures of the functions of two arguments that a tape has: Product, Quotient, Min, Max and Atan2.
 namespace polybb::binary {
@@ -31,9 +32,13 @@ inline bool hasPole(Op op, const Interval& a, const Interval& b) {
 
 // The two partial derivatives, given y = value(op, a, b) and no pole. At a tie, Min and Max get all that a mixture
 // of the two operands can have.
-inline std::pair<Interval, Interval> slopes(Op op, const Interval& a, const Interval& b, const Interval& y) {
+[[gnu::always_inline]] inline std::pair<Interval, Interval> slopes(Op op, const Interval& a, const Interval& b,
+                                                                   const Interval& y) {
   if (op == Op::Product) return {b, a};
-  if (op == Op::Quotient) return {1.0 / b, -y / b};
+  if (op == Op::Quotient) {
+    const Interval inverse = between(divDown(1, b.upper()), 1 / b.lower());
+    return {inverse, (inverse * -Packed(y)).interval()};
+  }
   if (op == Op::Atan2) {
     const Interval norm = enclosure::square(a) + enclosure::square(b);
     return {b / norm, -a / norm};

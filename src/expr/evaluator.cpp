@@ -6,8 +6,7 @@
 
 namespace polybb {
 
-Evaluator::Evaluator(Tape tape)
-    : tape_(std::move(tape)), values_(tape_.steps.size()) {}
+Evaluator::Evaluator(Tape tape) : tape_(std::move(tape)), values_(tape_.steps.size()) {}
 
 Interval Evaluator::value(std::span<const Interval> box) {
   std::copy_n(box.begin(), tape_.variable_count, values_.begin());
@@ -24,6 +23,9 @@ bool Evaluator::isDefined() const {
 void Evaluator::gradient(std::span<Interval> gradient) {
   adjoints_.sweep(tape_, values_, gradient, [&](std::size_t slot, const Tape::Step& step) {
     const Unary& function = tape_.functions[step.b];
+    if (function.op == Op::IntegerPower && function.power == 2) {
+      return std::pair(Regularity::Lipschitz, values_[step.a] + values_[step.a]);
+    }
     const Regularity regularity = function.regularityOn(values_[step.a]);
     return std::pair(regularity,
                      regularity == Regularity::Lipschitz ? function.slope(values_[step.a], values_[slot]) : Interval());

@@ -96,7 +96,11 @@ std::uint32_t Tape::append(Step step) {
 std::uint32_t Tape::appendSum(const Interval& constant, std::span<const Term> parts) {
   const auto first = static_cast<std::uint32_t>(terms.size());
   terms.push_back({constant, 0});
-  terms.insert(terms.end(), parts.begin(), parts.end());
+  for (Term part : parts) {
+    part.unit = static_cast<std::int8_t>(
+        isPoint(part.coefficient) && magnitude(part.coefficient) == 1 ? part.coefficient.upper() : 0);
+    terms.push_back(part);
+  }
   return append({Op::Sum, first, static_cast<std::uint32_t>(terms.size())});
 }
 
@@ -106,12 +110,15 @@ std::uint32_t Tape::appendUnary(const Unary& function, std::uint32_t operand) {
 }
 
 Interval Tape::fill(std::span<Interval> slots) const {
-  for (std::size_t slot = variable_count; slot < steps.size(); ++slot) {
-    const Step& step = steps[slot];
+  const Step* const all_steps = steps.data();
+  for (std::size_t slot = variable_count; slot < slots.size(); ++slot) {
+    const Step step = all_steps[slot];
     if (step.op == Op::Sum) {
       slots[slot] = sumOf(step, slots);
     } else if (step.op == Op::Product) {
-      slots[slot] = slots[step.a] * slots[step.b];
+      slots[slot] = (slots[step.a] * Packed(slots[step.b])).interval();
+    } else if (step.op == Op::IntegerPower && functions[step.b].power == 2) {
+      slots[slot] = enclosure::square(slots[step.a]);
     } else {
       slots[slot] = isBinary(step.op) ? binary::value(step.op, slots[step.a], slots[step.b])
                                       : functions[step.b].value(slots[step.a]);

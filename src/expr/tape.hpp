@@ -5,6 +5,7 @@
 
 #include "expr/graph.hpp"
 #include "expr/unary.hpp"
+#include "numeric/packed.hpp"
 
 namespace polybb {
 
@@ -20,6 +21,10 @@ struct Tape {
   struct Term {
     Interval coefficient;
     std::uint32_t slot = 0;
+    // Most coefficients are 1 or -1. appendSum() sets this to such a one, and otherwise to 0.
+    std::int8_t unit = 0;
+
+    [[nodiscard]] Packed times(const Packed& x) const { return unit > 0 ? x : unit < 0 ? -x : coefficient * x; }
   };
 
   std::size_t variable_count = 0;
@@ -32,9 +37,9 @@ struct Tape {
     return {terms.data() + sum.a + 1, terms.data() + sum.b};
   }
   [[nodiscard]] Interval sumOf(const Step& sum, std::span<const Interval> slots) const {
-    Interval total = constantOf(sum);
-    for (const Term& term : termsOf(sum)) total += term.coefficient * slots[term.slot];
-    return total;
+    Packed total(constantOf(sum));
+    for (const Term& term : termsOf(sum)) total += term.times(Packed(slots[term.slot]));
+    return total.interval();
   }
 
   // Each returns the new step's slot.

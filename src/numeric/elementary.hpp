@@ -8,9 +8,7 @@ namespace polybb::enclosure {
 
 Interval pi();
 
-inline Interval abs(const Interval& x) {
-  return between(std::max({0.0, x.lower(), -x.upper()}), magnitude(x));
-}
+inline Interval abs(const Interval& x) { return between(std::max(0.0, std::max(x.lower(), -x.upper())), magnitude(x)); }
 inline Interval square(const Interval& x) {
   const Interval size = abs(x);
   return between(mulDown(size.lower(), size.lower()), size.upper() * size.upper());

@@ -5,30 +5,15 @@
 namespace polybb {
 namespace {
 
-// Beyond these sizes dense matrices cost more than they can gain, and intervals work alone.
-constexpr std::size_t kMostDenseVariables = 1000;
-constexpr std::size_t kMostDenseEntries = 20'000'000;
-
 // In place of a quantity to split.
 constexpr std::uint32_t kByBlocks = std::numeric_limits<std::uint32_t>::max();
 // Raise this when a field of Region gets another meaning.
 constexpr std::uint64_t kRegionRevision = 1;
 
-Techniques affordable(const MethodInputs& inputs) {
-  Techniques techniques(inputs.settings.disabled_techniques);
-  const std::size_t variables = inputs.set.variableCount();
-  if (variables > kMostDenseVariables ||
-      variables * (inputs.model.objective.graph.size() / 4 + inputs.set.rows().size()) > kMostDenseEntries) {
-    techniques.disable(Technique::Relaxation);
-    techniques.disable(Technique::LocalSearch);
-  }
-  return techniques;
-}
-
 class AutoMethod final : public SearchMethod {
  public:
   explicit AutoMethod(const MethodInputs& inputs)
-      : inputs_(inputs), techniques_(affordable(inputs)), examiner_(inputs, techniques_) {}
+      : inputs_(inputs), techniques_(inputs.settings.disabled_techniques), examiner_(inputs, techniques_) {}
 
   void cover(const Box& box, double lower, Frontier& frontier) override {
     Region region;

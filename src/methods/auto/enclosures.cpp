@@ -73,7 +73,7 @@ Enclosures::Plane Enclosures::plane(std::uint32_t slot) const {
 }
 
 void Enclosures::addOperand(std::uint32_t slot, const Interval& factor, std::uint32_t operand) {
-  rests_[slot] += factor * rests_[operand];
+  rests_[slot] += (factor * Packed(rests_[operand])).interval();
   if (reaches_[operand] == 0) return;
   if (operand < structure_.variableCount()) {
     linear_[slot][frame_->column_of[operand]] += factor.upper() * reaches_[operand];

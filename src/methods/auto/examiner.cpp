@@ -16,6 +16,18 @@ constexpr std::size_t kMostVariablesToFit = 60;
 // The model's minimizer overshoots, so the reference goes only part of the way there.
 constexpr double kReferenceStep = 0.45;
 
+// Beyond these sizes dense matrices cost more than they can gain, and intervals work alone.
+Techniques affordable(Techniques techniques, const Structure& structure, const FeasibleSet& set) {
+  constexpr std::size_t kMostVariables = 1000;
+  constexpr std::size_t kMostEntries = 20'000'000;
+  const std::size_t variables = set.variableCount();
+  if (variables > kMostVariables || variables * (structure.slotCount() + set.rows().size()) > kMostEntries) {
+    techniques.disable(Technique::Relaxation);
+    techniques.disable(Technique::LocalSearch);
+  }
+  return techniques;
+}
+
 // The share of its width in the frame that a variable has lost since.
 double lostShare(const Box& box, const Frame& frame, std::uint32_t variable) {
   return 1 - widthOf(box[variable]) / (2 * frame.radius[variable]);
@@ -37,15 +49,15 @@ void splitWidest(Region& region) {
 }  // namespace
 
 Examiner::Examiner(const MethodInputs& inputs, Techniques techniques)
-    : techniques_(techniques),
-      structure_(findStructure(inputs.model.objective, inputs.set.box(), techniques, inputs.watchdog)),
+    : structure_(findStructure(inputs.model.objective, inputs.set.box(), techniques, inputs.watchdog)),
+      techniques_(affordable(techniques, structure_, inputs.set)),
       rows_(inputs.set, inputs.watchdog),
       enclosures_(structure_, inputs.watchdog),
       point_model_(structure_),
       rules_(inputs.set, structure_, inputs.settings.options.all_minimizers, techniques, inputs.watchdog),
       splitter_(structure_, inputs.set.box(), techniques),
       relaxation_(structure_, enclosures_, rows_, splitter_, techniques, inputs.watchdog),
-      scout_(inputs.set, point_model_, rows_, techniques, inputs.watchdog),
+      scout_(inputs.set, point_model_, rows_, techniques_, inputs.watchdog),
       numbering_(findNumbering(inputs.set.box())) {}
 
 // Hashes the steps, and their values at a point that has no symmetry.

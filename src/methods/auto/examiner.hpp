@@ -50,8 +50,8 @@ class Examiner {
   bool isLostInNoise(const Visit& visit);
   std::uint64_t findNumbering(const Box& box);
 
-  Techniques techniques_;
   Structure structure_;
+  Techniques techniques_;
   Rows rows_;
   Enclosures enclosures_;
   PointModel point_model_;

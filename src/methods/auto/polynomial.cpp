@@ -67,7 +67,7 @@ Polynomial::Polynomial(const std::map<Monomial, Interval>& terms, std::size_t va
   }
   for (auto& divisions : divisions_) std::ranges::stable_sort(divisions, std::greater(), &Division::exponent);
   original_.resize(nodes_.size());
-  for (const auto& [monomial, value] : terms) original_[numbers.at(monomial)] = Pair{-value.lower(), value.upper()};
+  for (const auto& [monomial, value] : terms) original_[numbers.at(monomial)] = Packed(value);
   reaches_.assign(nodes_.size(), 1.0);
   point_values_.assign(nodes_.size(), 1.0);
 }
@@ -77,13 +77,11 @@ void Polynomial::shiftTo(std::span<const double> centre) {
   shifted_ = original_;
   for (std::size_t i = 0; i < variable_count_; ++i) {
     if (centre[i] == 0) continue;
-    const double size = std::abs(centre[i]);
-    const bool flips = centre[i] < 0;
+    const double shift = centre[i];
     for (std::uint32_t pass = 1; pass <= exponent_of_[i]; ++pass) {
       for (const Division& division : divisions_[i]) {
         if (division.exponent < pass) break;
-        const Pair from = shifted_[division.from];
-        shifted_[division.to] += size * (flips ? Pair{from[1], from[0]} : from);
+        shifted_[division.to] += shifted_[division.from].times(shift);
       }
     }
   }
@@ -92,34 +90,31 @@ void Polynomial::shiftTo(std::span<const double> centre) {
 Interval Polynomial::termwiseRange(const Box& box) {
   monomial_ranges_.resize(nodes_.size());
   monomial_ranges_[0] = 1.0;
-  Interval total = between(-original_[0][0], original_[0][1]);
+  Packed total = original_[0];
   for (std::size_t m = 1; m < nodes_.size(); ++m) {
     Interval& range = monomial_ranges_[m];
     range = monomial_ranges_[nodes_[m].parent] * box[nodes_[m].variable];
     if (nodes_[m].is_square) range = between(std::max(range.lower(), 0.0), range.upper());
-    total += between(-original_[m][0], original_[m][1]) * range;
+    total += original_[m].interval() * Packed(range);
   }
-  return total;
+  return total.interval();
 }
 
 void Polynomial::expand(const Box& box, std::span<const double> centre, std::span<const double> radius) {
   shiftTo(centre);
   const auto spread = [&](std::size_t first, std::size_t last) {
-    Pair total{};
+    Packed total;
     for (std::size_t m = first; m < last; ++m) {
       const Node& node = nodes_[m];
       const double reach = reaches_[m] = reaches_[node.parent] * radius[node.variable];
-      const Pair value = shifted_[m];
-      const Pair other = node.is_square ? Pair{} : Pair{value[1], value[0]};
-      total += reach * (value > other ? value : other);
+      total += join(shifted_[m], node.is_square ? Packed() : -shifted_[m]).times(reach);
     }
     return total;
   };
-  const Pair low_degree = shifted_[0] + spread(1, first_cubic_);
-  const Pair high_degree = spread(first_cubic_, nodes_.size());
-  const Pair all = low_degree + high_degree;
-  remainder_ = between(-high_degree[0], high_degree[1]);
-  range_ = between(-all[0], all[1]);
+  const Packed low_degree = shifted_[0] + spread(1, first_cubic_);
+  const Packed high_degree = spread(first_cubic_, nodes_.size());
+  remainder_ = high_degree.interval();
+  range_ = (low_degree + high_degree).interval();
   if (!isBounded(range_)) range_ = wholeLine();  // an overflow may have left a NaN
   if (nodes_.size() <= kMostNodesForTermwiseRange || !isBounded(range_)) range_ = meet(range_, termwiseRange(box));
 }
@@ -172,10 +167,10 @@ Interval Polynomial::curvature(std::uint32_t i, std::uint32_t j) const {
 }
 
 double Polynomial::valueNear(std::span<const double> x) {
-  double total = original_[0][1];
+  double total = original_[0].upper();
   for (std::size_t m = 1; m < nodes_.size(); ++m) {
     point_values_[m] = point_values_[nodes_[m].parent] * x[nodes_[m].variable];
-    total += original_[m][1] * point_values_[m];
+    total += original_[m].upper() * point_values_[m];
   }
   return total;
 }
@@ -183,12 +178,12 @@ double Polynomial::valueNear(std::span<const double> x) {
 // Uses the room of the expansion, which is void afterwards.
 double Polynomial::addDerivativesNear(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian) {
   shiftTo(x);
-  for (std::size_t i = 0; i < variable_count_; ++i) gradient[i] += shifted_[1 + i][1];
+  for (std::size_t i = 0; i < variable_count_; ++i) gradient[i] += shifted_[1 + i].upper();
   for (std::size_t m = 1 + variable_count_; m < first_cubic_; ++m) {
-    hessian[nodes_[m].parent - 1][nodes_[m].variable] += shifted_[m][1];
-    hessian[nodes_[m].variable][nodes_[m].parent - 1] += shifted_[m][1];
+    hessian[nodes_[m].parent - 1][nodes_[m].variable] += shifted_[m].upper();
+    hessian[nodes_[m].variable][nodes_[m].parent - 1] += shifted_[m].upper();
   }
-  return shifted_[0][1];
+  return shifted_[0].upper();
 }
 
 }  // namespace polybb

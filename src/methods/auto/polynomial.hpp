@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "numeric/dense.hpp"
-#include "numeric/interval.hpp"
+#include "numeric/packed.hpp"
 #include "support/watchdog.hpp"
 
 namespace polybb {
@@ -59,9 +59,6 @@ class Polynomial {
   double addDerivativesNear(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian);
 
  private:
-  // An interval as (-lower, upper): under upward rounding one vector instruction then serves both ends.
-  using Pair [[gnu::vector_size(16)]] = double;
-
   // The monomial parent * variable. All divisors of the terms are nodes, in order of degree.
   struct Node {
     std::uint32_t parent = 0;
@@ -75,8 +72,8 @@ class Polynomial {
     std::uint32_t exponent;
   };
 
-  [[nodiscard]] Interval coefficient(std::size_t node) const { return between(-shifted_[node][0], shifted_[node][1]); }
-  [[nodiscard]] double sizeOf(std::size_t node) const { return std::max(shifted_[node][0], shifted_[node][1]); }
+  [[nodiscard]] Interval coefficient(std::size_t node) const { return shifted_[node].interval(); }
+  [[nodiscard]] double sizeOf(std::size_t node) const { return shifted_[node].magnitude(); }
   void shiftTo(std::span<const double> centre);
   [[nodiscard]] Interval termwiseRange(const Box& box);
 
@@ -85,8 +82,8 @@ class Polynomial {
   std::size_t first_cubic_ = 0;
   std::vector<std::vector<Division>> divisions_;  // for each variable, by descending exponent
   std::vector<std::uint32_t> exponent_of_;        // the highest
-  std::vector<Pair> original_;
-  std::vector<Pair> shifted_;
+  std::vector<Packed> original_;
+  std::vector<Packed> shifted_;
   std::vector<double> reaches_;  // the largest magnitude of each monomial in x - centre
   std::vector<double> point_values_;
   Box monomial_ranges_;
