@@ -209,7 +209,7 @@ bool Enclosures::narrowOperands(std::uint32_t slot) {
   }
   Interval left = result - tape.constantOf(step);
   for (std::size_t k = 0; k < terms.size(); ++k) {
-    const auto& [coefficient, operand] = terms[k];
+    const auto& [coefficient, operand, unit] = terms[k];
     const Interval own = coefficient * ranges_[operand];
     const Interval allowed = left - later_terms_[k + 1];
     if (!contains(allowed, own) && !narrowFactor(operand, allowed, coefficient)) return false;

@@ -93,7 +93,7 @@ void OptimalityRules::findOwnCurves() {
   own_curves_.resize(tape.variable_count);
   is_entangled_.resize(tape.steps.size());
   is_in_tape_.resize(tape.steps.size());
-  for (const auto& [coefficient, slot] : tape.termsOf(tape.steps.back())) {
+  for (const auto& [coefficient, slot, unit] : tape.termsOf(tape.steps.back())) {
     const Tape::Step& step = tape.steps[slot];
     Tape::Term inner{Interval(1.0), step.a};
     if (const Tape::Step& argument = tape.steps[step.op == Op::Curve ? step.a : slot];

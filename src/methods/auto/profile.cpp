@@ -64,7 +64,7 @@ Jet Profile::jetOn(const Interval& u) {
     Jet& y = jets_[slot];
     if (step.op == Op::Sum) {
       y = {tape_.constantOf(step), Interval(0.0), Interval(0.0)};
-      for (const auto& [coefficient, operand] : tape_.termsOf(step)) {
+      for (const auto& [coefficient, operand, unit] : tape_.termsOf(step)) {
         const Jet& a = jets_[operand];
         y = {y.value + coefficient * a.value, y.slope + coefficient * a.slope, y.curvature + coefficient * a.curvature,
              std::max(y.regularity, a.regularity)};
