@@ -102,6 +102,15 @@ bool isNarrower(const Box& after, const Box& before) {
   return !std::ranges::equal(after, before, {}, widthOf, widthOf);
 }
 
+Precise valueOf(const QuadraticModel& model, const std::vector<Precise>& d) {
+  Precise value = model.safeConstant();
+  for (std::size_t j = 0; j < d.size(); ++j) {
+    value = value + d[j] * model.gradient()[j];
+    for (std::size_t k = 0; k < d.size(); ++k) value = value + d[j] * d[k] * model.hessian()[j][k] * 0.5;
+  }
+  return value;
+}
+
 TEST(Rows, PropagationKeepsEveryFeasiblePoint) {
   forScenes(0, 1000, [](Scene& scene, Parts& parts) {
     const Box before = scene.region.box;
@@ -162,14 +171,44 @@ TEST(Relaxation, ModelLiesBelowTheObjectiveEverywhere) {
     for (const std::uint32_t i : parts.frame.free) {
       at.push_back((Precise(scene.point[i]) - parts.frame.centre[i]) / parts.frame.radius[i]);
     }
-    Precise value = model.safeConstant();
-    for (std::size_t j = 0; j < at.size(); ++j) {
-      value = value + at[j] * model.gradient()[j];
-      for (std::size_t k = 0; k < at.size(); ++k) value = value + at[j] * at[k] * model.hessian()[j][k] * 0.5;
-    }
+    const Precise value = valueOf(model, at);
     EXPECT_TRUE(value <= *scene.exact + kOracleSlack) << value.approximately() << " > " << scene.exact->approximately();
     return true;
   });
+}
+
+TEST(CornerProducts, LowerAModelEverywhereAndRaiseItsConvexBound) {
+  const RoundUpward upward;
+  Watchdog watchdog;
+  int raised = 0;
+  for (int seed = 0; seed < 40; ++seed) {
+    Dice dice(seed);
+    const std::size_t size = dice.integer(3, 8);
+    Frame frame;
+    frame.fit(Box(size, between(0, 3)));
+    SafeProgram plain(watchdog);
+    plain.model().reset(size);
+    plain.constraints().reset(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      plain.model().addLinear(i, Interval(dice.real(-1, 1)));
+      for (std::size_t j = 0; j <= i; ++j) plain.model().addProduct(i, j, Interval(dice.real(-1, 1)));
+    }
+    CornerProducts products;
+    products.find(plain.model(), plain.constraints(), frame, 200, watchdog);
+    SafeProgram lowered = plain;
+    products.subtractFrom(lowered.model(), frame);
+    for (int trial = 0; trial < 50; ++trial) {
+      std::vector<Precise> d;
+      for (std::size_t i = 0; i < size; ++i) d.emplace_back(dice.pointIn(between(-1, 1)));
+      ASSERT_TRUE(valueOf(lowered.model(), d) <= valueOf(plain.model(), d));
+    }
+    const auto convex_bound = [&](SafeProgram& program) {
+      Convexifier(watchdog).convexify(program.model(), {}, program.constraints());
+      return program.minimize(kInfinity, 1e-8);
+    };
+    raised += convex_bound(lowered) > convex_bound(plain) ? 1 : 0;
+  }
+  EXPECT_GT(raised, 20);
 }
 
 // Repeated rounds close in on the point, and give the inner quantities ranges that the next round relies on.

@@ -49,7 +49,8 @@ void splitWidest(Region& region) {
 }  // namespace
 
 Examiner::Examiner(const MethodInputs& inputs, Techniques techniques)
-    : structure_(findStructure(inputs.model.objective, inputs.set.box(), techniques, inputs.watchdog)),
+    : set_(inputs.set),
+      structure_(findStructure(inputs.model.objective, inputs.set.box(), techniques, inputs.watchdog)),
       techniques_(affordable(techniques, structure_, inputs.set)),
       rows_(inputs.set, inputs.watchdog),
       enclosures_(structure_, inputs.watchdog),
@@ -170,6 +171,20 @@ Examiner::Verdict Examiner::applyMultipliers(Visit& visit) {
   return visit.wants_retouch || lost > 0.4 ? Verdict::Again : Verdict::Divide;
 }
 
+void Examiner::findCornerProducts(int sweeps) {
+  const bool is_quadratic = structure_.polynomial.isQuadratic() && structure_.slotCount() == set_.variableCount() + 1;
+  if (!is_quadratic || !techniques_.has(Technique::CornerProducts) || !techniques_.has(Technique::Relaxation) ||
+      !std::ranges::all_of(set_.rows(), &Range::isEquation, &LinearConstraint::range)) {
+    return;
+  }
+  Region whole;
+  whole.box = set_.box();
+  if (!rows_.examine(whole.box, true)) return;
+  frame_.fit(whole.box);
+  if (frame_.size() <= 120 && enclosures_.sweepForward(whole, frame_))
+    relaxation_.findCornerProducts(whole, frame_, sweeps);
+}
+
 bool Examiner::chooseSplit(const Visit& visit) {
   Region& region = visit.region;
   region.hints.resize(region.box.size());
@@ -196,6 +211,11 @@ bool Examiner::isLostInNoise(const Visit& visit) {
 
 Fate Examiner::examine(Subset& subset, std::vector<double> reference, bool is_root, Frontier& frontier) {
   ++frontier.subsets;
+  // Each attempt costs about as much as the search before it.
+  ++examined_;
+  for (const int sweeps : {200, 1000, 5000}) {
+    if (examined_ == sweeps / 40 * std::max<std::size_t>(set_.variableCount(), 20)) findCornerProducts(sweeps);
+  }
   Visit visit{std::get<Region>(subset.shape),
               subset.lower,
               frontier,

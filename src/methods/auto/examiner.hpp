@@ -46,10 +46,12 @@ class Examiner {
   Verdict tryCandidate(Visit& visit);
   Verdict applyMultipliers(Visit& visit);
 
+  void findCornerProducts(int sweeps);
   bool chooseSplit(const Visit& visit);
   bool isLostInNoise(const Visit& visit);
   std::uint64_t findNumbering(const Box& box);
 
+  const FeasibleSet& set_;
   Structure structure_;
   Techniques techniques_;
   Rows rows_;
@@ -60,6 +62,7 @@ class Examiner {
   Relaxation relaxation_;
   Scout scout_;
   std::uint64_t numbering_;
+  std::uint64_t examined_ = 0;
 
   // Of the last round.
   Frame frame_;

@@ -32,7 +32,8 @@ Relaxation::Relaxation(Structure& structure, const Enclosures& enclosures, const
       techniques_(techniques),
       underestimator_(structure, enclosures, watchdog),
       convexifier_(watchdog),
-      program_(watchdog) {}
+      program_(watchdog),
+      watchdog_(watchdog) {}
 
 // A restricted quantity lies in its range and in linear . d + rest, which makes a row.
 bool Relaxation::setConstraints(const Region& region, const Frame& frame) {
@@ -53,6 +54,7 @@ double Relaxation::minimize(const Region& region, const Frame& frame, const Unde
   has_solution_ = false;
   QuadraticModel& model = program_.model();
   if (!setConstraints(region, frame) || !underestimator_.build(frame, request, model)) return kInfinity;
+  if (uses_corner_products_) corner_products_.subtractFrom(model, frame);
   if (!model.isUsable()) return -kInfinity;
   convexifier_.convexify(model, underestimator_.optionalTerms(), program_.constraints());
   addKinkColumns(underestimator_.kinks(), enclosures_, model, program_.constraints());
@@ -66,10 +68,28 @@ double Relaxation::bound(const Region& region, const Frame& frame, std::span<con
     const std::uint32_t i = frame.free[j];
     reference_[j] = (clampTo(region.box[i], reference[i]) - frame.centre[i]) / frame.radius[i];
   }
-  const double lower =
-      minimize(region, frame, {reference_, touching, techniques_.has(Technique::Curvature)}, cutoff, tolerance);
+  const Underestimator::Request request{reference_, touching, techniques_.has(Technique::Curvature)};
+  const auto solve = [&](bool with_corner_products) {
+    uses_corner_products_ = with_corner_products;
+    return minimize(region, frame, request, cutoff, tolerance);
+  };
+  double lower = solve(false);
+  if (corner_products_.areKnown() && lower <= cutoff) {
+    // The multipliers must be those of the better model.
+    const double other = solve(true);
+    lower = other >= lower ? other : solve(false);
+  }
   has_solution_ = std::isfinite(lower) && program_.hasSolution();
   return lower;
+}
+
+void Relaxation::findCornerProducts(const Region& region, const Frame& frame, int sweeps) {
+  has_solution_ = false;
+  dense::setZero(reference_, frame.size());
+  QuadraticModel& model = program_.model();
+  if (setConstraints(region, frame) && underestimator_.build(frame, {reference_, {}}, model) && model.isUsable()) {
+    corner_products_.find(model, program_.constraints(), frame, sweeps, watchdog_);
+  }
 }
 
 void Relaxation::solution(const Region& region, const Frame& frame, std::vector<double>& x) const {
@@ -119,6 +139,7 @@ bool Relaxation::contract(Region& region, const Frame& frame, double upper) {
 void Relaxation::assignBlame(const Frame& frame, std::span<const double> values, Blame& blame) const {
   const dense::Vector& d = program_.solution();
   underestimator_.assignBlame(values, d, blame);
+  if (uses_corner_products_) corner_products_.shareLoss(frame, d, blame.by_range);
   for (std::size_t j = 0; j < frame.size(); ++j) {
     blame.by_range[frame.free[j]] += 0.5 * convexifier_.added()[j] * std::max(0.8, 1.8 - d[j] * d[j]);
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "methods/auto/convexifier.hpp"
+#include "methods/auto/corner_products.hpp"
 #include "methods/auto/rows.hpp"
 #include "methods/auto/safe_program.hpp"
 #include "methods/auto/splitter.hpp"
@@ -22,6 +23,9 @@ class Relaxation {
   // For `touching`, see Underestimator::Request.
   double bound(const Region& region, const Frame& frame, std::span<const double> reference, double cutoff,
                double tolerance, std::span<const double> touching = {});
+
+  // For a quadratic objective, with the enclosures of the whole feasible set. Afterwards bound() tries two models.
+  void findCornerProducts(const Region& region, const Frame& frame, int sweeps);
 
   // These refer to the last bound().
   [[nodiscard]] bool hasSolution() const { return has_solution_; }
@@ -50,6 +54,9 @@ class Relaxation {
   Underestimator underestimator_;
   Convexifier convexifier_;
   SafeProgram program_;
+  Watchdog& watchdog_;
+  CornerProducts corner_products_;
+  bool uses_corner_products_ = false;
   dense::Vector reference_;
   dense::Vector slope_;
   bool has_solution_ = false;

@@ -19,8 +19,9 @@ enum class Technique : std::uint32_t {
   LocalSearch = 1U << 9U,
   InnerSplits = 1U << 10U,
   Blocks = 1U << 11U,
+  CornerProducts = 1U << 12U,
 };
-inline constexpr std::uint32_t kTechniqueCount = 12;
+inline constexpr std::uint32_t kTechniqueCount = 13;
 
 class Techniques {
  public:
