@@ -33,9 +33,12 @@ double approximate(const Interval& x) { return 0.5 * x.lower() + 0.5 * x.upper()
 
 Curve::Curve(Tape tape, std::size_t cache_size) {
   if (tape.steps.size() == 2 && isUnary(tape.steps[1].op)) elementary_ = tape.functions[0];
-  const bool never_inflects = elementary_ && (isSquare() || needsPositive(elementary_->op) ||
-                                              elementary_->op == Op::Exp || elementary_->op == Op::Abs);
-  if (!never_inflects) profile_ = std::make_unique<Profile>(std::move(tape), cache_size);
+  if (!elementary_ || !neverInflects(*elementary_)) profile_ = std::make_unique<Profile>(std::move(tape), cache_size);
+}
+
+bool Curve::neverInflects(const Unary& function) {
+  return needsPositive(function.op) || function.op == Op::Exp || function.op == Op::Abs ||
+         (function.op == Op::IntegerPower && function.power == 2);
 }
 
 // At a point of the domain, or the limit at zero.

@@ -15,6 +15,9 @@ class Curve {
   // `tape` has one variable.
   Curve(Tape tape, std::size_t cache_size);
 
+  // Whether the function needs no Profile on any interval.
+  static bool neverInflects(const Unary& function);
+
   [[nodiscard]] bool is(Op op) const { return elementary_ && elementary_->op == op; }
   [[nodiscard]] bool isSquare() const { return is(Op::IntegerPower) && elementary_->power == 2; }
 

@@ -132,6 +132,15 @@ class StructureFinder {
     return taken;
   }
 
+  // Terms that are each convex or concave are fitted better one by one, at kinks and edges above all.
+  [[nodiscard]] bool mayInflect(std::uint32_t slot) const {
+    if (depths_[slot] != 1) return depths_[slot] > 1;
+    while (source_.steps[slot].op == Op::Sum && source_.termsOf(source_.steps[slot]).size() == 1) {
+      slot = source_.termsOf(source_.steps[slot])[0].slot;
+    }
+    return !isUnary(source_.steps[slot].op) || !Curve::neverInflects(source_.functions[source_.steps[slot].b]);
+  }
+
   // Calls single(term) for the terms that stay apart, and group(anchor, terms) for those that make a curve.
   template <class Single, class Group>
   void forEachGroup(std::span<const Tape::Term> terms, Single single, Group group) const {
@@ -142,7 +151,8 @@ class StructureFinder {
       auto last = first;
       int depth = 0;
       for (; last != sorted.end() && anchor_of(*last) == anchor_of(*first); ++last) depth += depths_[last->slot];
-      if (depth > 1 && last - first > 1) {
+      if (depth > 1 && last - first > 1 &&
+          std::any_of(first, last, [&](const auto& term) { return mayInflect(term.slot); })) {
         group(anchor_of(*first), Terms(first, last));
       } else {
         std::for_each(first, last, single);
