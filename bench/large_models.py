@@ -96,9 +96,8 @@ def main() -> None:
         grown = [
             run(endless(), "--subset-limit", str(count))["ranks"][0]["peak_memory_bytes"] for count in (2000, 20000)
         ]
-        print(
-            f"bytes for an open subset of 20 variables: {(grown[1] - grown[0]) / (len(many['minimizers']) - len(few['minimizers'])):.0f}"
-        )
+        added = len(many["minimizers"]) - len(few["minimizers"])
+        print(f"bytes for an open subset of 20 variables: {(grown[1] - grown[0]) / added:.0f}")
 
 
 if __name__ == "__main__":

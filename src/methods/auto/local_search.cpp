@@ -116,7 +116,8 @@ std::optional<double> LocalSearch::findStep(const std::vector<double>& x, double
   for (const auto& active : program_.active()) held_.push_back(active.constraint);
   const dense::Vector& step = program_.solution();
   dense::multiply(position_.data(), hessian_[0], frame_.size(), step.data(), step.size());
-  return -dense::dot(gradient_.data(), step.data(), step.size()) - 0.5 * dense::dot(position_.data(), step.data(), step.size());
+  return -dense::dot(gradient_.data(), step.data(), step.size()) -
+         0.5 * dense::dot(position_.data(), step.data(), step.size());
 }
 
 double LocalSearch::descend(std::vector<double>& x, double target, double tolerance) {

@@ -127,7 +127,8 @@ bool OptimalityRules::restrictTo(Region& region, std::uint32_t facet) const {
 
 void OptimalityRules::addBlockers(const Region& region, const Rows& rows, const Move& move, int sign,
                                   Blockers& blockers) const {
-  blockers.unknown |= std::ranges::any_of(move.rows, [&](auto row) { return rows.touches(row.first, sign * row.second); });
+  blockers.unknown |=
+      std::ranges::any_of(move.rows, [&](auto row) { return rows.touches(row.first, sign * row.second); });
   const auto consider = [&](std::uint32_t facet) {
     if (mayLieOn(region, facet)) blockers.facets[blockers.count++] = facet;
   };
@@ -210,9 +211,8 @@ bool OptimalityRules::apply(Region& region, const Frame& frame, Enclosures& encl
     } else if (techniques_.has(Technique::ConcavityRule)) {
       addBlockers(region, rows, move, 1, blockers);
       addBlockers(region, rows, move, -1, blockers);
-      const bool is_settled = std::any_of(blockers.facets.begin(), blockers.facets.begin() + blockers.count, [&](auto facet) {
-        return contains(*facets_[facet], region.box[facet / 2]);
-      });
+      const bool is_settled = std::any_of(blockers.facets.begin(), blockers.facets.begin() + blockers.count,
+                                          [&](auto facet) { return contains(*facets_[facet], region.box[facet / 2]); });
       if (is_settled) continue;
       if (!blockers.unknown && blockers.count <= 2 && isConcave(move)) {
         if (!settle(region, blockers)) return false;

@@ -87,7 +87,8 @@ bool QuadraticProgram::enforce(const dense::Matrix& hessian, const Constraints& 
   const std::size_t width = basis_.width();
   const double* normal = entering.constraint < size_ ? nullptr : constraints.rows[entering.constraint - size_];
   double first_length = normal == nullptr ? first_lengths_[entering.constraint] : 0;
-  for (std::size_t j = 0; normal != nullptr && j < size_; ++j) first_length += normal[j] * normal[j] * first_lengths_[j];
+  for (std::size_t j = 0; normal != nullptr && j < size_; ++j)
+    first_length += normal[j] * normal[j] * first_lengths_[j];
   while (true) {
     const std::size_t first = active_.size();
     resolve(normal, entering.constraint, components_);

@@ -172,8 +172,8 @@ bool Relaxation::fitBox(Region& region, const Frame& frame) {
 
 bool Relaxation::fitInnerQuantities(Region& region, const Frame& frame) {
   // The outer ones first, in case the room runs out.
-  for (auto it = splitter_.innerQuantities().rbegin(); it != splitter_.innerQuantities().rend(); ++it) {
-    const std::uint32_t slot = *it;
+  for (std::size_t k = splitter_.innerQuantities().size(); k-- > 0;) {
+    const std::uint32_t slot = splitter_.innerQuantities()[k];
     if (!underestimator_.dependsOnRangeOf(slot) || !hasRoomFor(region, slot)) continue;
     const Interval& range = enclosures_.range(slot);
     Interval fitted = range;

@@ -22,8 +22,9 @@ Rows::Rows(const FeasibleSet& set, Watchdog& watchdog) : watchdog_(watchdog), to
     const Interval upper = side(row.range.upper, kInfinity);
     outer_.push_back(between(lower.lower(), upper.upper()));
     const Range inner = row.range.isExact() ? Range() : row.range.inner();
-    inner_.push_back(row.range.isExact() ? between(lower.upper(), upper.lower())
-                                         : between(side(inner.lower, -kInfinity).upper(), side(inner.upper, kInfinity).lower()));
+    inner_.push_back(row.range.isExact()
+                         ? between(lower.upper(), upper.lower())
+                         : between(side(inner.lower, -kInfinity).upper(), side(inner.upper, kInfinity).lower()));
   }
 }
 
