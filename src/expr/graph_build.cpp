@@ -136,10 +136,15 @@ NodeId Graph::multiplyUnscaled(NodeId a, NodeId b) {
   if (a_base == b_base && a_exponent + b_exponent <= kLargestIntegerExponent) {
     return integerPower(a_base, a_exponent + b_exponent);
   }
-  if (nodes_[b].op == Op::Log) {
-    const NodeId argument = nodes_[b].a;
+  // x^k * log(c x) is bounded near zero, which its two factors do not show.
+  for (const auto& [power, logarithm] : {std::pair(a, b), std::pair(b, a)}) {
+    if (nodes_[logarithm].op != Op::Log) continue;
+    const NodeId argument = nodes_[logarithm].a;
     const auto [inner, factor] = splitFactor(argument);
-    if (inner == a) return scale(1 / numbers_[factor], intern({Op::XLogX, argument}));
+    const auto [base, exponent] = inner == power ? std::pair(power, 1L) : splitPower(power);
+    if (inner != base) continue;
+    const NodeId bounded = scale(1 / numbers_[factor], intern({Op::XLogX, argument}));
+    return exponent == 1 ? bounded : multiply(integerPower(base, exponent - 1), bounded);
   }
   return intern({Op::Product, a, b});
 }
@@ -186,6 +191,8 @@ NodeId Graph::power(NodeId base, NodeId exponent) {
     if (*value == 0) return scale(0, unary(Op::Log, exponent));  // zero where the exponent is positive
     if (*value == 1) return integerPower(exponent, 0);
   }
+  if (splitFactor(base).node == splitFactor(exponent).node)
+    return unary(Op::Exp, multiply(exponent, unary(Op::Log, base)));
   return intern({Op::Power, base, exponent});
 }
 

@@ -65,6 +65,26 @@ TEST(Auto, ExcludesAPoleThatOnlyTheRowsRuleOut) {
   expectMinimum(solveWithin(500, 6, "[0, 1]", "-x(1)/sqrt(sum(i = 1:6, x(i)^2))", "sum(i = 1:6, x(i)) = 1;"), -1);
 }
 
+TEST(Auto, TakesALongProductThroughLogarithms) {
+  const char* product = "x(1)*x(2)*x(3)*x(4)*x(5)*x(6)*x(7)*x(8)";
+  expectMinimum(solveWithin(500, 8, "[0, 9]", fmt::format("-{}", product).c_str(), "sum(i = 1:8, x(i)) <= 16;"), -256);
+  expectMinimum(solveWithin(500, 8, "[0, 9]", product, "sum(i = 1:8, x(i)) >= 16; x(3) = 0;"), 0);
+}
+
+TEST(Auto, BoundsPowersTimesALogarithmNearZero) {
+  expectMinimum(solveWithin(100, 1, "[0, 1]", "x(1)^2*ln(x(1))"), -0.5 / std::exp(1));
+  expectMinimum(solveWithin(100, 1, "[0, 2]", "x(1)^x(1)"), std::exp(-1 / std::exp(1)));
+}
+
+TEST(Auto, ReportsASmallBoxEvenIfTheFirstBoundClosesTheGap) {
+  const Result result =
+      solveWithin(10, 3, "[-9, 9]", "sum(i = 1:3, (x(i) - 1)^2) + x(1)*x(2)", "x(1) + x(2) + x(3) <= 8;");
+  expectMinimum(result, 2.0 / 3);
+  ASSERT_EQ(result.minimizers.size(), 1U);
+  EXPECT_NEAR(result.minimizers[0].lower[0], 2.0 / 3, 1e-3);
+  EXPECT_NEAR(result.minimizers[0].upper[0], 2.0 / 3, 1e-3);
+}
+
 TEST(Auto, StallsWhereRoundingHidesTheGap) {
   const Result result = solveWithin(100'000, 2, "[-1, 2]", "1e13/3 + sin(x(1) + x(2)) + x(1)*x(2)");
   EXPECT_EQ(result.status, Status::Stalled);

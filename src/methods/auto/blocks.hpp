@@ -9,8 +9,8 @@ class Blocks {
  public:
   explicit Blocks(const MethodInputs& inputs);
 
-  // Functions of one variable are bounded well enough together.
-  [[nodiscard]] bool areWorthSeparating() const { return coupled_blocks_ > 1; }
+  // Functions of one variable are bounded well enough together, unless there are very many.
+  [[nodiscard]] bool areWorthSeparating() const { return coupled_blocks_ > 1 || blocks_.size() > 200; }
 
   // Searches each block by itself, for a limited number of subsets, and offers the joined best points. Narrows `box`
   // to what may hold a global minimizer, and returns a lower bound: a global minimizer minimizes every block.

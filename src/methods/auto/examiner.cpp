@@ -59,7 +59,8 @@ Examiner::Examiner(const MethodInputs& inputs, Techniques techniques)
       splitter_(structure_, inputs.set.box(), techniques),
       relaxation_(structure_, enclosures_, rows_, splitter_, techniques, inputs.watchdog),
       scout_(inputs.set, point_model_, rows_, techniques_, inputs.watchdog),
-      numbering_(findNumbering(inputs.set.box())) {}
+      numbering_(findNumbering(inputs.set.box())),
+      reports_boxes_(inputs.settings.options.all_minimizers) {}
 
 // Hashes the steps, and their values at a point that has no symmetry.
 std::uint64_t Examiner::findNumbering(const Box& box) {
@@ -85,7 +86,7 @@ Examiner::Verdict Examiner::Visit::raiseBound(double bound) {
   lower = std::max(lower, bound);
   if (bound == kInfinity) return Verdict::Infeasible;
   if (lower > frontier.upperBound()) return Verdict::AboveIncumbent;
-  return lower >= frontier.closingBound() ? Verdict::Closed : Verdict::GoOn;
+  return stops_when_closed && lower >= frontier.closingBound() ? Verdict::Closed : Verdict::GoOn;
 }
 
 Examiner::Verdict Examiner::applyIntervals(Visit& visit) {
@@ -224,6 +225,7 @@ Fate Examiner::examine(Subset& subset, std::vector<double> reference, bool is_ro
               is_root ? kMostRootRounds : kMostRounds,
               is_root ? kMostRootRetouches : kMostRetouches};
   const bool may_fit = is_root && structure_.variableCount() <= kMostVariablesToFit;
+  visit.stops_when_closed = !reports_boxes_;
   visit.may_fit_box = may_fit && rows_.count() > 0;
   visit.may_fit_inner = may_fit && !splitter_.innerQuantities().empty();
 
@@ -235,6 +237,7 @@ Fate Examiner::examine(Subset& subset, std::vector<double> reference, bool is_ro
     if (verdict == Verdict::GoOn) verdict = tryCandidate(visit);
     if (verdict == Verdict::GoOn) verdict = applyMultipliers(visit);
   }
+  if (verdict == Verdict::Divide && subset.lower >= frontier.closingBound()) verdict = Verdict::Closed;
   switch (verdict) {
     case Verdict::Infeasible: return Fate::Infeasible;
     case Verdict::AboveIncumbent: return Fate::AboveIncumbent;

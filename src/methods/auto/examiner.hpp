@@ -32,6 +32,8 @@ class Examiner {
     bool is_root;
     int rounds_left;
     int retouches_left;
+    // A closed region goes on shrinking if its box will be reported.
+    bool stops_when_closed = true;
     bool wants_retouch = false;
     bool may_fit_box = false;
     bool may_fit_inner = false;
@@ -62,6 +64,7 @@ class Examiner {
   Relaxation relaxation_;
   Scout scout_;
   std::uint64_t numbering_;
+  bool reports_boxes_;
   std::uint64_t examined_ = 0;
 
   // Of the last round.

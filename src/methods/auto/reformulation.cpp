@@ -19,7 +19,10 @@ class Reformulation {
           return build(source.graph, node, a, b);
         });
     Combination total = graph_.flatten(root);
-    if (with_identities_) total = mergeSquares(collectLogarithms(total));
+    if (with_identities_) {
+      for (auto& term : total.terms) term.node = throughLogarithms(term.node);
+      total = mergeSquares(collectLogarithms(total));
+    }
     const NodeId result = graph_.sum(total);
     return {std::move(graph_), result};
   }
@@ -102,6 +105,36 @@ class Reformulation {
     if (logarithms.terms.size() < 2) return std::nullopt;
     logarithms.terms.push_back({graph_.unary(Op::Log, graph_.constant(scaled.factor)), 1});
     return graph_.sum(logarithms);
+  }
+
+  // A long product of powers of quantities that are never negative is the exponential of a concave sum. A chain of
+  // products would lose at every link, and a polynomial has too many terms for it.
+  NodeId throughLogarithms(NodeId product) {
+    constexpr std::size_t kMostFactors = 1000;
+    if (graph_[product].op != Op::Product) return product;
+    Combination logarithms;
+    bool has_root = false;
+    std::vector<NodeId> pending{product};
+    while (!pending.empty() && pending.size() + logarithms.terms.size() < kMostFactors) {
+      const NodeId id = pending.back();
+      const Graph::Node node = graph_[id];
+      pending.pop_back();
+      if (node.op == Op::Product) {
+        pending.insert(pending.end(), {node.a, node.b});
+      } else if (node.op == Op::RealPower || node.op == Op::IntegerPower || node.op == Op::Sqrt) {
+        logarithms.terms.push_back({node.a, node.op == Op::Sqrt ? Rational(1, 2) : *graph_.rational(node.b)});
+        has_root = has_root || node.op != Op::IntegerPower;
+      } else {
+        logarithms.terms.push_back({id, 1});
+      }
+    }
+    const auto is_suitable = [&](const auto& term) { return term.coefficient > 0 && isNeverNegative(term.node); };
+    if (!pending.empty() || logarithms.terms.size() < (has_root ? 4 : 7) ||
+        !std::ranges::all_of(logarithms.terms, is_suitable)) {
+      return product;
+    }
+    for (auto& term : logarithms.terms) term.node = graph_.unary(Op::LogOfBase, term.node);
+    return graph_.unary(Op::Exp, graph_.sum(logarithms));
   }
 
   // A product of two waves along linear forms is the sum of two, and each of those can be bounded exactly.
