@@ -124,9 +124,12 @@ bool Enclosures::narrow(std::uint32_t slot, const Interval& allowed) {
   if (isEmpty(allowed)) return false;
   Interval& range = ranges_[slot];
   if (contains(allowed, range)) return true;
-  const double before = widthOf(range);
+  const Interval before = range;
   range = meet(range, allowed);
-  if (!(widthOf(range) > 0.98 * before)) narrowed_[slot] = 1;
+  // A small step away from zero is a long one for the argument of an exponential.
+  const bool leaves_zero =
+      range.lower() > 2 * std::max(before.lower(), 0.0) || range.upper() < 2 * std::min(before.upper(), 0.0);
+  if (leaves_zero || !(widthOf(range) > 0.98 * widthOf(before))) narrowed_[slot] = 1;
   return !isEmpty(range);
 }
 

@@ -227,15 +227,23 @@ Fate Examiner::examine(Subset& subset, std::vector<double> reference, bool is_ro
   const bool may_fit = is_root && structure_.variableCount() <= kMostVariablesToFit;
   visit.stops_when_closed = !reports_boxes_;
   visit.may_fit_box = may_fit && rows_.count() > 0;
-  visit.may_fit_inner = may_fit && !splitter_.innerQuantities().empty();
+  const bool has_inner_to_fit = may_fit && !splitter_.innerQuantities().empty();
+  visit.may_fit_inner = has_inner_to_fit;
 
   Verdict verdict = Verdict::Again;
   while (verdict == Verdict::Again) {
     --visit.rounds_left;
+    const double upper_before = frontier.upperBound();
     verdict = applyIntervals(visit);
     if (verdict == Verdict::GoOn) verdict = applyRelaxation(visit);
     if (verdict == Verdict::GoOn) verdict = tryCandidate(visit);
     if (verdict == Verdict::GoOn) verdict = applyMultipliers(visit);
+    // What the first region gains from a better incumbent, all others inherit.
+    if (is_root && frontier.upperBound() < upper_before && visit.rounds_left > 0 &&
+        (verdict == Verdict::Again || verdict == Verdict::Divide)) {
+      verdict = Verdict::Again;
+      visit.may_fit_inner = has_inner_to_fit;
+    }
   }
   if (verdict == Verdict::Divide && subset.lower >= frontier.closingBound()) verdict = Verdict::Closed;
   switch (verdict) {
