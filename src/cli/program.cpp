@@ -52,7 +52,7 @@ std::function<bool(const Progress&)> progressPrinter() {
   };
 }
 
-// Freeing the millions of subsets of a stopped search would take seconds beyond its time limit.
+// Freeing a huge model, or the millions of subsets of a stopped search, would take seconds beyond the time limit.
 void keepUntilExit(std::shared_ptr<void> memory) {
   static auto* const kept = new std::vector<std::shared_ptr<void>>;
   kept->push_back(std::move(memory));
@@ -114,7 +114,7 @@ class Invocation {
 
   int run(int argc, const char* const* argv) {
     int code = guarded([&] { return prepare({argv + 1, argv + argc}); });
-    const bool is_ready = code == Solved && !arguments_.answer;
+    const bool is_ready = code == Solved && !arguments_.answer && !was_stopped_;
     if (is_ready || !program_.is_leader) stopOnSignals();
     if (program_.agree(is_ready)) code = guarded([&] { return solve(); });
     return program_.is_leader || code == Failure ? code : Solved;
@@ -130,14 +130,39 @@ class Invocation {
       return Solved;
     }
     checkOutputs(arguments_);
-    ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_);
-    for (const std::string& warning : builder.warnings()) printError(warning + '\n');
-    for (const std::string& path : arguments_.polytope_paths) addPolytopeFile(builder, path);
-    loaded_ = std::move(builder).finish(arguments_.adjustments);
+    try {
+      load();
+    } catch (const Stopped& stopped) {
+      return stopWithoutModel(stopped.status());
+    }
     if (!arguments_.plot_path.empty()) arguments_.settings.plot_axes = plotAxes(arguments_.plot_axes, loaded_);
     arguments_.settings.warn = [](const std::string& message) { printError("warning: " + message + '\n'); };
     if (!arguments_.quiet) arguments_.settings.options.progress = progressPrinter();
     return Solved;
+  }
+
+  void load() {
+    // Signals are caught only once there is work to cut short, so Ctrl-C still ends a wait for a pipe.
+    const Watchdog watchdog([this](std::size_t /*more_bytes*/) -> std::optional<Status> {
+      stopOnSignals();
+      if (stopWasSignalled()) return Status::Interrupted;
+      const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started_;
+      if (elapsed.count() >= arguments_.settings.options.time_limit_seconds) return Status::TimeLimit;
+      return std::nullopt;
+    });
+    ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_, watchdog);
+    for (const std::string& warning : builder.warnings()) printError(warning + '\n');
+    for (const std::string& path : arguments_.polytope_paths) addPolytopeFile(builder, path);
+    loaded_ = std::move(builder).finish(arguments_.adjustments);
+  }
+
+  int stopWithoutModel(Status status) {
+    was_stopped_ = true;
+    arguments_.plot_path.clear();
+    Outcome outcome;
+    outcome.result.status = status;
+    outcome.result.notes.emplace_back("The run was stopped while the model was being read.");
+    return conclude(outcome);
   }
 
   int solve() {
@@ -146,6 +171,10 @@ class Invocation {
     keepUntilExit(outcome.remains);
     if (!program_.is_leader) return Solved;
     loaded_.complete(outcome.result);
+    return conclude(outcome);
+  }
+
+  int conclude(const Outcome& outcome) {
     const bool all_written = writeOutputs(outcome);
     if (!outcome.checkpoint_error.empty()) printFault(outcome.checkpoint_error);
     if (!all_written || !outcome.checkpoint_error.empty()) return Failure;
@@ -213,13 +242,16 @@ class Invocation {
   Arguments arguments_;
   NlHeader nl_header_;
   LoadedModel loaded_;
+  bool was_stopped_ = false;
 };
 
 }  // namespace
 
 int runProgram(int argc, const char* const* argv, const Program& program) {
   std::set_terminate(exitOnUncaught);
-  return Invocation(program).run(argc, argv);
+  const auto invocation = std::make_shared<Invocation>(program);
+  keepUntilExit(invocation);
+  return invocation->run(argc, argv);
 }
 
 }  // namespace polybb

@@ -30,6 +30,8 @@ void stopOnSignals() {
   sigaction(SIGXFSZ, &action, nullptr);
 }
 
+bool stopWasSignalled() { return signalled; }
+
 ProcessHost::ProcessHost(std::chrono::steady_clock::time_point started, int ranks_on_node)
     : started_(started), ranks_on_node_(ranks_on_node) {}
 

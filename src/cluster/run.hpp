@@ -26,5 +26,7 @@ Outcome runAlone(const Model& model, const Settings& settings, std::chrono::stea
 // Makes SIGINT, SIGTERM and SIGUSR1 stop every run of this process with Status::Interrupted.
 // For programs; the library never calls it.
 void stopOnSignals();
+// Whether such a signal has arrived.
+bool stopWasSignalled();
 
 }  // namespace polybb

@@ -11,7 +11,8 @@ namespace {
 
 class CddReader {
  public:
-  CddReader(const Source& source, std::size_t dimension) : source_(source), words_(source), dimension_(dimension) {}
+  CddReader(const Source& source, std::size_t dimension, Watchdog watchdog)
+      : source_(source), words_(source), dimension_(dimension), watchdog_(std::move(watchdog)) {}
 
   PolytopeFile read() && {
     while (!equalsInAnyCase(words_.peek().text, "begin")) {
@@ -108,6 +109,7 @@ class CddReader {
   void row() {
     const std::size_t offset = words_.peek().offset;
     ++row_count_;
+    watchdog_.poll(10 * dimension_);
     if (row_count_ > limits::kConstraints || row_count_ * dimension_ > limits::kCoefficients) {
       source_.fail(offset, fmt::format("the polytope is beyond the limit of {} rows and {} numbers",
                                        limits::kConstraints, limits::kCoefficients));
@@ -170,6 +172,7 @@ class CddReader {
   const Source& source_;
   WordReader words_;
   std::size_t dimension_;
+  Watchdog watchdog_;
   PolytopeFile polytope_;
   std::optional<bool> has_vertices_;  // unless the file does not say
   std::vector<Linearity> linearities_;
@@ -181,9 +184,10 @@ class CddReader {
 
 }  // namespace
 
-PolytopeFile readCdd(std::string_view bytes, const std::string& file_name, std::size_t dimension) {
+PolytopeFile readCdd(std::string_view bytes, const std::string& file_name, std::size_t dimension,
+                     const Watchdog& watchdog) {
   const Source source(file_name, bytes);
-  return CddReader(source, dimension).read();
+  return CddReader(source, dimension, watchdog).read();
 }
 
 }  // namespace polybb

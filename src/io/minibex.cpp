@@ -47,14 +47,14 @@ void runWithStack(std::size_t bytes, const std::function<void()>& work) {
 
 }  // namespace
 
-ModelBuilder readMinibex(std::string_view bytes, const std::string& file_name) {
+ModelBuilder readMinibex(std::string_view bytes, const std::string& file_name, const Watchdog& watchdog) {
   const auto source = std::make_shared<const Source>(file_name, bytes);
   std::optional<ModelBuilder> builder;
   try {
-    minibex::parseModel(*source, builder.emplace(source), kLevelsOnAnyStack);
+    minibex::parseModel(*source, builder.emplace(source, watchdog), kLevelsOnAnyStack);
   } catch (const minibex::OutOfStack&) {
     runWithStack(limits::kNesting * kStackBytesForALevel,
-                 [&] { minibex::parseModel(*source, builder.emplace(source), limits::kNesting); });
+                 [&] { minibex::parseModel(*source, builder.emplace(source, watchdog), limits::kNesting); });
   }
   return std::move(*builder);
 }

@@ -8,7 +8,7 @@
 namespace polybb {
 
 // Reads a model in the Minibex language; see docs/model-language.md. `file_name` is for messages. Throws InputError.
-ModelBuilder readMinibex(std::string_view bytes, const std::string& file_name);
+ModelBuilder readMinibex(std::string_view bytes, const std::string& file_name, const Watchdog& watchdog = {});
 
 inline Model parseMinibex(std::string_view text, const std::string& file_name) {
   return readMinibex(text, file_name).finish().model;

@@ -13,13 +13,17 @@
 namespace polybb {
 namespace {
 
+// Small models are thus read, and their faults reported, under any time limit.
+constexpr std::size_t kWorkOfOneItem = 10;
+
 std::string subjectOf(const WrittenConstraint& constraint) {
   return constraint.name.empty() ? "this constraint" : "constraint " + inQuotes(constraint.name);
 }
 
 }  // namespace
 
-ModelBuilder::ModelBuilder(std::shared_ptr<const Source> source) : source_(std::move(source)) {
+ModelBuilder::ModelBuilder(std::shared_ptr<const Source> source, Watchdog watchdog)
+    : source_(std::move(source)), watchdog_(std::move(watchdog)) {
   if (source_) model_.source_checksum = checksum(source_->text());
 }
 
@@ -68,13 +72,15 @@ void ModelBuilder::setObjective(NodeId objective, bool maximize) {
 }
 
 void ModelBuilder::countCoefficients(std::size_t count, std::size_t offset) {
+  watchdog_.poll(kWorkOfOneItem * (count + 1));
   coefficient_count_ += count;
   if (coefficient_count_ > limits::kCoefficients) {
     fail(offset, fmt::format("constraints and vertices hold more numbers than the limit of {}", limits::kCoefficients));
   }
 }
 
-void ModelBuilder::checkGraphSize(std::size_t offset) const {
+void ModelBuilder::checkLimits(std::size_t offset) {
+  watchdog_.poll(kWorkOfOneItem);
   if (model_.objective.graph.bytes() > limits::kModelBytes) {
     fail(offset, fmt::format("the expressions take more memory than the limit of {} MiB", limits::kModelBytes >> 20));
   }
@@ -111,6 +117,7 @@ Range ModelBuilder::rangeOf(const Sides& sides, const Ball& shift, const Rationa
 }
 
 VariableInfo ModelBuilder::variableInfo(Variable variable, const Rational& relax) {
+  watchdog_.poll(kWorkOfOneItem);
   // Bounds are not relaxed, unless they fix the variable at a number that may be irrational.
   const Sides& bounds = variable.bounds;
   const bool is_irrational_point =
@@ -179,7 +186,7 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   }
 
   LoadedModel loaded;
-  loaded.objective_variable = substituteObjectiveVariable(model_, nonlinear);
+  loaded.objective_variable = substituteObjectiveVariable(model_, nonlinear, watchdog_);
   if (nonlinear != nullptr && !loaded.objective_variable) {
     fail(nonlinear->offset, subjectOf(*nonlinear) +
                                 " is not linear, and cannot replace the objective's variable, since that has an "

@@ -9,6 +9,7 @@
 #include "io/linear_form.hpp"
 #include "io/loaded_model.hpp"
 #include "io/source.hpp"
+#include "support/watchdog.hpp"
 
 namespace polybb {
 
@@ -40,7 +41,7 @@ struct Adjustments {
 };
 
 // Collects the parts of a model from any reader, and turns them into a Model with linear constraints.
-// Its functions throw InputError.
+// Its functions throw InputError, and Stopped if the watchdog says so.
 class ModelBuilder {
  public:
   // The offset of a part that a program adds.
@@ -53,10 +54,11 @@ class ModelBuilder {
   };
 
   // `source` is null for a model that has no text.
-  explicit ModelBuilder(std::shared_ptr<const Source> source = nullptr);
+  explicit ModelBuilder(std::shared_ptr<const Source> source = nullptr, Watchdog watchdog = {});
 
   [[nodiscard]] Graph& graph() { return model_.objective.graph; }
   [[nodiscard]] const std::vector<Variable>& variables() const { return variables_; }
+  [[nodiscard]] Watchdog& watchdog() { return watchdog_; }
   [[nodiscard]] bool hasObjective() const { return has_objective_; }
   // Whole messages, each with its place.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
@@ -73,7 +75,7 @@ class ModelBuilder {
 
   // These keep the model within the limits. `offset` is what is being read.
   void countCoefficients(std::size_t count, std::size_t offset);
-  void checkGraphSize(std::size_t offset) const;
+  void checkLimits(std::size_t offset);
 
   LoadedModel finish(const Adjustments& adjustments = {}) &&;
 
@@ -90,6 +92,7 @@ class ModelBuilder {
   void addToChecksum(std::string_view text);
 
   std::shared_ptr<const Source> source_;
+  Watchdog watchdog_;
   Model model_;
   std::vector<Variable> variables_;
   std::vector<WrittenConstraint> constraints_;

@@ -31,8 +31,8 @@ std::vector<std::string> namesIn(std::string_view bytes, std::size_t count) {
 
 class NlReader {
  public:
-  NlReader(const std::shared_ptr<const Source>& source, NlHeader& header)
-      : source_(*source), builder_(source), header_(header) {}
+  NlReader(const std::shared_ptr<const Source>& source, NlHeader& header, const Watchdog& watchdog)
+      : source_(*source), builder_(source, watchdog), header_(header) {}
 
   ModelBuilder read(const NlNames& names) && {
     readHeader();
@@ -240,7 +240,7 @@ class NlReader {
       if (coefficient != 0) sum.terms.push_back({node, std::move(coefficient)});
     }
     const NodeId linear = graph().sum(sum);
-    builder_.checkGraphSize(stream_->offset());
+    builder_.checkLimits(stream_->offset());
     return linear;
   }
 
@@ -279,7 +279,7 @@ class NlReader {
     if (kind == '0' || kind == '2') range.lower = side(-1);
     if (kind == '0' || kind == '1') range.upper = side(1);
     if (kind == '4') range.lower = range.upper = graph().constant(stream_->number());
-    builder_.checkGraphSize(offset);
+    builder_.checkLimits(offset);
     return range;
   }
 
@@ -335,9 +335,10 @@ bool looksLikeNl(std::string_view bytes) {
   return bytes.size() > 2 && (bytes[0] == 'g' || bytes[0] == 'b') && isDigit(bytes[1]) && isSpace(bytes[2]);
 }
 
-ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header) {
+ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header,
+                    const Watchdog& watchdog) {
   const Source::Kind kind = bytes.starts_with('b') ? Source::Kind::Binary : Source::Kind::Text;
-  return NlReader(std::make_shared<const Source>(file_name, bytes, kind), header).read(names);
+  return NlReader(std::make_shared<const Source>(file_name, bytes, kind), header, watchdog).read(names);
 }
 
 }  // namespace polybb

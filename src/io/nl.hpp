@@ -26,6 +26,7 @@ struct NlNames {
 bool looksLikeNl(std::string_view bytes);
 
 // Throws InputError. `header` is set as soon as it has been read.
-ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header);
+ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header,
+                    const Watchdog& watchdog = {});
 
 }  // namespace polybb

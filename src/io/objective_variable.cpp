@@ -115,8 +115,7 @@ WrittenConstraint asWritten(Graph& graph, const LinearConstraint& row) {
 }
 
 // Encloses the objective on the feasible set. Needs RoundUpward.
-[[gnu::noinline]] Interval rangeOfObjective(const Model& model) {
-  Watchdog watchdog;
+[[gnu::noinline]] Interval rangeOfObjective(const Model& model, Watchdog& watchdog) {
   const FeasibleSet set(model.domain, watchdog);
   if (set.isEmpty()) return wholeLine();
   return Evaluator(compile(model.objective, set.variableCount())).value(set.box());
@@ -128,12 +127,12 @@ NodeId requireNonnegative(Graph& graph, NodeId slack) { return graph.scale(0, gr
 // The objective is now `least`, the least z that the definition allows at x. With z in [L, U] the least is
 // max(least, L), and there is one if that is at most U and at most `most`. Bounds that cannot bind are left out,
 // because they would hide the function's structure from the search.
-void applyBounds(Model& model, Range z, std::optional<NodeId> most) {
+void applyBounds(Model& model, Range z, std::optional<NodeId> most, Watchdog& watchdog) {
   if (!z.lower && !z.upper) return;
   Interval range;
   {
     const RoundUpward upward;
-    range = rangeOfObjective(model);
+    range = rangeOfObjective(model, watchdog);
   }
   if (isEmpty(range)) return;
   if (z.lower && range.lower() >= enclose(*z.lower).upper()) z.lower.reset();
@@ -166,7 +165,8 @@ bool canDefineObjective(const Model& model, const WrittenConstraint& constraint)
   return split && sidesForObjective(sides, *t, split->weight).lower;
 }
 
-std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear) {
+std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear,
+                                                             Watchdog& watchdog) {
   const std::optional<SoleVariable> t = soleVariableOf(model.objective);
   const std::optional<UsesOfVariable> uses = t ? usesOf(model.domain, *t) : std::nullopt;
   if (!uses || uses->rows.size() != (nonlinear != nullptr ? 0 : 1)) return std::nullopt;
@@ -187,7 +187,7 @@ std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const
                 [&](const LinearConstraint& row) { return termOf(row, t->index) != nullptr; });
   model.domain.variables[t->index].range = {0, 0, 0, 0};
   model.objective.root = objective_at(*sides.lower);
-  applyBounds(model, uses->z, sides.upper ? std::optional(objective_at(*sides.upper)) : std::nullopt);
+  applyBounds(model, uses->z, sides.upper ? std::optional(objective_at(*sides.upper)) : std::nullopt, watchdog);
 
   const int sense = model.maximize ? -1 : 1;
   return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant};

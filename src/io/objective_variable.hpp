@@ -12,6 +12,7 @@ bool canDefineObjective(const Model& model, const WrittenConstraint& constraint)
 // Replaces the objective's variable by its definition, which is `nonlinear` or, if that is null, a linear
 // inequality that would leave the feasible set unbounded. The optimum stays exactly the same.
 // Returns nothing, and leaves the model as it was, if there is no such definition or if the variable has other uses.
-std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear);
+std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear,
+                                                             Watchdog& watchdog);
 
 }  // namespace polybb

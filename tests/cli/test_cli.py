@@ -200,6 +200,11 @@ class Limits(Case):
         result = self.solve(f"variables x in [1, 2]; minimize {terms};", preexec_fn=cap_memory)
         self.assert_optimum(result, sum(i % 7 for i in range(10**6)))
 
+    def test_the_time_limit_reaches_into_reading(self):
+        result = self.solve("variables x; minimize sum(i=1:1000000, x^i);", "--time-limit", "0", code=1)
+        self.assertEqual((result["status"], result["lower_bound"], result["x"]), ("time_limit", None, None))
+        self.assertIn("being read", result["notes"][0])
+
     def test_what_is_beyond_the_limits_is_refused_within_a_gigabyte(self):
         for text in [
             "variables x; minimize " + "(" * 10**6,

@@ -47,7 +47,7 @@ void ExpressionParser::failOnValue(std::size_t offset, const ValueError& error) 
 }
 
 void ExpressionParser::charge(const Value& value) {
-  builder_.checkGraphSize(lexer_.peek().offset);
+  builder_.checkLimits(lexer_.peek().offset);
   std::size_t steps = value.entries.size() - 1;
   for (const Entry& entry : value.entries) {
     const Rational* number = entry.isExpression() ? graph().rational(entry.lower) : nullptr;
@@ -280,7 +280,7 @@ bool ExpressionParser::repeat(char separator, const std::function<void()>& body)
   for (std::int64_t i = first; i <= last; ++i) {
     lexer_.rewind(start);
     at(name.offset, [&] { symbols_.declare(name, Value::of(graph().constant(i))); });
-    builder_.checkGraphSize(name.offset);
+    builder_.checkLimits(name.offset);
     body();
     symbols_.forgetSince(mark);
   }

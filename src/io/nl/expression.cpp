@@ -136,7 +136,7 @@ NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function
       stream.fail(offset,
                   fmt::format("expected an expression, which starts with o, v or n, found {}", inQuotes({&kind, 1})));
     }
-    builder.checkGraphSize(offset);
+    builder.checkLimits(offset);
     for (; !pending.empty() && finished.size() - pending.back().first_operand == pending.back().operands;
          pending.pop_back()) {
       const Pending& top = pending.back();
@@ -146,7 +146,7 @@ NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function
         stream.fail(top.offset, error.what());
       }
       finished.resize(top.first_operand + 1);
-      builder.checkGraphSize(top.offset);
+      builder.checkLimits(top.offset);
     }
   } while (!pending.empty());
   return finished[0];
