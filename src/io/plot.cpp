@@ -120,7 +120,7 @@ class Panel {
     const std::vector<Spot> pixels = visiblePixels(piece);
     const Spot along{piece.descent_x / radiusOf(window_[0]), -piece.descent_y / radiusOf(window_[1])};
     const double norm = std::hypot(along[0], along[1]);
-    if (pixels.empty() || !std::isnormal(norm)) return;
+    if (pixels.empty() || norm == 0 || norm == kInfinity) return;
     Spot middle{};
     for (const Spot& pixel : pixels) {
       for (const std::size_t axis : {0U, 1U}) middle[axis] += pixel[axis] / static_cast<double>(pixels.size());
@@ -128,9 +128,10 @@ class Panel {
     double room = 0;
     for (const Spot& pixel : pixels) room = std::max(room, std::hypot(pixel[0] - middle[0], pixel[1] - middle[1]));
     if (room < 12) return;
-    const double half = std::min(0.35 * room, 14.0) / norm;
-    write(R"(<path class="descent" d="M{:.1f} {:.1f}l{:.1f} {:.1f}"/>)", middle[0] - half * along[0],
-          middle[1] - half * along[1], 2 * half * along[0], 2 * half * along[1]);
+    const double length = std::min(0.7 * room, 28.0);
+    const Spot arrow{along[0] / norm * length, along[1] / norm * length};
+    write(R"(<path class="descent" d="M{:.1f} {:.1f}l{:.1f} {:.1f}"/>)", middle[0] - arrow[0] / 2,
+          middle[1] - arrow[1] / 2, arrow[0], arrow[1]);
   }
 
   void drawBestPoint(const Spot& point) {
