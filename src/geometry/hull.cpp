@@ -61,6 +61,40 @@ std::vector<LinearConstraint> equationsOf(const Echelon& directions, const Exact
   return equations;
 }
 
+// The sides of a polygon, by Andrew's monotone chain. The polar would take time in the square of their number.
+std::vector<LinearConstraint> sidesOf(const std::vector<ExactPoint>& points, std::size_t x, std::size_t y,
+                                      Watchdog& watchdog) {
+  const auto outward_normal = [&](const ExactPoint& from, const ExactPoint& to) {
+    ExactPoint normal(from.size());
+    normal[x] = to[y] - from[y];
+    normal[y] = from[x] - to[x];
+    return normal;
+  };
+  const auto turns_left = [&](const ExactPoint& a, const ExactPoint& b, const ExactPoint& c) {
+    watchdog.poll(2000);
+    return (b[x] - a[x]) * (c[y] - a[y]) > (b[y] - a[y]) * (c[x] - a[x]);
+  };
+  // Lexicographic order sweeps the polygon's plane, whichever coordinates describe it. The two passes find the
+  // chains on either side.
+  std::vector<const ExactPoint*> order;
+  order.reserve(points.size());
+  for (const ExactPoint& point : points) order.push_back(&point);
+  std::vector<LinearConstraint> sides;
+  for (int pass = 0; pass < 2; ++pass) {
+    std::vector<const ExactPoint*> chain;
+    for (const ExactPoint* point : order) {
+      while (chain.size() > 1 && !turns_left(*chain[chain.size() - 2], *chain.back(), *point)) chain.pop_back();
+      chain.push_back(point);
+    }
+    for (std::size_t k = 1; k < chain.size(); ++k) {
+      watchdog.poll(2000);
+      sides.push_back(constraintFrom(outward_normal(*chain[k - 1], *chain[k]), *chain[k], 0));
+    }
+    std::ranges::reverse(order);
+  }
+  return sides;
+}
+
 // With an inner point c, each facet y.(x - c) <= 1 is a vertex y of the polar, which has the halfspace
 // (p - c).y <= 1 for each point p. Points taken in lexicographic order keep the polars on the way small.
 std::optional<std::vector<LinearConstraint>> facetsOf(const std::vector<ExactPoint>& points, const AffineHull& hull,
@@ -68,6 +102,10 @@ std::optional<std::vector<LinearConstraint>> facetsOf(const std::vector<ExactPoi
   std::vector<LinearConstraint> facets;
   const std::vector<std::size_t>& axes = hull.directions.pivots();
   if (axes.empty()) return facets;
+  if (axes.size() == 2) {
+    facets = sidesOf(points, axes[0], axes[1], watchdog);
+    return facets.size() <= facet_limit ? std::optional(std::move(facets)) : std::nullopt;
+  }
   ExactPoint centre(points[0].size());
   std::vector<Polytope::Plane> sides;
   for (const std::size_t k : hull.simplex) {

@@ -316,12 +316,29 @@ TEST(Hull, TheFacetLimitEndsTheSearch) {
   EXPECT_THAT(describeHull(cross, 64, watchdog), testing::Optional(testing::SizeIs(64)));
 }
 
+TEST(Hull, PolygonsInAnyPlaneAgreeWithCdd) {
+  for (int seed = 0; seed < 60; ++seed) {
+    SCOPED_TRACE(seed);
+    Dice dice(seed);
+    Domain domain = cubeDomain(4);
+    std::array<ExactPoint, 2> spans{ExactPoint(4), ExactPoint(4)};
+    for (ExactPoint& span : spans) std::ranges::generate(span, [&] { return dice.fraction(-2, 2, 20); });
+    for (ExactPoint& point : domain.hulls.emplace_back().points = std::vector(12, ExactPoint(4))) {
+      const std::array<int, 2> steps{dice.roll(-2, 2), dice.roll(-2, 2)};
+      for (std::size_t i = 0; i < 4; ++i) point[i] = steps[0] * spans[0][i] + steps[1] * spans[1][i];
+    }
+    ExplicitSet set(domain);
+    ASSERT_NO_FATAL_FAILURE(expectAgreesWithCdd(set, set.root, hullByCdd(domain.hulls[0].points)));
+  }
+}
+
 TEST(Hull, PointsBeyondTheResolutionOfDoublesKeepTheirFacets) {
   const Rational tiny = Rational(1) >> 1100;
-  Domain domain = cubeDomain(2);
-  domain.hulls.emplace_back().points = {{0, 0}, {1, 0}, {0, tiny}, {1, tiny}, {0.5, 2 * tiny}, {0.5, tiny}};
+  Domain domain = cubeDomain(3);
+  domain.hulls.emplace_back().points = {{0, 0, 0},          {1, 0, 0},      {0, tiny, 0}, {1, tiny, 0},
+                                        {0.5, 2 * tiny, 0}, {0.5, tiny, 0}, {0, 0, 1}};
   ExplicitSet set(domain);
-  EXPECT_EQ(set.root.vertex_count, 5U);
+  EXPECT_EQ(set.root.vertex_count, 6U);
   expectAgreesWithCdd(set, set.root, hullByCdd(domain.hulls[0].points));
 }
 
