@@ -1,3 +1,8 @@
+// GCC 12 wrongly warns when the heap algorithms move a variant.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
 #include "methods/auto/blocks.hpp"
 
 #include <boost/pending/disjoint_sets.hpp>
