@@ -62,6 +62,12 @@ class Errors(InFolder):
         model.write_text("variables x in [0, 1]; stock in [0, +oo]; minimize x*stock;")
         self.assert_one_error([model], "stock")
 
+    def test_tasks_of_srun_that_mpi_has_not_connected_are_refused(self):
+        step = ["SLURM_STEP_NUM_TASKS=2", "SLURM_PROCID=0", "OMPI_MCA_ess_singleton_isolated=1", "OMPI_MCA_btl=self"]
+        done = launch.finish(launch.start(["env", *step, launch.BUILD / "polybb-mpi", launch.model_path("4Pol")]))
+        self.assertEqual(done.returncode, 2, done)
+        self.assertIn("--mpi=pmix", done.stderr)
+
     def test_a_bad_checkpoint_is_printed_once(self):
         launch.solve(0, SMALL, *PBB, "--subset-limit", 100, "--checkpoint", self.checkpoint)
         self.assert_one_error([launch.model_path("4Pol"), "--resume", self.checkpoint], "another model")

@@ -58,6 +58,9 @@ int main(int argc, char** argv) {
   // Starting MPI takes seconds on many ranks, in which signals and the time limit already count.
   const auto started = std::chrono::steady_clock::now();
   polybb::stopOnSignals();
+  // With more ranks than cores Open MPI gives up the core at every probe, which puts rank 0 behind all the workers
+  // for each message. Our waits sleep instead.
+  setenv("OMPI_MCA_mpi_yield_when_idle", "0", 0);  // NOLINT(concurrency-mt-unsafe): there are no threads yet.
   MPI_Init(&argc, &argv);
   const int exit_code = runRank(argc, argv, started);
   std::fflush(nullptr);

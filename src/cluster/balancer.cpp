@@ -10,9 +10,6 @@ namespace {
 // A worker with fewer open subsets than this is supplied before it runs dry, if a donor has many times more.
 constexpr std::uint64_t kLowStock = 8;
 constexpr std::uint64_t kDonorAdvantage = 8;
-// The minimum lies somewhere in the gap, and work on subsets above it is wasted. A worker whose best subset lies
-// further up the gap than this share is poorly supplied.
-constexpr double kPoorShareOfGap = 0.25;
 
 // A rough measure: the further a subset is from being closed, the larger its tree.
 double workHeld(const Report& report, double closing_bound) {
@@ -59,32 +56,25 @@ std::vector<Balancer::Pairing> Balancer::plan(const Ledger& ledger, double closi
   }
   std::vector<Pairing> plan;
   pairByAmount(ledger, closing_bound, free, plan);
-  pairByQuality(ledger, closing_bound, now, free, plan);
+  pairByQuality(ledger, now, free, plan);
   return plan;
 }
 
-// Pairs the best supplied with the worst, the second best with the second worst, and so on.
-void Balancer::pairByQuality(const Ledger& ledger, double closing_bound, double now, std::vector<int>& free,
-                             std::vector<Pairing>& plan) {
+// Work on a subset whose bound lies above the unknown minimum is wasted, so all should work near the top of what would
+// be the common list. Pairs the worker with the most good subsets with the one whose best is worst, and so on.
+void Balancer::pairByQuality(const Ledger& ledger, double now, std::vector<int>& free, std::vector<Pairing>& plan) {
   std::erase_if(free, [&](int worker) { return now < rested_at_[worker] || ledger[worker].open == 0; });
-  std::ranges::stable_sort(free, {}, [&](int worker) { return ledger[worker].best_open; });
-  for (std::size_t low = 0, high = free.size(); low + 1 < high;) {
-    const int donor = free[low];
-    const int receiver = free[high - 1];
-    const double best = ledger[donor].best_open;
-    const double worst = ledger[receiver].best_open;
-    const double gap = closing_bound - best;
-    if (!(worst > (std::isfinite(gap) ? best + kPoorShareOfGap * gap : best))) break;
-    if (ledger[donor].open < 2) {
-      ++low;
-    } else if (ledger[receiver].short_of_memory) {
-      --high;
-    } else {
-      plan.push_back({donor, receiver, worst});
-      rested_at_[donor] = rested_at_[receiver] = now + reportSeconds(ledger.workers());
-      ++low;
-      --high;
-    }
+  std::vector<int> donors = free;
+  std::erase_if(donors, [&](int worker) { return ledger[worker].open < kLowStock; });
+  std::erase_if(free, [&](int worker) { return ledger[worker].short_of_memory; });
+  std::ranges::stable_sort(donors, {}, [&](int worker) { return ledger[worker].horizon; });
+  std::ranges::stable_sort(free, std::greater<>(), [&](int worker) { return ledger[worker].best_open; });
+  // Nobody is on both sides: horizons rise and best bounds fall, and a worker's horizon is not below its best bound.
+  for (std::size_t i = 0; i < std::min(donors.size(), free.size()); ++i) {
+    const double worst = ledger[free[i]].best_open;
+    if (ledger[donors[i]].horizon >= worst) break;
+    plan.push_back({donors[i], free[i], worst});
+    rested_at_[donors[i]] = rested_at_[free[i]] = now + reportSeconds(ledger.workers());
   }
 }
 

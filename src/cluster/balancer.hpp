@@ -21,8 +21,7 @@ class Balancer {
   std::vector<Pairing> plan(const Ledger& ledger, double closing_bound, double now);
 
  private:
-  void pairByQuality(const Ledger& ledger, double closing_bound, double now, std::vector<int>& free,
-                     std::vector<Pairing>& plan);
+  void pairByQuality(const Ledger& ledger, double now, std::vector<int>& free, std::vector<Pairing>& plan);
 
   // When each worker may next take part in a transfer for quality. This caps the time spent on those.
   std::vector<double> rested_at_;

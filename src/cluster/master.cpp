@@ -102,7 +102,7 @@ void Master::start() {
   if (phase_ != Phase::Starting) return;
   phase_ = Phase::Searching;
   if (checkpointer_.resumed() != nullptr) {
-    broadcast(incumbent_);
+    incumbent_is_news_ = true;
     return;
   }
   Parcel root{.transfer = ledger_.beginTransfer(kMaster, 1, -kInfinity), .entries = {}};
@@ -116,7 +116,7 @@ void Master::steer(double now) {
     return;
   }
   if (incumbent_is_news_ && now >= broadcast_due_) {
-    broadcast(incumbent_);
+    sendDownTheTree(host_, kMaster, ledger_.workers(), incumbent_);
     incumbent_is_news_ = false;
     broadcast_due_ = now + broadcastSeconds(ledger_.workers());
   }
@@ -153,7 +153,7 @@ void Master::stop(Status reason) {
   phase_ = Phase::Halting;
   reason_ = reason;
   wants_checkpoint_ = !options_.checkpoint_path.empty();
-  broadcast(Halt{});
+  for (int worker = 1; worker <= ledger_.workers(); ++worker) host_.send(worker, Halt{});
 }
 
 // After an error the lists may lack subsets, so they must not replace a good checkpoint.
@@ -162,10 +162,6 @@ void Master::fail(std::exception_ptr error) {
   stop(Status::Interrupted);
   wants_checkpoint_ = false;
   checkpointer_.abandon();
-}
-
-void Master::broadcast(const Message& message) {
-  for (int worker = 1; worker <= ledger_.workers(); ++worker) host_.send(worker, message);
 }
 
 // What the workers have no room for waits in the file, so a search resumes on less memory than it had.
@@ -210,7 +206,7 @@ void Master::finishWhenQuiet() {
   if (phase_ != Phase::Halting || !ledger_.allHalted() || ledger_.hasTransfers()) return;
   if (wants_checkpoint_ || checkpointer_.isSaving()) return;
   phase_ = Phase::Finishing;
-  broadcast(Finish{incumbent_});
+  sendDownTheTree(host_, kMaster, ledger_.workers(), Finish{incumbent_});
 }
 
 double Master::lowerBound() {

@@ -20,7 +20,7 @@ class Master {
   void receive(int worker, Message message);
   // Acts on the messages received so far, and on the clock. Call it after them, and every few milliseconds.
   void tick();
-  // Then no message is under way, and all workers are done.
+  // Then every worker has sent its last message.
   [[nodiscard]] bool isDone() const { return summaries_ == ledger_.workers(); }
   // Throws the first error that any rank met. Rank 0's statistics come first.
   Outcome takeOutcome();
@@ -39,7 +39,6 @@ class Master {
   [[nodiscard]] std::optional<Status> reasonToStop(double now);
   void stop(Status reason);
   void fail(std::exception_ptr error);
-  void broadcast(const Message& message);
   void restoreSubsets();
   void balance(double now);
   void save();

@@ -33,7 +33,7 @@ struct Restore {
 struct Pull {};
 // Search no more, but go on answering.
 struct Halt {};
-// Send your summary. It is the last message in either direction.
+// Send your summary, which is your last message.
 struct Finish {
   Incumbent incumbent;
 };
@@ -49,6 +49,7 @@ struct Parcel {
 struct Report {
   double lower = kInfinity;             // of all that the worker is responsible for
   double best_open = kInfinity;         // the least bound of an open subset
+  double horizon = kInfinity;           // the bound of an open subset some way down the list
   std::uint64_t open = 0;               // subsets
   std::uint64_t stalled = 0;            // subsets that keep the gap open
   std::uint64_t subsets = 0;            // generated

@@ -14,10 +14,10 @@ inline double reportSeconds(int workers) { return std::max(0.01, 50e-6 * workers
 
 // The least time between the master's rounds of balancing, and between its broadcasts of the incumbent.
 inline double balanceSeconds(int workers) { return 1e-6 * workers; }
-inline double broadcastSeconds(int workers) { return 20e-6 * workers; }
+inline double broadcastSeconds(int workers) { return std::min(50e-6 * workers, 2e-3); }
 
 // MPI's own waits spin. Ours sleep, for a share of the time that has passed since the rank last had something to do:
 // that delays an answer by the same share at most, and a long wait costs almost nothing.
-inline double napSeconds(double quiet_seconds) { return std::clamp(quiet_seconds / 4, 50e-6, 4e-3); }
+inline double napSeconds(double quiet_seconds) { return std::clamp(quiet_seconds / 4, 50e-6, 8e-3); }
 
 }  // namespace polybb

@@ -15,6 +15,13 @@ constexpr std::size_t kBytesInPiece = std::size_t{1} << 20;
 // What the description of the best point may add to a run that has been told to stop.
 constexpr double kSummarySeconds = 0.05;
 
+// A worker whose best subset is worse than this would be better off with a parcel from the top of the list.
+double horizonOf(const SubsetList& open) {
+  if (open.empty()) return kInfinity;
+  return std::next(open.begin(), static_cast<std::ptrdiff_t>(std::min(open.size() / 2, kMostSubsetsInParcel)))
+      ->subset.lower;
+}
+
 }  // namespace
 
 Worker::Worker(Host& host, int address, int workers, const Model& model, const Settings& settings,
@@ -46,6 +53,8 @@ void Worker::receive(Message message) {
 }
 
 void Worker::handle(Incumbent& incumbent) {
+  sendDownTheTree(host_, address_, workers_, incumbent);
+  awaits_broadcast_ = false;
   if (incumbent.value >= shared_upper_) return;
   shared_upper_ = incumbent.value;
   waiting_incumbent_ = std::move(incumbent);
@@ -108,9 +117,13 @@ void Worker::handle(const Pull& /*pull*/) {
   host_.send(kMaster, std::move(piece));
 }
 
-void Worker::handle(const Halt& /*halt*/) { halt(Status::Interrupted); }
+void Worker::handle(const Halt& /*halt*/) {
+  halt(Status::Interrupted);
+  got_halt_ = true;
+}
 
 void Worker::handle(Finish& finish) {
+  sendDownTheTree(host_, address_, workers_, finish);
   Summary summary;
   try {
     waiting_incumbent_ = std::move(finish.incumbent);
@@ -122,7 +135,7 @@ void Worker::handle(Finish& finish) {
   summary.statistics = host_.statistics();
   summary.statistics.subsets = search_->frontier().subsets;
   host_.send(kMaster, std::move(summary));
-  done_ = true;
+  got_finish_ = true;
 }
 
 bool Worker::work() {
@@ -172,7 +185,7 @@ void Worker::searchBatch() {
     if (frontier.subsets >= settings_.options.subset_limit) throw Stopped(Status::SubsetLimit);
     if (search_->stalled().size() >= kMostStalledSubsets) throw Stopped(Status::Stalled);
     search_->step();
-    if (frontier.upperBound() < shared_upper_ || host_.now() >= end) break;
+    if (host_.now() >= end) break;
   }
 }
 
@@ -209,15 +222,22 @@ void Worker::fail() {
   halt(Status::Interrupted);
 }
 
+void Worker::shareIncumbent() {
+  const Incumbent& incumbent = search_->frontier().incumbent();
+  if (incumbent.value >= shared_upper_) return;
+  shared_upper_ = incumbent.value;
+  host_.send(kMaster, incumbent);
+  awaits_broadcast_ = true;
+}
+
+// The incumbent goes first, since the figures leave out what it has cut off.
 void Worker::report() {
+  shareIncumbent();
   const Frontier& frontier = search_->frontier();
-  if (frontier.upperBound() < shared_upper_) {
-    shared_upper_ = frontier.upperBound();
-    host_.send(kMaster, frontier.incumbent());
-  }
   state_.lower = search_->lowerBound();
   state_.best_open = search_->open().lowest();
   state_.open = search_->open().size();
+  state_.horizon = workers_ > 1 ? horizonOf(search_->open()) : kInfinity;
   state_.stalled = search_->stalled().size();
   state_.subsets = frontier.subsets;
   state_.points = frontier.points;
@@ -229,13 +249,16 @@ void Worker::report() {
   report_due_ = host_.now() + std::min(reportSeconds(workers_), for_progress);
 }
 
-// Besides the routine, the master hears at once of whatever would change its plans.
+// Besides the routine, the master hears at once of whatever would change its plans. None of it can repeat without a
+// message from the master in between, or thousands of workers could send faster than it reads.
 void Worker::reportIfDue() {
-  const Frontier& frontier = search_->frontier();
+  if (!awaits_broadcast_) shareIncumbent();
   const std::uint64_t open = search_->open().size();
-  const bool load_changed = open > 4 * state_.open || 4 * open < state_.open || (open >= 2 && state_.open < 2);
-  const bool nears_limit = frontier.subsets - state_.subsets > settings_.options.subset_limit / 16 / workers_;
-  if (load_changed || nears_limit || frontier.upperBound() < shared_upper_ || host_.now() >= report_due_) report();
+  const bool ran_dry = open == 0 && state_.open > 0;
+  const bool can_give_more = open > 8 * state_.open || (open >= 2 && state_.open < 2);
+  const std::uint64_t unreported = search_->frontier().subsets - state_.subsets;
+  const bool nears_limit = unreported > settings_.options.subset_limit / 16 / workers_;
+  if (ran_dry || can_give_more || nears_limit || host_.now() >= report_due_) report();
 }
 
 void Worker::summarize(Summary& summary) {

@@ -26,7 +26,7 @@ class Worker {
   void receive(Message message);
   // Sets up, or searches for one batch. Returns false if there is nothing to do until a message comes.
   bool work();
-  [[nodiscard]] bool isDone() const { return done_; }
+  [[nodiscard]] bool isDone() const { return got_halt_ && got_finish_; }
   // Once done: hands over the memory of the lists, which is good for nothing but to be freed.
   std::shared_ptr<void> releaseSearch() { return std::move(search_); }
 
@@ -48,6 +48,7 @@ class Worker {
   // For a catch block.
   void fail();
 
+  void shareIncumbent();
   void report();
   void reportIfDue();
   void summarize(Summary& summary);
@@ -74,8 +75,11 @@ class Worker {
 
   Report state_;  // its figures are those last sent
   double report_due_ = 0;
+  bool awaits_broadcast_ = false;
   std::optional<double> summary_deadline_;
-  bool done_ = false;
+  // They come by different ways, so in either order if the worker has halted by itself.
+  bool got_halt_ = false;
+  bool got_finish_ = false;
 };
 
 }  // namespace polybb

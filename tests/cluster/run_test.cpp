@@ -94,7 +94,7 @@ TEST_F(RunAlone, CallsBackInTheCallersRoundingModeAndStopsWhenTold) {
   options_.progress = [](const Progress& progress) {
     EXPECT_EQ(std::fegetround(), FE_DOWNWARD);
     EXPECT_LE(progress.lower_bound, 0);
-    return progress.subsets == 0;
+    return progress.open_subsets == 0;
   };
   const Result result = solve(twoWells());
   EXPECT_EQ(result.status, Status::Interrupted);

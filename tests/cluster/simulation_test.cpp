@@ -33,7 +33,7 @@ class Schedule {
   double pick(std::initializer_list<double> choices) { return *(choices.begin() + random() % choices.size()); }
 
   Simulation& start() {
-    workers = static_cast<int>(pick({1, 2, 3, 5, 8, 17, 40}));
+    workers = static_cast<int>(pick({1, 2, 3, 5, 8, 17, 70}));
     expanded.clear();
     return simulation.emplace(model, settings, workers, costs, random(), [this](const MethodInputs& /*inputs*/) {
       return std::make_unique<RandomTreeMethod>(tree, [this](const Node& node) { observe(node); });
@@ -243,7 +243,7 @@ TEST_F(SimulatedCluster, LimitsHoldAcrossRanks) {
   settings.options.time_limit_seconds = 0.1;
   const Result timed = searchLargeTree(settings, 16);
   EXPECT_EQ(timed.status, Status::TimeLimit);
-  EXPECT_NEAR(timed.seconds, 0.105, 0.005);
+  EXPECT_NEAR(timed.seconds, 0.11, 0.01);
   for (std::size_t worker = 1; worker <= 16; ++worker) EXPECT_GT(timed.ranks[worker].busy_seconds, 0.08);
 }
 
@@ -253,7 +253,7 @@ TEST(Balancer, SuppliesIdleWorkersFirstAndThenThoseWithPoorSubsets) {
       {{1000, 0.1}, {0, kInfinity}, {500, 0.0}, {400, 0.9}, {300, 0.2}, {300, 0.3}}};
   for (int worker = 1; worker <= 6; ++worker) {
     const auto [open, best] = loads[worker - 1];
-    ledger.record(worker, {.lower = best, .best_open = best, .open = open, .ready = true});
+    ledger.record(worker, {.lower = best, .best_open = best, .horizon = best + 0.2, .open = open, .ready = true});
   }
   using testing::FieldsAre;
   Balancer balancer(6);

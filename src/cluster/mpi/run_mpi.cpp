@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <boost/mpi/communicator.hpp>
+#include <boost/mpi/environment.hpp>
 #include <boost/mpi/exception.hpp>
 #include <climits>
 #include <deque>
@@ -61,10 +62,23 @@ void broadcastBytes(MPI_Comm communicator, int root, std::string& bytes) {
   }
 }
 
-int ranksOnThisNode(MPI_Comm communicator) {
-  MPI_Comm node = MPI_COMM_NULL;
-  BOOST_MPI_CHECK_RESULT(MPI_Comm_split_type, (communicator, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));
-  return mpi::communicator(node, mpi::comm_take_ownership).size();
+mpi::communicator duplicateOf(MPI_Comm communicator) {
+  MPI_Comm copy = MPI_COMM_NULL;
+  MPI_Request request = MPI_REQUEST_NULL;
+  BOOST_MPI_CHECK_RESULT(MPI_Comm_idup, (communicator, &copy, &request));
+  awaitAsleep(request);
+  return {copy, mpi::comm_take_ownership};
+}
+
+int ranksOnThisNode(const mpi::communicator& communicator) {
+  const std::uint64_t node = std::hash<std::string>()(mpi::environment::processor_name());
+  std::vector<std::uint64_t> nodes(communicator.size());
+  MPI_Request request = MPI_REQUEST_NULL;
+  BOOST_MPI_CHECK_RESULT(MPI_Igather,
+                         (&node, 1, MPI_UINT64_T, nodes.data(), 1, MPI_UINT64_T, kMaster, communicator, &request));
+  awaitAsleep(request);
+  broadcastBlock(communicator, kMaster, nodes.data(), nodes.size() * sizeof(node));
+  return static_cast<int>(std::ranges::count(nodes, node));
 }
 
 // Carries messages without ever blocking: it probes, and then receives plain bytes of a known length.
@@ -173,7 +187,7 @@ class MpiHost final : public ProcessHost {
 class RankRun {
  public:
   RankRun(MPI_Comm communicator, Clock::time_point started)
-      : communicator_(communicator, mpi::comm_duplicate), host_(communicator_, started) {}
+      : communicator_(duplicateOf(communicator)), host_(communicator_, started) {}
 
   // Returns the error that all ranks have agreed on, if any. What it throws is a fault of the messages themselves.
   std::exception_ptr run(const Model* model, const Settings& settings, Outcome& outcome) {

@@ -81,8 +81,8 @@ class Fields {
   void field(Finish& x) { (*this)(x.incumbent); }
   void field(Parcel& x) { (*this)(x.transfer, x.entries); }
   void field(Report& x) {
-    auto& [lower, best, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason] = x;
-    (*this)(lower, best, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason);
+    auto& [lower, best, horizon, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason] = x;
+    (*this)(lower, best, horizon, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason);
   }
   void field(Piece& x) { (*this)(x.chunk, x.last); }
   void field(Failure& x) { (*this)(x.bad_input, x.place, x.message); }
