@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
-"""The measurements of docs/cluster.md, with --method pbb. Run `speed` and `limits` on a quiet machine.
+"""The measurements of docs/cluster.md, with --method pbb. Run `speed`, `pace` and `limits` on a quiet machine.
 
 speed     polybb beside 2 and 3 ranks, and the processor time of rank 0
+pace      the same ratios from many short runs, beside the most that two cores give
 wide      subsets on 64 real ranks, and the cost of a message
 simulate  virtual time, with the costs that `speed` and `wide` have found; needs -DPOLYBB_BENCHMARKS=ON
 tree      the same on a synthetic search, for thousands of ranks
@@ -24,7 +25,7 @@ import time
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "mpi_tests"))
 import launch
@@ -89,6 +90,19 @@ def speed(args: argparse.Namespace) -> None:
             f" and rank 0 at {stored(name, 3, 'rank0_cpu') / wall[3]:.1%} ({stored(name, 3, 'rank0_busy'):.1%})",
             flush=True,
         )
+
+
+def pace(_: argparse.Namespace) -> None:
+    """Many short runs in turn, which a machine of varying speed disturbs less. Times are of the search alone."""
+    line = launch.command(0, [launch.model_path("cross-05-face2"), *PBB, "--json", "-"])
+    rounds = []
+    for _round in range(12):
+        two, alone, three = (launch.solve(ranks, "cross-05-face2", *PBB)["seconds"] for ranks in (2, 0, 3))
+        twins = mean(launch.result_of(twin)["seconds"] for twin in [launch.start(line), launch.start(line)])
+        rounds.append((two / alone, alone / three, 2 * alone / twins))
+    titles = ("time of 2 ranks", "speed-up of 3 ranks", "speed-up of two separate polybb at once")
+    for title, ratios in zip(titles, zip(*rounds, strict=True), strict=True):
+        print(f"{title}: median {median(ratios):.3f}, from {min(ratios):.2f} to {max(ratios):.2f}")
 
 
 def wide(args: argparse.Namespace) -> None:
@@ -171,7 +185,7 @@ def limits(_: argparse.Namespace) -> None:
 
 def main() -> None:
     """Runs one step."""
-    steps = {step.__name__: step for step in (speed, wide, simulate, tree, kills, limits)}
+    steps = {step.__name__: step for step in (speed, pace, wide, simulate, tree, kills, limits)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("step", choices=steps)
     parser.add_argument("--models", nargs="+", default=MODELS, metavar="FAMILY-DIMENSION-FACE")
