@@ -210,9 +210,7 @@ TEST(Minibex, FilesAsPeopleSaveThemMeanTheSame) {
       clean + "\x1A",
       "// a\rvariables\r\n\tx in [-1, 2];\rminimize x**2 - sin(x) /* b **/;\r\nconstraints x <= 1",
       "VaRiAbLeS x IN [−1,\u00A02]; MINIMIZE x^2 – SIN(x) Constraints x ≤ 1; eND",
-      "variables x in [\x96"
-      "1,\xA0"
-      "2]; minimize x^2 - sin(x); constraints x <= 1;"};
+      "variables x in [\2261,\2402]; minimize x^2 - sin(x); constraints x <= 1;"};
   for (const std::string& variant : variants) {
     const Model model = parse(variant);
     EXPECT_THAT(describe(model.domain.variables), ElementsAre("x -1..2")) << variant;
