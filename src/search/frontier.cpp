@@ -11,8 +11,8 @@ bool Frontier::offer(const ExactPoint& point) {
   const Interval value = evaluator_.value(enclose(point));
   if (isEmpty(value) || value.lower() >= incumbent_.value) return false;
   double upper = evaluator_.isDefined() ? value.upper() : kInfinity;
-  // Rationals decide a point at the edge of the domain, and undo cancellation that would use up the gap.
-  if (upper == kInfinity || widthOf(value) > 0.01 * (upper - gap_.closingBound(upper))) {
+  // Rationals decide a point at the edge of the domain, and undo rounding that would show in the bound.
+  if (upper == kInfinity || widthOf(value) > std::min(1e-8, 0.01 * (upper - gap_.closingBound(upper)))) {
     if (const auto exact = valueAt(model_.objective.graph, model_.objective.root, point)) {
       upper = std::min(upper, exact->upper());
     }
