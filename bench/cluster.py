@@ -168,7 +168,7 @@ def kills(args: argparse.Namespace) -> None:
         with tempfile.TemporaryDirectory() as folder:
             totals.update(launch.kill_and_resume("simplex-06-face3", Path(folder), seed, longest_delay=0.1))
         totals["resumed"] += 1
-    print({key: int(count) for key, count in totals.items()})
+        print({key: int(count) for key, count in totals.items()}, flush=True)
 
 
 def limits(_: argparse.Namespace) -> None:

@@ -84,7 +84,9 @@ def checked(name: str, result: Result) -> Result:
     for text in answer["minimizers"].split() if "minimizers" in result and answer["minimizers"] != "-" else []:
         point = [Fraction(x) for x in text.split(",")]
         sides = (zip(box["lower"], point, box["upper"], strict=True) for box in result["minimizers"])
-        if not any(all(low <= x <= high for low, x, high in box) for box in sides):
+        if not any(
+            all((low is None or low <= x) and (high is None or x <= high) for low, x, high in box) for box in sides
+        ):
             raise AssertionError(f"{name}: no box holds the minimizer {text}")
     return result
 

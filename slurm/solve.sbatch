@@ -37,7 +37,7 @@ options=(--checkpoint "$run.ckpt" --json "$run.json")
 [[ -e $run.ckpt ]] && options+=(--resume "$run.ckpt")
 
 # Both launchers pass SIGUSR1 on to the ranks. SIGTERM means that SLURM itself is ending or requeueing the job; it
-# signals the ranks too, and this shell only has to stay until they have saved.
+# signals the ranks too, and this shell stays to give them what time there is to save.
 time_is_up=false
 child=
 trap 'time_is_up=true; [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null' USR1
