@@ -13,12 +13,12 @@ void SubsetList::insert(Entry&& entry) {
   bytes_ += bytesOf(node);
 }
 
-void SubsetList::erase(Iterator position) {
+void SubsetList::erase(const Iterator& position) {
   bytes_ -= bytesOf(*position);
   tree_.erase_and_dispose(position, std::default_delete<Node>());
 }
 
-Entry SubsetList::take(Iterator position) {
+Entry SubsetList::take(const Iterator& position) {
   bytes_ -= bytesOf(*position);
   Entry entry = std::move(static_cast<Entry&>(*position.unconst()));
   tree_.erase_and_dispose(position, std::default_delete<Node>());

@@ -39,8 +39,8 @@ class SubsetList {
   [[nodiscard]] double highest() const { return empty() ? -kInfinity : tree_.rbegin()->subset.lower; }
 
   void insert(Entry&& entry);
-  void erase(Iterator position);
-  Entry take(Iterator position);
+  void erase(const Iterator& position);
+  Entry take(const Iterator& position);
   Entry takeHighest() { return take(std::prev(end())); }
 
   // The entry to work on: the first, or, while going depth first, the latest. The list must not be empty.

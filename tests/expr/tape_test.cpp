@@ -19,6 +19,7 @@ TEST(Evaluator, EnclosesTheValueAndTheSlopesOfRandomExpressions) {
     Evaluator evaluator(compile(expression.formula(), variables));
     Box box;
     std::vector<Precise> x;
+    x.reserve(variables);
     for (int i = 0; i < variables; ++i) x.emplace_back(dice.pointIn(box.emplace_back(dice.interval())));
     const auto exact = expression.valueAt(x);
     const Interval value = evaluator.value(box);

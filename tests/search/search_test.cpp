@@ -31,6 +31,7 @@ Entry namedEntry(std::uint64_t name, double lower, double upper = kInfinity) {
 template <class Entries>
 std::vector<std::uint64_t> namesIn(const Entries& entries) {
   std::vector<std::uint64_t> names;
+  names.reserve(entries.size());
   for (const Entry& entry : entries) names.push_back(entry.layout);
   return names;
 }
