@@ -43,6 +43,16 @@ TEST(Wire, CarriesEveryOperationAndEveryInstanceUnchanged) {
   }
 }
 
+TEST(Wire, CarriesPlainAndArchivedMessagesAndRefusesOtherBytes) {
+  const std::string report = packMessage(Report{.lower = -1.5, .received = 7, .reason = Status::MemoryLimit});
+  const auto received = std::get<Report>(unpackMessage(report));
+  EXPECT_EQ(std::tuple(received.lower, received.received, received.reason), std::tuple(-1.5, 7, Status::MemoryLimit));
+  EXPECT_EQ(std::get<Incumbent>(unpackMessage(packMessage(Incumbent{2, {3, 4}}))).x, (std::vector<double>{3, 4}));
+  EXPECT_THROW(unpackMessage(report.substr(1)), std::runtime_error);
+  EXPECT_THROW(unpackMessage(report + 'x'), std::runtime_error);
+  EXPECT_THROW(unpackMessage(""), std::runtime_error);
+}
+
 TEST(Cluster, TwoCommunicatorsSolveTwoProblemsAndEveryRankGetsItsResult) {
   const int half = rankIn(MPI_COMM_WORLD) % 2;
   MPI_Comm pair = MPI_COMM_NULL;

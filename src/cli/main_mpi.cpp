@@ -7,6 +7,7 @@
 
 #include "cli/program.hpp"
 #include "cluster/mpi/run_mpi.hpp"
+#include "numeric/number_pool.hpp"
 
 namespace {
 
@@ -58,6 +59,7 @@ int main(int argc, char** argv) {
   // Starting MPI takes seconds on many ranks, in which signals and the time limit already count.
   const auto started = std::chrono::steady_clock::now();
   polybb::stopOnSignals();
+  polybb::poolSmallNumbers();
   // With more ranks than cores Open MPI gives up the core at every probe, which puts rank 0 behind all the workers
   // for each message. Our waits sleep instead.
   setenv("OMPI_MCA_mpi_yield_when_idle", "0", 0);  // NOLINT(concurrency-mt-unsafe): there are no threads yet.

@@ -10,11 +10,22 @@ namespace {
 // A worker with fewer open subsets than this is supplied before it runs dry, if a donor has many times more.
 constexpr std::uint64_t kLowStock = 8;
 constexpr std::uint64_t kDonorAdvantage = 8;
+// When rank 0 cannot keep up, small rounds spend its time on the best donors, by the latest reports.
+constexpr std::size_t kMostPairsInRound = 32;
 
 // A rough measure: the further a subset is from being closed, the larger its tree.
 double workHeld(const Report& report, double closing_bound) {
   const double depth = closing_bound - report.best_open;
   return static_cast<double>(report.open) * (std::isfinite(depth) ? std::max(depth, 0.0) : 1e100);
+}
+
+// Leaves the workers with the least keys, in order.
+template <class Key>
+void keepFirstForRound(std::vector<int>& workers, Key key) {
+  const std::size_t count = std::min(workers.size(), kMostPairsInRound);
+  std::ranges::partial_sort(workers, workers.begin() + static_cast<std::ptrdiff_t>(count), {},
+                            [&](int worker) { return std::pair(key(worker), worker); });
+  workers.resize(count);
 }
 
 // Removes the paired workers from `free`.
@@ -28,9 +39,8 @@ void pairByAmount(const Ledger& ledger, double closing_bound, std::vector<int>& 
     if (report.open >= 2) donors.push_back(worker);
   }
   if (needy.empty() || donors.empty()) return;
-  std::ranges::stable_sort(needy, {}, [&](int worker) { return ledger[worker].open; });
-  std::ranges::stable_sort(donors, std::greater<>(),
-                           [&](int worker) { return workHeld(ledger[worker], closing_bound); });
+  keepFirstForRound(needy, [&](int worker) { return ledger[worker].open; });
+  keepFirstForRound(donors, [&](int worker) { return -workHeld(ledger[worker], closing_bound); });
 
   std::vector<bool> paired(static_cast<std::size_t>(ledger.workers()) + 1);
   auto donor = donors.begin();
@@ -56,7 +66,7 @@ std::vector<Balancer::Pairing> Balancer::plan(const Ledger& ledger, double closi
   }
   std::vector<Pairing> plan;
   pairByAmount(ledger, closing_bound, free, plan);
-  pairByQuality(ledger, now, free, plan);
+  if (plan.size() < kMostPairsInRound) pairByQuality(ledger, now, free, plan);
   return plan;
 }
 
@@ -67,8 +77,8 @@ void Balancer::pairByQuality(const Ledger& ledger, double now, std::vector<int>&
   std::vector<int> donors = free;
   std::erase_if(donors, [&](int worker) { return ledger[worker].open < kLowStock; });
   std::erase_if(free, [&](int worker) { return ledger[worker].short_of_memory; });
-  std::ranges::stable_sort(donors, {}, [&](int worker) { return ledger[worker].horizon; });
-  std::ranges::stable_sort(free, std::greater<>(), [&](int worker) { return ledger[worker].best_open; });
+  keepFirstForRound(donors, [&](int worker) { return ledger[worker].horizon; });
+  keepFirstForRound(free, [&](int worker) { return -ledger[worker].best_open; });
   // Nobody is on both sides: horizons rise and best bounds fall, and a worker's horizon is not below its best bound.
   for (std::size_t i = 0; i < std::min(donors.size(), free.size()); ++i) {
     const double worst = ledger[free[i]].best_open;

@@ -13,7 +13,7 @@ class Host {
   virtual double now() = 0;
   // Never waits.
   virtual void send(int receiver, Message message) = 0;
-  // Asked in the middle of long computations: whether a Halt is among the messages not yet delivered.
+  // Asked in the middle of long computations: whether a message not yet delivered endsSearch().
   virtual bool haltIsWaiting() = 0;
   virtual bool wasSignalled() = 0;
 
@@ -24,7 +24,7 @@ class Host {
 };
 
 // Incumbents go down a tree from the master, whose work for each then does not grow with the number of workers.
-// Finish takes the same way, so that none is left under way at the end.
+// Halt and Finish take the same way, so that nothing is left under way at the end.
 inline constexpr int kFanOut = 32;
 
 inline void sendDownTheTree(Host& host, int address, int workers, const Message& message) {

@@ -153,7 +153,9 @@ void Master::stop(Status reason) {
   phase_ = Phase::Halting;
   reason_ = reason;
   wants_checkpoint_ = !options_.checkpoint_path.empty();
-  for (int worker = 1; worker <= ledger_.workers(); ++worker) host_.send(worker, Halt{});
+  // With no subset left, the last reports are final already.
+  needs_halt_ = wants_checkpoint_ || !ledger_.isExhausted();
+  if (needs_halt_) sendDownTheTree(host_, kMaster, ledger_.workers(), Halt{});
 }
 
 // After an error the lists may lack subsets, so they must not replace a good checkpoint.
@@ -203,7 +205,7 @@ void Master::save() {
 }
 
 void Master::finishWhenQuiet() {
-  if (phase_ != Phase::Halting || !ledger_.allHalted() || ledger_.hasTransfers()) return;
+  if (phase_ != Phase::Halting || (needs_halt_ && !ledger_.allHalted()) || ledger_.hasTransfers()) return;
   if (wants_checkpoint_ || checkpointer_.isSaving()) return;
   phase_ = Phase::Finishing;
   sendDownTheTree(host_, kMaster, ledger_.workers(), Finish{incumbent_});

@@ -70,6 +70,7 @@ class Master {
   bool incumbent_is_news_ = false;
   bool reports_are_news_ = false;
   bool wants_checkpoint_ = false;
+  bool needs_halt_ = true;
   double broadcast_due_ = 0;
   double balance_due_ = 0;
   double progress_due_;

@@ -86,6 +86,10 @@ struct Summary {
 // An Incumbent goes from its finder to the master, and from there to all.
 using Message = std::variant<Incumbent, Donate, Restore, Pull, Halt, Finish, Parcel, Report, Piece, Failure, Summary>;
 
+inline bool endsSearch(const Message& message) {
+  return std::holds_alternative<Halt>(message) || std::holds_alternative<Finish>(message);
+}
+
 struct Envelope {
   int peer = 0;  // the sender or the receiver
   Message message;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "cluster/messages.hpp"
+
 // How often things happen, in seconds. The MPI transport and the simulation both follow these.
 
 namespace polybb {
@@ -18,6 +20,9 @@ inline double broadcastSeconds(int workers) { return std::min(50e-6 * workers, 2
 
 // MPI's own waits spin. Ours sleep, for a share of the time that has passed since the rank last had something to do:
 // that delays an answer by the same share at most, and a long wait costs almost nothing.
-inline double napSeconds(double quiet_seconds) { return std::clamp(quiet_seconds / 4, 50e-6, 8e-3); }
+// A worker waits seldom, and the whole search may be waiting for it, so its share is the smaller.
+inline double napSeconds(int address, double quiet_seconds) {
+  return std::clamp(quiet_seconds / (address == kMaster ? 4 : 16), 50e-6, 8e-3);
+}
 
 }  // namespace polybb

@@ -32,7 +32,7 @@ class LoneRun final : public ProcessHost {
 
   bool haltIsWaiting() override {
     serveMaster();
-    return std::ranges::any_of(to_worker_, [](const Message& m) { return std::holds_alternative<Halt>(m); });
+    return std::ranges::any_of(to_worker_, endsSearch);
   }
 
   [[nodiscard]] Worker& worker() { return worker_; }

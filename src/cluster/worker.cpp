@@ -68,7 +68,7 @@ void Worker::handle(const Donate& order) {
     fail();
   }
   host_.send(order.receiver, std::move(parcel));
-  report();
+  reportSoon();
 }
 
 void Worker::handle(const Restore& restore) {
@@ -93,7 +93,7 @@ void Worker::handle(Parcel& parcel) {
     fail();
   }
   state_.received = parcel.transfer;
-  report();
+  reportSoon();
 }
 
 void Worker::handle(const Pull& /*pull*/) {
@@ -117,13 +117,14 @@ void Worker::handle(const Pull& /*pull*/) {
   host_.send(kMaster, std::move(piece));
 }
 
-void Worker::handle(const Halt& /*halt*/) {
+void Worker::handle(const Halt& order) {
+  sendDownTheTree(host_, address_, workers_, order);
   halt(Status::Interrupted);
-  got_halt_ = true;
 }
 
 void Worker::handle(Finish& finish) {
   sendDownTheTree(host_, address_, workers_, finish);
+  state_.halted = true;
   Summary summary;
   try {
     waiting_incumbent_ = std::move(finish.incumbent);
@@ -135,7 +136,7 @@ void Worker::handle(Finish& finish) {
   summary.statistics = host_.statistics();
   summary.statistics.subsets = search_->frontier().subsets;
   host_.send(kMaster, std::move(summary));
-  got_finish_ = true;
+  is_done_ = true;
 }
 
 bool Worker::work() {
@@ -247,6 +248,16 @@ void Worker::report() {
   const Options& options = settings_.options;
   const double for_progress = options.progress ? options.progress_every_seconds / 2 : kInfinity;
   report_due_ = host_.now() + std::min(reportSeconds(workers_), for_progress);
+}
+
+// What the next batch does to the list would often call for another report, so one after that batch serves for both.
+void Worker::reportSoon() {
+  const bool will_search = state_.ready && !state_.halted && unsent_.empty() && !search_->open().empty();
+  if (will_search) {
+    report_due_ = 0;
+  } else {
+    report();
+  }
 }
 
 // Besides the routine, the master hears at once of whatever would change its plans. None of it can repeat without a

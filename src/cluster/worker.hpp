@@ -26,7 +26,7 @@ class Worker {
   void receive(Message message);
   // Sets up, or searches for one batch. Returns false if there is nothing to do until a message comes.
   bool work();
-  [[nodiscard]] bool isDone() const { return got_halt_ && got_finish_; }
+  [[nodiscard]] bool isDone() const { return is_done_; }
   // Once done: hands over the memory of the lists, which is good for nothing but to be freed.
   std::shared_ptr<void> releaseSearch() { return std::move(search_); }
 
@@ -50,6 +50,7 @@ class Worker {
 
   void shareIncumbent();
   void report();
+  void reportSoon();
   void reportIfDue();
   void summarize(Summary& summary);
   [[nodiscard]] std::vector<BoundingBox> finalList() const;
@@ -77,9 +78,7 @@ class Worker {
   double report_due_ = 0;
   bool awaits_broadcast_ = false;
   std::optional<double> summary_deadline_;
-  // They come by different ways, so in either order if the worker has halted by itself.
-  bool got_halt_ = false;
-  bool got_finish_ = false;
+  bool is_done_ = false;
 };
 
 }  // namespace polybb

@@ -3,7 +3,7 @@
 namespace polybb {
 
 // Gives GMP free lists for its small blocks, on which it otherwise spends a third of a short run in malloc.
-// Only for a program with one thread, before its first number; the library never calls it.
+// Only for a program that computes in one thread, before its first number; the library never calls it.
 void poolSmallNumbers();
 
 }  // namespace polybb

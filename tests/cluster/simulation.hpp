@@ -5,6 +5,7 @@
 #include <map>
 #include <queue>
 #include <random>
+#include <utility>
 
 #include "cluster/master.hpp"
 #include "cluster/pacing.hpp"
@@ -15,6 +16,8 @@ namespace polybb {
 // In seconds of virtual time.
 struct SimulatedCosts {
   double per_subset = 10e-6;  // generated
+  // What a method adds here during a step is charged too.
+  double* owed_seconds = nullptr;
   double set_up = 1e-3;
   double per_message = 3e-6;  // at each end
   double per_byte = 0.5e-9;   // at each end
@@ -81,7 +84,7 @@ class Simulation {
     }
     bool haltIsWaiting() override {
       return std::any_of(inbox.begin(), inbox.upper_bound(clock),
-                         [](const auto& item) { return std::holds_alternative<Halt>(item.second.message); });
+                         [](const auto& item) { return endsSearch(item.second.message); });
     }
     void send(int receiver, Message message) override {
       ++counters.messages_sent;
@@ -106,7 +109,7 @@ class Simulation {
       return any;
     }
     void nap() {
-      const double seconds = napSeconds(clock - alert_at) + simulation.costs_.oversleep;
+      const double seconds = napSeconds(address, clock - alert_at) + simulation.costs_.oversleep;
       clock += seconds;
       counters.idle_seconds += seconds;
     }
@@ -142,7 +145,9 @@ class Simulation {
 
    private:
     void charge(const Frontier& frontier) {
-      rank_.spend(rank_.simulation.costs_.per_subset * static_cast<double>(frontier.subsets - charged_));
+      const SimulatedCosts& costs = rank_.simulation.costs_;
+      rank_.spend(costs.per_subset * static_cast<double>(frontier.subsets - charged_));
+      if (costs.owed_seconds != nullptr) rank_.spend(std::exchange(*costs.owed_seconds, 0));
       charged_ = frontier.subsets;
     }
 

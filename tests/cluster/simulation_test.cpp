@@ -262,5 +262,16 @@ TEST(Balancer, SuppliesIdleWorkersFirstAndThenThoseWithPoorSubsets) {
   EXPECT_THAT(balancer.plan(ledger, 1, 0), testing::IsEmpty()) << "they are in a transfer, or have just been in one";
 }
 
+TEST(Balancer, AmongManyWorkersARoundTakesOnlyTheBestDonors) {
+  Ledger ledger(1000);
+  for (int worker = 1; worker <= 1000; ++worker) {
+    const std::uint64_t open = worker % 2 == 0 ? 100 + worker : 0;
+    ledger.record(worker, {.lower = 0, .best_open = 0, .horizon = 0, .open = open, .ready = true});
+  }
+  const auto plan = Balancer(1000).plan(ledger, 1, 0);
+  ASSERT_THAT(plan.size(), testing::AllOf(testing::Gt(1), testing::Lt(100)));
+  for (std::size_t i = 0; i < plan.size(); ++i) EXPECT_EQ(plan[i].donor, 1000 - 2 * i);
+}
+
 }  // namespace
 }  // namespace polybb

@@ -36,7 +36,7 @@ void awaitAsleep(MPI_Request& request) {
     BOOST_MPI_CHECK_RESULT(MPI_Test, (&request, &done, MPI_STATUS_IGNORE));
     if (done != 0) return;
     // A collective takes many rounds, and each of them waits for a nap to end.
-    sleepFor(napSeconds(std::chrono::duration<double>(Clock::now() - start).count() / 8));
+    sleepFor(napSeconds(kMaster, std::chrono::duration<double>(Clock::now() - start).count() / 8));
   }
 }
 
@@ -102,7 +102,7 @@ class MpiHost final : public ProcessHost {
   bool haltIsWaiting() override {
     const RoundToNearest nearest;
     poll();
-    return std::ranges::any_of(inbox_, [](const Envelope& e) { return std::holds_alternative<Halt>(e.message); });
+    return std::ranges::any_of(inbox_, endsSearch, &Envelope::message);
   }
 
   // Hands over the messages that have arrived, and returns whether there were any.
@@ -125,7 +125,7 @@ class MpiHost final : public ProcessHost {
     const double start = now();
     // A long message goes in several rounds, for each of which both ends must be awake.
     const bool in_transit = !sending_.empty() || !receiving_.empty();
-    sleepFor(napSeconds((start - alert_at_) / (in_transit ? 8 : 1)));
+    sleepFor(napSeconds(communicator_.rank(), (start - alert_at_) / (in_transit ? 8 : 1)));
     counters().idle_seconds += now() - start;
   }
 

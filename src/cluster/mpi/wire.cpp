@@ -5,6 +5,7 @@
 #include <boost/serialization/array.hpp>
 #include <boost/serialization/string.hpp>
 #include <boost/serialization/vector.hpp>
+#include <cstring>
 #include <sstream>
 
 // Vertex coordinates then go as one block.
@@ -58,32 +59,11 @@ class Fields {
     field(digits);
     if constexpr (kLoading) number = Rational(digits, kBase);
   }
-  template <std::size_t... Index>
-  static void emplaceAlternative(Message& message, std::size_t index, std::index_sequence<Index...> /*all*/) {
-    ((index == Index ? static_cast<void>(message.emplace<Index>()) : static_cast<void>(0)), ...);
-  }
-  void field(Message& message) {
-    std::size_t index = message.index();
-    field(index);
-    if constexpr (kLoading)
-      emplaceAlternative(message, index, std::make_index_sequence<std::variant_size_v<Message>>());
-    std::visit([this](auto& content) { this->field(content); }, message);
-  }
 
   // Structured bindings stop compiling when a type gains a member that is not sent.
-  void field(Donate& x) {
-    auto& [transfer, receiver, below] = x;
-    (*this)(transfer, receiver, below);
-  }
   void field(Restore& x) { (*this)(x.transfer, x.chunk); }
-  void field(Pull& /*x*/) {}
-  void field(Halt& /*x*/) {}
   void field(Finish& x) { (*this)(x.incumbent); }
   void field(Parcel& x) { (*this)(x.transfer, x.entries); }
-  void field(Report& x) {
-    auto& [lower, best, horizon, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason] = x;
-    (*this)(lower, best, horizon, open, stalled, subsets, points, received, ready, short_of_memory, halted, reason);
-  }
   void field(Piece& x) { (*this)(x.chunk, x.last); }
   void field(Failure& x) { (*this)(x.bad_input, x.place, x.message); }
   void field(Summary& x) {
@@ -209,13 +189,43 @@ void unpackAll(std::string_view bytes, T&... values) {
   Fields<InArchive>{archive}(values...);
 }
 
+template <std::size_t... Index>
+void emplaceAlternative(Message& message, std::size_t index, std::index_sequence<Index...> /*all*/) {
+  ((index == Index ? static_cast<void>(message.emplace<Index>()) : static_cast<void>(0)), ...);
+}
+
 }  // namespace
 
-std::string packMessage(const Message& message) { return packAll(message); }
+// The last byte tells the kind. The reports and orders that make up rank 0's load are plain structs, and go as they
+// are, since setting up an archive takes longer than sending them.
+std::string packMessage(const Message& message) {
+  const auto pack = []<class T>(const T& content) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      std::string bytes(sizeof(T), '\0');
+      std::memcpy(bytes.data(), &content, sizeof(T));
+      return bytes;
+    } else {
+      return packAll(content);
+    }
+  };
+  return std::visit(pack, message) + static_cast<char>(message.index());
+}
 
 Message unpackMessage(std::string_view bytes) {
+  const std::size_t kind = bytes.empty() ? std::variant_npos : static_cast<unsigned char>(bytes.back());
+  if (kind >= std::variant_size_v<Message>) throw std::runtime_error("a message is of no known kind");
+  bytes.remove_suffix(1);
+  const auto unpack = [&]<class T>(T& content) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      if (bytes.size() != sizeof(T)) throw std::runtime_error("a message has the wrong length");
+      std::memcpy(&content, bytes.data(), sizeof(T));
+    } else {
+      unpackAll(bytes, content);
+    }
+  };
   Message message;
-  unpackAll(bytes, message);
+  emplaceAlternative(message, kind, std::make_index_sequence<std::variant_size_v<Message>>());
+  std::visit(unpack, message);
   return message;
 }
 
