@@ -7,49 +7,75 @@
 
 #include "../tests/cluster/random_tree.hpp"
 #include "../tests/cluster/simulation.hpp"
+#include "io/file.hpp"
 #include "io/minibex.hpp"
+#include "search/portable_archive.hpp"
+#include "search_trace.hpp"
 
 namespace polybb {
 namespace {
 
-// What no order of search can avoid, given the final incumbent.
-std::uint64_t neededSubsets(const RandomTree& tree, double upper_bound) {
-  const RoundUpward upward;
-  const double closing_bound = Gap().closingBound(upper_bound);
-  std::uint64_t count = 0;
-  for (std::vector stack{tree.root()}; !stack.empty(); ++count) {
-    const RandomTree::Node node = stack.back();
-    stack.pop_back();
-    if (node.lower < closing_bound) std::ranges::copy(tree.children(node), std::back_inserter(stack));
-  }
-  return count;
+constexpr const char* kUsage =
+    "usage: bench_simulated_cluster record TRACE MODEL auto|pbb\n"
+    "       bench_simulated_cluster replay TRACE RANKS SECONDS_PER_MESSAGE SECONDS_PER_BYTE\n"
+    "       bench_simulated_cluster live   TRACE RANKS SECONDS_PER_MESSAGE SECONDS_PER_BYTE MODEL auto|pbb";
+
+Settings settingsFor(const std::string& method) {
+  if (method != "auto" && method != "pbb") throw std::invalid_argument(kUsage);
+  Settings settings;
+  settings.options.method = method == "auto" ? Method::Auto : Method::Pbb;
+  return settings;
 }
 
-void simulateCluster(const std::string& name, int ranks, const SimulatedCosts& costs) {
-  Settings settings;
-  settings.options.method = Method::Pbb;
-  Model model = RandomTree::model();
-  MethodFactory factory = makeMethod;
-  std::optional<RandomTree> tree;
-  if (name.starts_with("tree:")) {
-    tree = RandomTree{.seed = 1, .ratio = std::stod(name.substr(5))};
-    factory = [&](const MethodInputs& /*inputs*/) { return std::make_unique<RandomTreeMethod>(*tree); };
-  } else {
-    std::ifstream file(name);
-    model = parseMinibex(std::string(std::istreambuf_iterator<char>(file), {}), name);
-  }
+void recordTrace(const std::string& path, const Model& model, const Settings& settings) {
+  const RoundUpward upward;
+  PortableWriter writer;
+  writer& TraceRecorder::record(model, settings);
+  writeFile(path, writer.bytes);
+}
 
-  Simulation simulation(model, settings, ranks - 1, costs, 1, factory);
-  simulation.runUntil(kInfinity);
-  const Result result = simulation.takeOutcome().result;
+SearchTrace readTrace(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  const std::string bytes(std::istreambuf_iterator<char>(file), {});
+  SearchTrace trace;
+  PortableReader reader(bytes);
+  reader& trace;
+  return trace;
+}
+
+void printSimulated(const SearchTrace& trace, const Result& result) {
   double idle = 0;
+  std::uint64_t messages = 0;
   for (const RankStatistics& worker : std::span(result.ranks).subspan(1)) idle += worker.idle_seconds;
-  std::cout << fmt::format(R"({{"optimal": {}, "seconds": {}, "subsets": {}, "needed_subsets": {}, )"
-                           R"("worker_idle_share": {}, "rank0_busy_share": {}}})",
+  for (const RankStatistics& rank : result.ranks) messages += rank.messages_sent;
+  std::cout << fmt::format(R"({{"optimal": {}, "seconds": {}, "subsets": {}, "serial_seconds": {}, )"
+                           R"("serial_subsets": {}, "messages": {}, "worker_idle_share": {}, "rank0_busy_share": {}}})",
                            result.status == Status::Optimal, result.seconds, result.subsets,
-                           tree ? neededSubsets(*tree, result.upper_bound) : 0, idle / (ranks - 1) / result.seconds,
+                           trace.set_up_seconds + trace.search_seconds, trace.subsets, messages,
+                           idle / static_cast<double>(result.ranks.size() - 1) / result.seconds,
                            result.ranks[0].busy_seconds / result.seconds)
             << '\n';
+}
+
+// `live` runs the real method at the trace's mean cost, so it also shows the work that a replay cannot know.
+void simulateCluster(const std::vector<std::string>& words) {
+  const SearchTrace trace = readTrace(words[1]);
+  const bool is_live = words[0] == "live";
+  double owed_seconds = is_live ? trace.nodes[0].seconds : 0;
+  const SimulatedCosts costs{.per_subset = is_live ? trace.secondsPerLaterSubset() : 0,
+                             .owed_seconds = &owed_seconds,
+                             .set_up = trace.set_up_seconds,
+                             .per_message = std::stod(words[3]),
+                             .per_byte = std::stod(words[4]),
+                             .worst_delay = 50e-6,
+                             .times_master = true};
+  const Model model = is_live ? parseMinibex(readFile(words[5]), words[5]) : RandomTree::model();
+  const Settings settings = is_live ? settingsFor(words[6]) : Settings();
+  Simulation simulation(model, settings, std::stoi(words[2]) - 1, costs, 1, [&](const MethodInputs& inputs) {
+    return is_live ? makeMethod(inputs) : std::make_unique<TracePlayer>(trace, owed_seconds);
+  });
+  simulation.runUntil(kInfinity);
+  printSimulated(trace, simulation.takeOutcome().result);
 }
 
 }  // namespace
@@ -57,17 +83,15 @@ void simulateCluster(const std::string& name, int ranks, const SimulatedCosts& c
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
-  if (words.size() != 5 || std::stoi(words[1]) < 2) {
-    throw std::invalid_argument(
-        "usage: bench_simulated_cluster MODEL|tree:RATIO RANKS SECONDS_PER_SUBSET SECONDS_PER_MESSAGE "
-        "SECONDS_PER_BYTE");
+  const auto is = [&](const char* step, std::size_t count) { return words.size() == count && words[0] == step; };
+  if (is("record", 4)) {
+    polybb::recordTrace(words[1], polybb::parseMinibex(polybb::readFile(words[2]), words[2]),
+                        polybb::settingsFor(words[3]));
+  } else if ((is("replay", 5) || is("live", 7)) && std::stoi(words[2]) >= 2) {
+    polybb::simulateCluster(words);
+  } else {
+    throw std::invalid_argument(polybb::kUsage);
   }
-  polybb::simulateCluster(words[0], std::stoi(words[1]),
-                          {.per_subset = std::stod(words[2]),
-                           .per_message = std::stod(words[3]),
-                           .per_byte = std::stod(words[4]),
-                           .worst_delay = 50e-6,
-                           .times_master = true});
 } catch (const std::exception& error) {
   std::cerr << fmt::format("{}\n", error.what());
   return 2;
