@@ -20,7 +20,7 @@ BUILD = Path(os.environ.get("POLYBB_BUILD", ROOT / "build")).resolve()
 PATIENCE_SECONDS = 300  # beyond this a run counts as hanging
 MPIRUN = [
     *(os.environ.get("POLYBB_MPIRUN", "mpirun"), "--quiet", "--oversubscribe", "--allow-run-as-root"),
-    *("--bind-to", "none", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
+    *("--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
 ]
 
 Result = dict[str, Any]

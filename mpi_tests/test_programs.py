@@ -1,10 +1,13 @@
 """polybb-mpi under the real mpirun. Each class is one test of ctest."""
 
+import csv
+import json
 import os
 import signal
 import tempfile
 import unittest
 from pathlib import Path
+from xml.dom import minidom
 
 import launch
 
@@ -125,6 +128,25 @@ class Scaling(InFolder):
         figures = dict(zip(header, row, strict=True))
         self.assertAlmostEqual(float(figures["efficiency"]), float(figures["speedup"]) / 2, places=5)
         self.assertIn("work inflation", (self.folder / "scaling.svg").read_text())
+
+    def test_the_names_of_models_stay_text(self):
+        names = {
+            "=1+1": "'=1+1",
+            "1e5": "'1e5",
+            'a,"b"': 'a,"b"',
+            "_$\\bad$ <&-->": "'_$\\bad$ <&-->",
+            "é\udcff\n": "é\ufffd\ufffd",
+        }
+        result = json.dumps(launch.solve(0, SMALL))
+        for name in names:
+            (self.folder / "strong" / name).mkdir(parents=True)
+            for ranks in (0, 1):
+                (self.folder / "strong" / name / f"{ranks}-1.json").write_text(result)
+        done = launch.finish(launch.start([str(launch.ROOT / "slurm/scaling.py"), "report", str(self.folder)]))
+        self.assertEqual(done.returncode, 0, done)
+        with (self.folder / "scaling.csv").open(newline="", encoding="utf-8") as table:
+            self.assertCountEqual([row["model"] for row in csv.DictReader(table)], names.values())
+        self.assertIn("_$\\bad$", minidom.parse(str(self.folder / "scaling.svg")).toxml())
 
 
 if __name__ == "__main__":

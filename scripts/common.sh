@@ -4,7 +4,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 
 # Starts ranks on this machine alone, whoever the user is and however few the cores are.
 # shellcheck disable=SC2034
-local_mpirun=(mpirun --oversubscribe --allow-run-as-root --mca btl "self,vader" --mca oob_tcp_if_include lo)
+local_mpirun=(mpirun --oversubscribe --allow-run-as-root --mca pml ob1 --mca btl "self,vader" --mca oob_tcp_if_include lo)
 
 # Configures build/ with the given CMake options. A new folder is set up for the quickest complete build.
 configure() {

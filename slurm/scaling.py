@@ -61,7 +61,8 @@ def command_of(run: Run, result: Path, args: argparse.Namespace, options: list[s
 
 def submit(script: str, log: Path, sbatch_options: list[str]) -> str:
     """Queues a shell command, and returns the job's number."""
-    sbatch = ["sbatch", "--parsable", "--job-name=polybb-scaling", f"--output={log}", *sbatch_options, "--wrap", script]
+    output = "--output=" + str(log).replace("%", "%%")  # SLURM fills in patterns such as %j
+    sbatch = ["sbatch", "--parsable", "--job-name=polybb-scaling", output, *sbatch_options, "--wrap", script]
     answer = subprocess.run(sbatch, stdout=subprocess.PIPE, text=True, check=False)
     if answer.returncode != 0:
         sys.exit("error: sbatch refused a job; pass what it needs with --sbatch, or use --local")

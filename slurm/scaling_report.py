@@ -74,8 +74,8 @@ def make_row(series: str, model: str, ranks: int, results: list[Result], baselin
         elif series != "weak-budget" and statuses <= {"optimal", "infeasible"}:
             speedup, inflation = time_ratio, work_ratio
     return Row(
-        series=series,
-        model=model,
+        series=printable(series),
+        model=printable(model),
         ranks=ranks,
         workers=workers,
         status="/".join(sorted({result["status"] for result in results})),
@@ -91,6 +91,18 @@ def make_row(series: str, model: str, ranks: int, results: list[Result], baselin
     )
 
 
+def printable(name: str) -> str:
+    """A file's name, without control characters or bytes that are no UTF-8."""
+    return "".join(letter if letter.isprintable() else "\ufffd" for letter in name)
+
+
+def cell(value: str | float | None) -> str | float | None:
+    """A spreadsheet would run a name such as =A1 as a formula, and read 1e5 or 3-4 as a number or a date."""
+    if isinstance(value, str):
+        return value if value[:1].isalpha() else f"'{value}"
+    return round(value, 6) if isinstance(value, float) else value
+
+
 def plot(rows: list[Row], path: Path) -> None:
     """Draws speed-up, efficiency and work inflation against the number of workers."""
     from matplotlib.figure import Figure  # the CSV needs no matplotlib
@@ -103,17 +115,20 @@ def plot(rows: list[Row], path: Path) -> None:
     titles = {"speedup": "speed-up over polybb", "efficiency": "efficiency", "work_inflation": "work inflation"}
     for index, (field, title) in enumerate(titles.items(), start=1):
         axes = figure.add_subplot(1, len(titles), index)
-        axes.plot(counts, counts if field == "speedup" else [1] * len(counts), ":", color="gray", label="ideal")
-        for label, curve in curves.items():
+        axes.plot(counts, counts if field == "speedup" else [1] * len(counts), ":", color="gray")
+        for curve in curves.values():
             known = [row for row in curve if getattr(row, field) is not None]
-            axes.plot([row.workers for row in known], [getattr(row, field) for row in known], "o-", label=label)
+            axes.plot([row.workers for row in known], [getattr(row, field) for row in known], "o-")
         axes.set(title=title, xlabel="workers (ranks - 1)")
         axes.set_xscale("log", base=2)
         axes.set_xticks(counts, [str(count) for count in counts])
         if field == "speedup":
             axes.set_yscale("log", base=2)
             axes.set_yticks(counts, [str(count) for count in counts])
-            axes.legend()
+            # Matplotlib would drop a label that starts with _, and typeset one that holds two $.
+            legend = axes.legend(axes.lines, [""] * len(axes.lines))
+            for text, label in zip(legend.texts, ["ideal", *curves], strict=True):
+                text.set(text=label, parse_math=False)
         else:
             axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     figure.savefig(path)
@@ -129,11 +144,11 @@ def report(folder: Path) -> None:
     ]
     if not rows:
         sys.exit(f"error: {folder} holds no runs of polybb-mpi; they belong at SERIES/MODEL/RANKS-REPEAT.json")
-    with (folder / "scaling.csv").open("w", newline="") as file:
+    with (folder / "scaling.csv").open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, [field.name for field in fields(Row)])
         writer.writeheader()
         for row in rows:
-            writer.writerow({key: round(x, 6) if isinstance(x, float) else x for key, x in asdict(row).items()})
+            writer.writerow({key: cell(value) for key, value in asdict(row).items()})
             if row.speedup is None:
                 print(
                     f"warning: no speed-up for {row.model} on {row.ranks} ranks: the baseline is missing, "
