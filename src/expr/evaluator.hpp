@@ -25,8 +25,6 @@ class Evaluator {
   void gradient(std::span<Interval> gradient);
 
   [[nodiscard]] const Tape& tape() const { return tape_; }
-  // Of every slot, after value().
-  [[nodiscard]] std::span<const Interval> slots() const { return values_; }
 
  private:
   Tape tape_;

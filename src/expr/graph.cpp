@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <map>
 
+#include "numeric/rational_sum.hpp"
+
 namespace polybb {
 namespace {
 
@@ -30,7 +32,11 @@ std::uint32_t Graph::internNumber(const Rational& value) {
   const std::size_t hash = mix(mix(0, value.get_num()), value.get_den());
   const auto id =
       numbers_by_hash_.findOrAdd(hash, numbers_.size(), [&](auto known) { return numbers_[known] == value; });
-  if (id == numbers_.size()) numbers_.push_back(value);
+  if (id == numbers_.size()) {
+    numbers_.push_back(value);
+    // Numbers of ordinary length are reckoned with their nodes.
+    if (const std::size_t bits = bitSize(value); bits > 256) number_bytes_ += bits / 8;
+  }
   return id;
 }
 
@@ -102,18 +108,21 @@ Combination Graph::flatten(NodeId id) const {
 
   // Users come after their operands, so the last pending node has its whole weight, and each is opened once.
   Combination result;
-  std::map<NodeId, Rational> pending{{id, 1}};
+  RationalSum constant;
+  std::map<NodeId, RationalSum> pending;
+  pending[id] += 1;
   while (!pending.empty()) {
     auto last = pending.extract(std::prev(pending.end()));
-    const Rational& weight = last.mapped();
+    Rational weight = std::move(last.mapped()).total();
     if (nodes_[last.key()].op == Op::Sum) {
       const auto stored = storedTerms(nodes_[last.key()]);
-      result.constant += weight * numbers_[stored[0].number];
+      constant += weight * numbers_[stored[0].number];
       for (const StoredTerm& term : stored.subspan(1)) pending[term.node] += weight * numbers_[term.number];
     } else if (weight != 0 || !isTotal(last.key())) {
-      result.terms.push_back({last.key(), std::move(last.mapped())});
+      result.terms.push_back({last.key(), std::move(weight)});
     }
   }
+  result.constant = std::move(constant).total();
   std::ranges::reverse(result.terms);
   return result;
 }
@@ -138,7 +147,8 @@ NodeId Graph::import(const Graph& source, NodeId root, std::span<const NodeId> v
 }
 
 NodeId Graph::rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,
-                      const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function) {
+                      const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function,
+                      const std::function<NodeId(const Combination&)>& build_sum) {
   const std::vector<NodeId> originals = source.cone(root);
   std::vector<NodeId> copies;
   const auto copy_of = [&](NodeId id) { return copies[std::ranges::lower_bound(originals, id) - originals.begin()]; };
@@ -147,7 +157,7 @@ NodeId Graph::rewrite(const Graph& source, NodeId root, const std::function<Node
     if (node.op == Op::Sum) {
       Combination combination = source.termsOf(id);
       for (Combination::Term& term : combination.terms) term.node = copy_of(term.node);
-      copies.push_back(sum(combination));
+      copies.push_back(build_sum ? build_sum(combination) : sum(combination));
     } else if (node.op == Op::Variable) {
       copies.push_back(build_variable(node.a));
     } else if (node.op == Op::Constant || node.op == Op::Pi) {

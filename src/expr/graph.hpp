@@ -94,9 +94,10 @@ class Graph {
   // Builds the expression `root` of `source` here, with `variables[i]` in place of variable i.
   NodeId import(const Graph& source, NodeId root, std::span<const NodeId> variables);
   // The same, through build_variable(index) and, for unary and binary nodes, build_function(node, a, b), which
-  // takes the arguments of rebuild().
+  // takes the arguments of rebuild(). Sums go through build_sum(), if it is given.
   NodeId rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,
-                 const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function);
+                 const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function,
+                 const std::function<NodeId(const Combination&)>& build_sum = {});
 
  private:
   // A Sum's first stored term holds its constant.

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "expr/graph.hpp"
+#include "numeric/rational_sum.hpp"
 
 namespace polybb {
 namespace {
@@ -80,27 +81,28 @@ std::pair<NodeId, long> Graph::splitPower(NodeId id) const {
 }
 
 NodeId Graph::sum(const Combination& combination) {
-  Rational offset = combination.constant;
+  RationalSum constants(combination.constant);
   std::vector<StoredTerm> terms;
   terms.reserve(combination.terms.size());
   for (const auto& [node, coefficient] : combination.terms) {
     if (const Rational* value = rational(node)) {
-      offset += coefficient * *value;
+      constants += coefficient * *value;
     } else {
       const auto [inner, factor] = splitFactor(node);
       terms.push_back({inner, productOf(internNumber(coefficient), factor)});
     }
   }
   std::ranges::sort(terms, {}, &StoredTerm::node);
+  const Rational offset = std::move(constants).total();
 
   const auto first = static_cast<std::uint32_t>(terms_.size());
   terms_.push_back({0, internNumber(offset)});
   for (auto it = terms.begin(); it != terms.end();) {
     StoredTerm merged = *it++;
     if (it != terms.end() && it->node == merged.node) {
-      Rational total = numbers_[merged.number];
+      RationalSum total(numbers_[merged.number]);
       for (; it != terms.end() && it->node == merged.node; ++it) total += numbers_[it->number];
-      merged.number = internNumber(total);
+      merged.number = internNumber(std::move(total).total());
     }
     if (merged.number != kZero || !isTotal(merged.node)) terms_.push_back(merged);
   }

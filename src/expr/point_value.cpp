@@ -3,29 +3,73 @@
 #include "expr/evaluator.hpp"
 
 namespace polybb {
+namespace {
 
-// Building the expression on constants folds all that is rational; intervals take what is left.
-std::optional<Interval> valueAt(const Graph& graph, NodeId root, const ExactPoint& point) {
-  Formula folded;
-  folded.root = folded.graph.rewrite(
-      graph, root, [&](std::uint32_t index) { return folded.graph.constant(point.at(index)); },
-      [&](NodeId node, NodeId a, NodeId b) {
-        const Rational* base = folded.graph.rational(a);
-        const Rational* exponent = folded.graph.rational(b);
-        if (graph[node].op != Op::Power || (base != nullptr && *base == 0 && exponent == nullptr)) {
-          return folded.graph.rebuild(graph, node, a, b);
-        }
-        // A variable exponent that happens to be an integer does not admit a negative base, nor 0^0.
-        if (base != nullptr && *base == 0) return folded.graph.scale(0, folded.graph.unary(Op::Log, b));
-        if (base != nullptr && *base > 0 && exponent != nullptr && abs(*exponent) < 1000) {
-          return folded.graph.power(a, b);
-        }
-        return folded.graph.unary(Op::Exp, folded.graph.multiply(b, folded.graph.unary(Op::Log, a)));
-      });
+// Exact sums of many fractions, and many high powers, would take time and memory out of all proportion to the formula.
+constexpr std::size_t kMostBitsAddedBySum = 400'000;
+constexpr std::size_t kSpareFoldingBytes = std::size_t{32} << 20U;
+
+class TooLargeToFold : public std::exception {};
+
+// Building the expression on constants folds all that is rational.
+class Folder {
+ public:
+  explicit Folder(const Graph& source) : source_(source) {}
+
+  Formula fold(NodeId root, const ExactPoint& point) && {
+    const NodeId result = graph_.rewrite(
+        source_, root, [&](std::uint32_t index) { return graph_.constant(point.at(index)); },
+        [&](NodeId node, NodeId a, NodeId b) { return withinBudget(function(node, a, b)); },
+        [&](const Combination& combination) { return withinBudget(sum(combination)); });
+    return {std::move(graph_), result};
+  }
+
+ private:
+  [[nodiscard]] NodeId withinBudget(NodeId built) const {
+    if (graph_.bytes() > kSpareFoldingBytes + 4 * source_.bytes()) throw TooLargeToFold();
+    return built;
+  }
+
+  NodeId function(NodeId node, NodeId a, NodeId b) {
+    const Rational* base = graph_.rational(a);
+    const Rational* exponent = graph_.rational(b);
+    if (source_[node].op != Op::Power || (base != nullptr && *base == 0 && exponent == nullptr)) {
+      return graph_.rebuild(source_, node, a, b);
+    }
+    // A variable exponent that happens to be an integer does not admit a negative base, nor 0^0.
+    if (base != nullptr && *base == 0) return graph_.scale(0, graph_.unary(Op::Log, b));
+    if (base != nullptr && *base > 0 && exponent != nullptr && abs(*exponent) < 1000) return graph_.power(a, b);
+    return graph_.unary(Op::Exp, graph_.multiply(b, graph_.unary(Op::Log, a)));
+  }
+
+  NodeId sum(const Combination& combination) {
+    const std::size_t most_bits = bitSize(combination.constant) + kMostBitsAddedBySum;
+    Combination rest{combination.constant, {}};
+    for (const Combination::Term& term : combination.terms) {
+      if (const Rational* value = graph_.rational(term.node)) {
+        rest.constant += term.coefficient * *value;
+        if (bitSize(rest.constant) > most_bits) throw TooLargeToFold();
+      } else {
+        rest.terms.push_back(term);
+      }
+    }
+    return graph_.sum(rest);
+  }
+
+  const Graph& source_;
+  Graph graph_;
+};
+
+}  // namespace
+
+std::optional<Interval> valueAt(const Graph& graph, NodeId root, const ExactPoint& point) try {
+  const Formula folded = Folder(graph).fold(root, point);
   const RoundUpward upward;
   Evaluator evaluator(transcribe(folded, 0));
   const Interval value = evaluator.value({});
   return evaluator.isDefined() ? std::optional(value) : std::nullopt;
+} catch (const TooLargeToFold&) {
+  return std::nullopt;
 }
 
 }  // namespace polybb

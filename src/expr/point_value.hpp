@@ -7,7 +7,8 @@
 namespace polybb {
 
 // Encloses the value of `root` at an exact point, staying in rationals for as long as it can. Nothing unless the
-// expression is proved to be defined there. Constant expressions take an empty point. Works in any rounding mode.
+// expression is proved to be defined there, and nothing if the rationals grow huge. Constant expressions take an
+// empty point. Works in any rounding mode.
 std::optional<Interval> valueAt(const Graph& graph, NodeId root, const ExactPoint& point);
 
 }  // namespace polybb

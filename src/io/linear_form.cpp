@@ -4,11 +4,19 @@
 #include <map>
 
 #include "expr/point_value.hpp"
+#include "numeric/rational_sum.hpp"
 
 namespace polybb {
 namespace {
 
-void addProduct(Ball& sum, const Ball& a, const Ball& b) {
+struct BallSum {
+  RationalSum centre;
+  RationalSum radius;
+
+  Ball total() && { return {std::move(centre).total(), std::move(radius).total()}; }
+};
+
+void addProduct(BallSum& sum, const Ball& a, const Ball& b) {
   sum.centre += a.centre * b.centre;
   if (a.radius != 0 || b.radius != 0) sum.radius += abs(a.centre) * b.radius + a.radius * (abs(b.centre) + b.radius);
 }
@@ -36,12 +44,14 @@ class LinearExpansion {
   LinearExpansion(const Graph& graph, NotLinear& why) : graph_(graph), why_(why) {}
 
   std::optional<LinearForm> of(NodeId root) {
-    weights_[root].centre = 1;
+    weights_[root].centre += 1;
     while (!weights_.empty()) {
       auto entry = weights_.extract(std::prev(weights_.end()));
       why_ = NotLinear::UndefinedConstant;
-      if (!shorten(entry.mapped()) || !expand(entry.key(), entry.mapped())) return std::nullopt;
+      Ball weight = std::move(entry.mapped()).total();
+      if (!shorten(weight) || !expand(entry.key(), weight)) return std::nullopt;
     }
+    form_.constant = std::move(constant_).total();
     std::ranges::sort(form_.terms, {}, &LinearForm::Term::variable);
     return std::move(form_);
   }
@@ -49,7 +59,7 @@ class LinearExpansion {
  private:
   bool expand(NodeId id, Ball& weight) {
     if (weight.centre == 0 && weight.radius == 0 && graph_.isTotal(id)) return true;
-    if (!graph_.hasVariables(id)) return addTo(form_.constant, weight, constantValue(graph_, id));
+    if (!graph_.hasVariables(id)) return addTo(constant_, weight, constantValue(graph_, id));
     const Graph::Node& node = graph_[id];
     if (node.op == Op::Variable) {
       form_.terms.push_back({node.a, std::move(weight)});
@@ -57,7 +67,7 @@ class LinearExpansion {
     }
     if (node.op == Op::Sum) {
       Combination sum = graph_.termsOf(id);
-      addProduct(form_.constant, weight, {std::move(sum.constant), 0});
+      addProduct(constant_, weight, {std::move(sum.constant), 0});
       for (Combination::Term& term : sum.terms)
         addProduct(weights_[term.node], weight, {std::move(term.coefficient), 0});
       return true;
@@ -74,14 +84,15 @@ class LinearExpansion {
     return false;
   }
 
-  static bool addTo(Ball& sum, const Ball& weight, const std::optional<Ball>& factor) {
+  static bool addTo(BallSum& sum, const Ball& weight, const std::optional<Ball>& factor) {
     if (factor) addProduct(sum, weight, *factor);
     return factor.has_value();
   }
 
   const Graph& graph_;
   NotLinear& why_;
-  std::map<NodeId, Ball> weights_;
+  std::map<NodeId, BallSum> weights_;
+  BallSum constant_;
   LinearForm form_;
 };
 

@@ -53,6 +53,27 @@ TEST(Graph, KeepsAnUndefinedPartThatCancels) {
   }
 }
 
+TEST(Graph, CountsLongNumbersInItsMemory) {
+  Graph graph;
+  graph.scale(Rational(Integer(1) << 80'000U), graph.variable(0));
+  EXPECT_GT(graph.bytes(), 10'000);
+}
+
+TEST(ValueAt, GivesUpOnRationalsThatOutgrowTheFormula) {
+  const auto sum_of_powers = [](int count, int exponent) {
+    Graph graph;
+    Combination sum;
+    for (int i = 1; i <= count; ++i) {
+      sum.terms.push_back({graph.power(graph.sum({i, {{graph.variable(0), 1}}}), graph.constant(exponent)), 1});
+    }
+    return valueAt(graph, graph.sum(sum), {Rational(0.1)});
+  };
+  EXPECT_TRUE(sum_of_powers(2'000, -1));
+  EXPECT_TRUE(sum_of_powers(20'000, 2));
+  EXPECT_FALSE(sum_of_powers(20'000, -1)) << "one huge denominator";
+  EXPECT_FALSE(sum_of_powers(20'000, 500)) << "many long numbers";
+}
+
 TEST(Graph, SharesEqualSubexpressions) {
   Graph graph;
   const NodeId x = graph.variable(0);

@@ -1,8 +1,11 @@
 #include "methods/auto/reformulation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <utility>
+
+#include "numeric/rational_sum.hpp"
 
 namespace polybb {
 namespace {
@@ -208,7 +211,8 @@ class Reformulation {
   // Repeated measurements in a least-squares fit become one square.
   Combination mergeSquares(const Combination& total) {
     std::map<NodeId, std::vector<const Combination::Term*>> squares;
-    Combination result{total.constant, {}};
+    Combination result;
+    RationalSum constant(total.constant);
     for (const auto& term : total.terms) {
       const Graph::Node node = graph_[term.node];
       if (node.op == Op::IntegerPower && *graph_.rational(node.b) == 2) {
@@ -218,23 +222,24 @@ class Reformulation {
       }
     }
     for (const auto& [form, terms] : squares) {
-      Rational quadratic;
-      Rational half_linear;
-      Rational constant;
+      std::array<RationalSum, 3> sums;
       for (const auto* term : terms.size() > 1 ? std::span(terms) : std::span(terms).first(0)) {
         const Factored base = factored(graph_[term->node].a);
-        quadratic += term->coefficient * base.factor * base.factor;
-        half_linear += term->coefficient * base.factor * base.constant;
-        constant += term->coefficient * base.constant * base.constant;
+        sums[2] += term->coefficient * base.factor * base.factor;
+        sums[1] += term->coefficient * base.factor * base.constant;
+        sums[0] += term->coefficient * base.constant * base.constant;
       }
+      const Rational quadratic = std::move(sums[2]).total();
       if (quadratic == 0) {
         for (const auto* term : terms) result.terms.push_back(*term);
         continue;
       }
+      const Rational half_linear = std::move(sums[1]).total();
       const Rational shift = half_linear / quadratic;
       result.terms.push_back({graph_.power(graph_.sum({shift, {{form, 1}}}), graph_.constant(2)), quadratic});
-      result.constant += constant - half_linear * shift;
+      constant += std::move(sums[0]).total() - half_linear * shift;
     }
+    result.constant = std::move(constant).total();
     return result;
   }
 
