@@ -67,6 +67,11 @@ inline double widthOf(const Interval& x) { return x.upper() - x.lower(); }
 inline double clampTo(const Interval& x, double point) { return std::min(std::max(point, x.lower()), x.upper()); }
 // A point of a bounded interval, near its middle.
 inline double midpoint(const Interval& x) { return clampTo(x, 0.5 * x.lower() + 0.5 * x.upper()); }
+inline std::vector<double> midpoints(const Box& box) {
+  std::vector<double> point(box.size());
+  std::ranges::transform(box, point.begin(), midpoint);
+  return point;
+}
 // The greatest distance from `centre`, rounded up.
 inline double reachFrom(const Interval& x, double centre) { return std::max(centre - x.lower(), x.upper() - centre); }
 

@@ -52,7 +52,7 @@ void Search::step() {
 // Covering is sound for a subset of any origin: its hull in the model's variables, with any weights left free,
 // holds all of its points.
 void Search::branch(const Entry& entry) {
-  if (entry.layout == layout_) {
+  if (entry.layout == layout_ && method_->canExpand(entry.subset)) {
     method_->expand(entry.subset, frontier_);
     return;
   }

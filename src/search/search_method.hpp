@@ -20,6 +20,9 @@ class SearchMethod {
   // (Without all_minimizers, auto may keep just one of several.)
   virtual void expand(const Subset& subset, Frontier& frontier) = 0;
 
+  // Whether expand() can take the subset: a stored one may hold any numbers. If not, its hull is covered.
+  [[nodiscard]] virtual bool canExpand(const Subset& /*subset*/) const { return true; }
+
   // Identifies the meaning of the numbers inside this method's subsets for this model. A stored subset of another
   // layout is taken up by covering its hull.
   [[nodiscard]] virtual std::uint64_t layout() const = 0;

@@ -179,6 +179,49 @@ TEST_F(RunAlone, StoredCheckpointsResumeWithEveryMethod) {
   EXPECT_GE(samples, kAllMethods.size());
 }
 
+// Gives one of the subset's indices or sizes a value that the model does not have.
+void misnumber(Subset& subset, std::size_t which) {
+  constexpr std::uint32_t kBeyond = 1U << 30U;
+  if (auto* polytope = std::get_if<Polytope>(&subset.shape)) {
+    (which % 2 == 0 ? polytope->face : polytope->planes).push_back({.number = kBeyond});
+    return;
+  }
+  auto& region = std::get<Region>(subset.shape);
+  if (which % 4 == 0) region.split_quantity = kBeyond;
+  if (which % 4 == 1) region.split_facets = {kBeyond};
+  if (which % 4 == 2) region.restrictions.push_back({kBeyond, Interval(0.0)});
+  if (which % 4 == 3) region.box.emplace_back(0.0);
+}
+
+TEST_F(RunAlone, AStoredSubsetWithUnknownNumbersIsTakenUpByItsHull) {
+  for (std::size_t trial = 0; trial < 4 * kAllMethods.size(); ++trial) {
+    options_.method = kAllMethods[trial / 4];
+    options_.abs_gap = 0.1;
+    options_.checkpoint_path = checkpoint_;
+    options_.resume_path.clear();
+    solve(twoWells());
+
+    CheckpointReader reader(checkpoint_);
+    CheckpointWriter writer(checkpoint_);
+    ASSERT_GT(reader.subsetsLeft(), 0);
+    while (reader.chunksLeft() > 0) {
+      for (Entry& entry : decodeChunk(reader.takeLowest(), 2)) {
+        misnumber(entry.subset, trial);
+        const std::array<const Entry*, 1> one{&entry};
+        std::span<const Entry* const> unwritten = one;
+        writer.add(encodeChunk(unwritten, 2, 1));
+      }
+    }
+    writer.commit(reader.summary());
+
+    options_.abs_gap = 1e-12;
+    options_.resume_path = std::exchange(options_.checkpoint_path, "");
+    const Result result = solve(twoWells());
+    EXPECT_EQ(result.status, Status::Optimal) << trial;
+    expectValidForTwoWells(result);
+  }
+}
+
 TEST_F(RunAlone, ACheckpointFitsItsModelInAnyWordingAndNoOther) {
   options_.checkpoint_path = checkpoint_;
   solve("variables x in [0, 1]; y in [0, 1]; minimize x^3 - x*y; constraints x + y <= 1; end");

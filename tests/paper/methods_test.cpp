@@ -183,6 +183,22 @@ TEST(Pbb, HasFiniteBoundsBeforeItListsTheVerticesOfALargeSet) {
   EXPECT_THROW(method->expand(whole, frontier), Stopped);
 }
 
+TEST(EveryMethod, CanBeStoppedWithinItsFirstSubsetIfTheObjectiveIsLong) {
+  const RoundUpward rounding;
+  const Model model = parseMinibex("variables x in [0, 9]; minimize sum(i=1:5000, sin(x + i)/i); end", "test");
+  for (const Method kind : {Method::Auto, Method::Pbb, Method::Sbb, Method::Ibblc}) {
+    const Settings settings = settingsFor(kind);
+    Watchdog watchdog;
+    const FeasibleSet set(model.domain, watchdog);
+    const auto method = makeMethod({model, set, settings, watchdog});
+    watchdog = Watchdog(
+        [](std::size_t more_bytes) { return more_bytes == 0 ? std::optional(Status::TimeLimit) : std::nullopt; });
+    Frontier frontier(model, {});
+    EXPECT_THROW(method->cover(set.box(), -kInfinity, frontier), Stopped);
+    EXPECT_EQ(frontier.points, 0);
+  }
+}
+
 TEST(Pbb, EvaluatesAVertexOnlyOnce) {
   const RoundUpward rounding;
   const Model model = parseMinibex("variables x in [0, 1]; y in [0, 1]; minimize x + y; end", "test");

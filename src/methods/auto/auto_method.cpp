@@ -5,8 +5,6 @@
 namespace polybb {
 namespace {
 
-// In place of a quantity to split.
-constexpr std::uint32_t kByBlocks = std::numeric_limits<std::uint32_t>::max();
 // Raise this when a field of Region gets another meaning.
 constexpr std::uint64_t kRegionRevision = 1;
 
@@ -25,7 +23,7 @@ class AutoMethod final : public SearchMethod {
       if (isEmpty(region.box[i])) return;
     }
     if (is_root) examiner_.scout().explore(frontier);
-    std::vector<double> reference = midpoint(region.box);
+    std::vector<double> reference = midpoints(region.box);
     examine({lower, kInfinity, std::move(region), {}}, std::move(reference), is_root, frontier);
   }
 
@@ -47,6 +45,11 @@ class AutoMethod final : public SearchMethod {
     }
   }
 
+  [[nodiscard]] bool canExpand(const Subset& subset) const override {
+    const auto* region = std::get_if<Region>(&subset.shape);
+    return region != nullptr && examiner_.knowsNumbersIn(*region);
+  }
+
   [[nodiscard]] std::uint64_t layout() const override { return examiner_.numbering() + kRegionRevision; }
 
  private:
@@ -55,7 +58,7 @@ class AutoMethod final : public SearchMethod {
     subset.lower = std::max(subset.lower, Blocks(inputs_).searchApart(region.box, frontier));
     if (subset.lower == kInfinity || std::ranges::any_of(region.box, isEmpty)) return;
     region.split_quantity = 0;
-    std::vector<double> reference = midpoint(region.box);
+    std::vector<double> reference = midpoints(region.box);
     examine(std::move(subset), std::move(reference), false, frontier);
   }
 

@@ -104,7 +104,7 @@ double Blocks::searchApart(Box& box, Frontier& frontier) const {
   Settings settings = inputs_.settings;
   settings.disabled_techniques |= static_cast<std::uint32_t>(Technique::Blocks);
   double lower = enclose(constant_).lower();
-  std::vector<double> best = midpoint(box);
+  std::vector<double> best = midpoints(box);
 
   for (const Block& block : blocks_) {
     const Model model = modelOf(block);

@@ -31,9 +31,11 @@ double approximate(const Interval& x) { return 0.5 * x.lower() + 0.5 * x.upper()
 
 }  // namespace
 
-Curve::Curve(Tape tape, std::size_t cache_size) {
+Curve::Curve(Tape tape, std::size_t cache_size, Watchdog& watchdog) {
   if (tape.steps.size() == 2 && isUnary(tape.steps[1].op)) elementary_ = tape.functions[0];
-  if (!elementary_ || !neverInflects(*elementary_)) profile_ = std::make_unique<Profile>(std::move(tape), cache_size);
+  if (!elementary_ || !neverInflects(*elementary_)) {
+    profile_ = std::make_unique<Profile>(std::move(tape), cache_size, watchdog);
+  }
 }
 
 bool Curve::neverInflects(const Unary& function) {

@@ -13,7 +13,7 @@ namespace polybb {
 class Curve {
  public:
   // `tape` has one variable.
-  Curve(Tape tape, std::size_t cache_size);
+  Curve(Tape tape, std::size_t cache_size, Watchdog& watchdog);
 
   // Whether the function needs no Profile on any interval.
   static bool neverInflects(const Unary& function);

@@ -62,6 +62,16 @@ Examiner::Examiner(const MethodInputs& inputs, Techniques techniques)
       numbering_(findNumbering(inputs.set.box())),
       reports_boxes_(inputs.settings.options.all_minimizers) {}
 
+bool Examiner::knowsNumbersIn(const Region& region) const {
+  const auto is_quantity = [&](std::uint32_t slot) { return slot < structure_.slotCount(); };
+  const auto& limits = region.restrictions;
+  return region.box.size() == set_.variableCount() &&
+         (region.split_quantity == kByBlocks || is_quantity(region.split_quantity)) &&
+         std::ranges::all_of(limits, is_quantity, &Region::Restriction::quantity) &&
+         std::ranges::is_sorted(limits, {}, &Region::Restriction::quantity) &&
+         std::ranges::all_of(region.split_facets, [&](std::uint32_t facet) { return rules_.isFacet(facet); });
+}
+
 // Hashes the steps, and their values at a point that has no symmetry.
 std::uint64_t Examiner::findNumbering(const Box& box) {
   std::vector<double> probe;
@@ -130,7 +140,7 @@ Examiner::Verdict Examiner::tryCandidate(Visit& visit) {
   if (has_solution_) {
     relaxation_.solution(visit.region, frame_, candidate_);
   } else {
-    candidate_ = midpoint(visit.region.box);
+    candidate_ = midpoints(visit.region.box);
   }
   candidate_value_ = point_model_.value(candidate_);
   ++visit.frontier.points;

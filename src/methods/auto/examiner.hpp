@@ -6,6 +6,9 @@
 
 namespace polybb {
 
+// In place of a quantity to split.
+inline constexpr std::uint32_t kByBlocks = std::numeric_limits<std::uint32_t>::max();
+
 // Applies auto's techniques to one region, cheapest first, for as long as they keep shrinking it.
 class Examiner {
  public:
@@ -14,6 +17,9 @@ class Examiner {
   // Narrows the subset's region, raises its bound and chooses how to divide it. Returns Open if it is to be kept.
   // `reference` is a guess at the best point. The whole feasible set, `is_root`, gets more effort.
   Fate examine(Subset& subset, std::vector<double> reference, bool is_root, Frontier& frontier);
+
+  // Whether the region names only variables, quantities and facets that exist.
+  [[nodiscard]] bool knowsNumbersIn(const Region& region) const;
 
   [[nodiscard]] const OptimalityRules& rules() const { return rules_; }
   [[nodiscard]] Scout& scout() { return scout_; }

@@ -8,13 +8,6 @@
 
 namespace polybb {
 
-inline std::vector<double> midpoint(const Box& box) {
-  std::vector<double> point;
-  point.reserve(box.size());
-  for (const Interval& side : box) point.push_back(midpoint(side));
-  return point;
-}
-
 // Coordinates for one box: x = centre + radius * d with every d in [-1, 1]. Only the free variables get a d, in
 // the order of `free`; the others are too narrow to matter, and count as constant intervals.
 struct Frame {

@@ -126,6 +126,7 @@ double LocalSearch::descend(std::vector<double>& x, double target, double tolera
   held_.clear();
   bool has_moved = true;
   for (int step = 0; step < kMostSteps && !std::isnan(value) && damping < kMostDamping; ++step) {
+    watchdog_.poll(model_.slots().size() * (20 + x.size()));
     if (has_moved && !takeDerivatives(x)) break;
     const std::size_t held_before = held_.size();
     const auto predicted = findStep(x, damping);

@@ -20,6 +20,7 @@ class OptimalityRules {
   using Choice = std::array<std::uint32_t, 2>;
   [[nodiscard]] const std::vector<Choice>& choices() const { return choices_; }
 
+  [[nodiscard]] bool isFacet(std::uint32_t facet) const { return facet < facets_.size(); }
   // Returns false if the region has no point on the facet.
   bool restrictTo(Region& region, std::uint32_t facet) const;
   [[nodiscard]] bool mayLieOn(const Region& region, std::uint32_t facet) const;

@@ -54,10 +54,15 @@ Interval rangeOfArc(const Interval& left, const Interval& right, const Interval&
 
 }  // namespace
 
-Profile::Profile(Tape tape, std::size_t cache_size)
-    : tape_(std::move(tape)), jets_(tape_.steps.size()), values_(tape_.steps.size()), cache_size_(cache_size) {}
+Profile::Profile(Tape tape, std::size_t cache_size, Watchdog& watchdog)
+    : tape_(std::move(tape)),
+      jets_(tape_.steps.size()),
+      values_(tape_.steps.size()),
+      cache_size_(cache_size),
+      watchdog_(watchdog) {}
 
 Jet Profile::jetOn(const Interval& u) {
+  watchdog_.poll(100 * jets_.size());
   jets_[0] = {u, Interval(1.0), Interval(0.0)};
   for (std::size_t slot = 1; slot < jets_.size(); ++slot) {
     const Tape::Step& step = tape_.steps[slot];
@@ -79,6 +84,7 @@ Jet Profile::jetOn(const Interval& u) {
 }
 
 Interval Profile::valueOn(const Interval& u) {
+  watchdog_.poll(20 * values_.size());
   values_[0] = u;
   return tape_.fill(values_);
 }

@@ -4,6 +4,7 @@
 
 #include "expr/tape.hpp"
 #include "methods/auto/fit.hpp"
+#include "support/watchdog.hpp"
 
 namespace polybb {
 
@@ -12,7 +13,7 @@ namespace polybb {
 class Profile {
  public:
   // `tape` has one variable. `cache_size` is a power of two.
-  Profile(Tape tape, std::size_t cache_size);
+  Profile(Tape tape, std::size_t cache_size, Watchdog& watchdog);
 
   // The value is empty if the function is defined nowhere on `u`.
   Jet jetOn(const Interval& u);
@@ -55,6 +56,7 @@ class Profile {
   std::size_t cache_size_;
   std::vector<Piece> cache_;
   std::vector<Piece> pieces_;
+  Watchdog& watchdog_;
 };
 
 }  // namespace polybb

@@ -51,7 +51,7 @@ void Scout::improve(bool is_feasible, Frontier& frontier) {
 }
 
 void Scout::explore(Frontier& frontier) {
-  x_ = midpoint(set_.box());
+  x_ = midpoints(set_.box());
   improve(false, frontier);
 }
 

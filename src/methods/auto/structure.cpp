@@ -44,7 +44,7 @@ class StructureFinder {
 
     // All caches together stay within a few megabytes.
     const std::size_t cache_size = std::clamp<std::size_t>(std::bit_floor(32768 / (curves_.size() + 1)), 1, 1024);
-    for (Tape& curve : curves_) result_.curves.emplace_back(std::move(curve), cache_size);
+    for (Tape& curve : curves_) result_.curves.emplace_back(std::move(curve), cache_size, watchdog_);
     return std::move(result_);
   }
 

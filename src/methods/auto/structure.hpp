@@ -22,7 +22,8 @@ struct Structure {
 };
 
 // Takes the monomials of the objective into the polynomial, and makes one curve of each part that depends on a
-// single quantity. The result equals `objective` on `box`. Needs RoundUpward.
+// single quantity. The result equals `objective` on `box`. Needs RoundUpward. The watchdog must
+// outlive it.
 Structure findStructure(const Formula& objective, const Box& box, Techniques techniques, Watchdog& watchdog);
 
 }  // namespace polybb

@@ -35,6 +35,8 @@ class FirstOrderBounds {
   // On the hull.
   [[nodiscard]] const Box& gradient() const { return gradient_; }
   Interval value(std::span<const Interval> box) { return evaluator_.value(box); }
+  // For the watchdog.
+  [[nodiscard]] std::size_t workOfOneBound() const { return 20 * evaluator_.tape().steps.size(); }
 
  private:
   Evaluator evaluator_;

@@ -3,7 +3,6 @@
 #include "methods/methods.hpp"
 #include "methods/paper/box_constraints.hpp"
 #include "methods/paper/first_order.hpp"
-#include "polybb/error.hpp"
 
 namespace polybb {
 namespace {
@@ -14,7 +13,8 @@ class Ibblc final : public SearchMethod {
  public:
   explicit Ibblc(const MethodInputs& inputs)
       : constraints_(inputs.model.domain, inputs.set, inputs.watchdog),
-        bounds_(inputs.model, inputs.set.variableCount()) {}
+        bounds_(inputs.model, inputs.set.variableCount()),
+        watchdog_(inputs.watchdog) {}
 
   void cover(const Box& box, double lower, Frontier& frontier) override {
     Box part = constraints_.outerBox();
@@ -24,9 +24,6 @@ class Ibblc final : public SearchMethod {
 
   void expand(const Subset& subset, Frontier& frontier) override {
     Box left = subset.hull();
-    if (left.size() != constraints_.outerBox().size()) {
-      throw InputError("", "a stored subset does not belong to this model; resume from another checkpoint");
-    }
     for (const std::size_t i : widestFirst(left)) {
       const Interval side = left[i];
       const double middle = midpoint(side);
@@ -40,6 +37,11 @@ class Ibblc final : public SearchMethod {
       return;
     }
     frontier.stall(subset);
+  }
+
+  [[nodiscard]] bool canExpand(const Subset& subset) const override {
+    const auto* region = std::get_if<Region>(&subset.shape);
+    return region != nullptr && region->box.size() == constraints_.outerBox().size();
   }
 
   [[nodiscard]] std::uint64_t layout() const override { return 0x6962626c6331; }  // "ibblc1"
@@ -61,6 +63,7 @@ class Ibblc final : public SearchMethod {
     Box direction;
     // Each further round has fixed another variable.
     for (;;) {
+      watchdog_.poll(bounds_.workOfOneBound());
       ++frontier.subsets;
       if (const auto fate = bound(subset, current, frontier)) {
         frontier.record(subset, *fate);
@@ -96,6 +99,7 @@ class Ibblc final : public SearchMethod {
 
   BoxConstraints constraints_;
   FirstOrderBounds bounds_;
+  Watchdog& watchdog_;
 };
 
 }  // namespace

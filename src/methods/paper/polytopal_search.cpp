@@ -5,7 +5,6 @@
 #include "geometry/cut.hpp"
 #include "geometry/feasible_polytope.hpp"
 #include "methods/paper/descent.hpp"
-#include "polybb/error.hpp"
 
 namespace polybb {
 namespace {
@@ -14,16 +13,6 @@ namespace {
 constexpr std::size_t kMostBytesOfVertexValues = std::size_t{8} << 20U;
 
 constexpr std::size_t kVariablesForSlowEnumeration = 8;
-
-const Polytope& polytopeIn(const Subset& subset, const PlaneTable& table) {
-  const auto& polytope = std::get<Polytope>(subset.shape);
-  const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table.size(); };
-  if (polytope.variable_count != table.variableCount() || !std::ranges::all_of(polytope.face, is_known) ||
-      !std::ranges::all_of(polytope.planes, is_known)) {
-    throw InputError("", "a stored subset does not belong to this model; resume from another checkpoint");
-  }
-  return polytope;
-}
 
 }  // namespace
 
@@ -46,10 +35,8 @@ void PolytopalSearch::cover(const Box& box, double lower, Frontier& frontier) {
   whole.lower = lower;
   std::get<Region>(whole.shape).box = box;
   if (bounds_.boundOnHull(whole, box, frontier)) return;
-  std::vector<double> middle(box.size());
-  std::ranges::transform(box, middle.begin(), midpoint);
   ++frontier.points;
-  if (const auto point = inputs_.set.pointNear(middle, watchdog())) frontier.offer(*point);
+  if (const auto point = inputs_.set.pointNear(midpoints(box), watchdog())) frontier.offer(*point);
   frontier.keep(std::move(whole));
 }
 
@@ -64,12 +51,20 @@ void PolytopalSearch::coverExplicitly(const Box& box, double lower, Frontier& fr
   if (part) forEachPiece(std::move(*part), [&](Polytope piece) { admit(std::move(piece), lower, frontier); });
 }
 
+bool PolytopalSearch::canExpand(const Subset& subset) const {
+  const auto* polytope = std::get_if<Polytope>(&subset.shape);
+  if (polytope == nullptr) return true;  // it stands for the whole feasible set
+  const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table_.size(); };
+  return polytope->variable_count == table_.variableCount() && std::ranges::all_of(polytope->face, is_known) &&
+         std::ranges::all_of(polytope->planes, is_known);
+}
+
 void PolytopalSearch::expand(const Subset& subset, Frontier& frontier) {
   if (std::holds_alternative<Region>(subset.shape)) {
     coverExplicitly(inputs_.set.box(), subset.lower, frontier);
     return;
   }
-  const Polytope& polytope = polytopeIn(subset, table_);
+  const auto& polytope = std::get<Polytope>(subset.shape);
   if (subset.gradient.size() == polytope.variable_count &&
       tryToReduce(subset, centreOf(polytope, hullOf(polytope)), subset.gradient, frontier)) {
     return;
@@ -117,7 +112,7 @@ void PolytopalSearch::admit(Polytope polytope, double lower, Frontier& frontier)
 
 std::optional<Box> PolytopalSearch::bound(Subset& subset, Frontier& frontier) {
   const auto& polytope = std::get<Polytope>(subset.shape);
-  watchdog().poll(20 * polytope.coordinates.size());
+  watchdog().poll(20 * polytope.coordinates.size() + bounds_.workOfOneBound());
   if (polytope.dimension == 0) {
     settleVertex(std::exchange(subset, {}), frontier);
     return std::nullopt;

@@ -14,6 +14,7 @@ class PolytopalSearch : public SearchMethod {
  public:
   void cover(const Box& box, double lower, Frontier& frontier) final;
   void expand(const Subset& subset, Frontier& frontier) final;
+  [[nodiscard]] bool canExpand(const Subset& subset) const final;
   std::vector<std::string> describe(const Incumbent& incumbent) final;
 
  protected:
