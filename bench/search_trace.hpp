@@ -9,13 +9,13 @@
 
 namespace polybb {
 
-// The tree of one real search, with what each step cost. Replaying it takes seconds, on any number of ranks.
+// The tree of one real search, and what it cost. Replaying it takes seconds, on any number of ranks.
 struct SearchTrace {
   struct Node {
     double lower = -kInfinity;
     std::uint32_t bytes = 0;
-    // Of its expansion. No subsets and no seconds: the search closed it first.
-    double seconds = 0;
+    // The rest is about its expansion, unless the search closed it first.
+    bool was_expanded = false;
     double incumbent = kInfinity;  // if that step improved it
     std::uint32_t subsets = 0;
     std::uint32_t first_child = 0;
@@ -23,22 +23,23 @@ struct SearchTrace {
 
     template <class Archive>
     void serialize(Archive& archive, unsigned /*version*/) {
-      archive& lower& bytes& seconds& incumbent& subsets& first_child& children;
+      archive& lower& bytes& was_expanded& incumbent& subsets& first_child& children;
     }
   };
 
   std::vector<Node> nodes;  // the first is the whole feasible set
   double set_up_seconds = 0;
-  double search_seconds = 0;
+  double first_step_seconds = 0;
+  double later_seconds = 0;
   std::uint64_t subsets = 0;
 
   [[nodiscard]] double secondsPerLaterSubset() const {
-    return (search_seconds - nodes[0].seconds) / static_cast<double>(std::max<std::uint64_t>(1, subsets - 1));
+    return later_seconds / static_cast<double>(std::max<std::uint64_t>(1, subsets - 1));
   }
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    archive& nodes& set_up_seconds& search_seconds& subsets;
+    archive& nodes& set_up_seconds& first_step_seconds& later_seconds& subsets;
   }
 };
 
@@ -58,7 +59,10 @@ class TraceRecorder final : public SearchMethod {
     search.add(Entry::ofHull(set.box(), -kInfinity));
     trace.nodes.resize(1);
     trace.set_up_seconds = recorder.lap();
+    search.step();
+    trace.first_step_seconds = recorder.lap();
     while (!search.open().empty()) search.step();
+    trace.later_seconds = recorder.lap();
     trace.subsets = search.frontier().subsets;
     recorder.method_.reset();
     return std::move(trace);
@@ -85,8 +89,7 @@ class TraceRecorder final : public SearchMethod {
     const double upper_before = frontier.upperBound();
     step();
     SearchTrace::Node& node = trace_.nodes[expanded];
-    node.seconds = lap();
-    trace_.search_seconds += node.seconds;
+    node.was_expanded = true;
     node.subsets = static_cast<std::uint32_t>(frontier.subsets - subsets_before);
     node.incumbent = frontier.upperBound() < upper_before ? frontier.upperBound() : kInfinity;
     node.first_child = static_cast<std::uint32_t>(trace_.nodes.size());
@@ -95,7 +98,6 @@ class TraceRecorder final : public SearchMethod {
       node_at_[storageOf(child)] = static_cast<std::uint32_t>(trace_.nodes.size());
       trace_.nodes.push_back({.lower = child.lower, .bytes = static_cast<std::uint32_t>(child.heapBytes())});
     }
-    lap();  // the trace's own growth is no cost of the search
   }
 
   double lap() {
@@ -109,31 +111,29 @@ class TraceRecorder final : public SearchMethod {
   std::chrono::steady_clock::time_point lap_start_ = std::chrono::steady_clock::now();
 };
 
-// Plays a trace back, with subsets of the recorded sizes, and adds each step's recorded cost to `owed_seconds`.
+// Plays a trace back, with subsets of the recorded sizes.
 class TracePlayer final : public SearchMethod {
  public:
-  TracePlayer(const SearchTrace& trace, double& owed_seconds) : trace_(trace), owed_seconds_(owed_seconds) {}
+  explicit TracePlayer(const SearchTrace& trace) : trace_(trace) {}
 
   void cover(const Box& /*box*/, double /*lower*/, Frontier& frontier) override { play(trace_.nodes[0], frontier); }
   void expand(const Subset& subset, Frontier& frontier) override {
     const std::uint32_t index = std::get<Region>(subset.shape).split_quantity;
-    if (trace_.nodes[index].seconds > 0) return play(trace_.nodes[index], frontier);
+    if (trace_.nodes[index].was_expanded) return play(trace_.nodes[index], frontier);
     // The recorded search was spared this subset by an incumbent that has yet to arrive here. At worst, its tree
     // grows until then.
     for (int child = 0; child < 2; ++child) frontier.keep(subsetOf(index, std::nextafter(subset.lower, kInfinity)));
     frontier.subsets += 2;
-    owed_seconds_ += 2 * trace_.secondsPerLaterSubset();
   }
   [[nodiscard]] std::uint64_t layout() const override { return 1; }
 
  private:
-  void play(const SearchTrace::Node& node, Frontier& frontier) {
+  void play(const SearchTrace::Node& node, Frontier& frontier) const {
     frontier.adopt({node.incumbent, {0.5}});
     for (std::uint32_t child = node.first_child; child < node.first_child + node.children; ++child) {
       frontier.keep(subsetOf(child, trace_.nodes[child].lower));
     }
     frontier.subsets += node.subsets;
-    owed_seconds_ += node.seconds;
   }
 
   [[nodiscard]] Subset subsetOf(std::uint32_t index, double lower) const {
@@ -145,7 +145,6 @@ class TracePlayer final : public SearchMethod {
   }
 
   const SearchTrace& trace_;
-  double& owed_seconds_;
 };
 
 }  // namespace polybb

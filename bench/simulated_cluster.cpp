@@ -51,19 +51,18 @@ void printSimulated(const SearchTrace& trace, const Result& result) {
   std::cout << fmt::format(R"({{"optimal": {}, "seconds": {}, "subsets": {}, "serial_seconds": {}, )"
                            R"("serial_subsets": {}, "messages": {}, "worker_idle_share": {}, "rank0_busy_share": {}}})",
                            result.status == Status::Optimal, result.seconds, result.subsets,
-                           trace.set_up_seconds + trace.search_seconds, trace.subsets, messages,
-                           idle / static_cast<double>(result.ranks.size() - 1) / result.seconds,
+                           trace.set_up_seconds + trace.first_step_seconds + trace.later_seconds, trace.subsets,
+                           messages, idle / static_cast<double>(result.ranks.size() - 1) / result.seconds,
                            result.ranks[0].busy_seconds / result.seconds)
             << '\n';
 }
 
-// `live` runs the real method at the trace's mean cost, so it also shows the work that a replay cannot know.
+// Subsets cost the trace's mean. `live` runs the real method, so it also shows the work that a replay cannot know.
 void simulateCluster(const std::vector<std::string>& words) {
   const SearchTrace trace = readTrace(words[1]);
   const bool is_live = words[0] == "live";
-  double owed_seconds = is_live ? trace.nodes[0].seconds : 0;
-  const SimulatedCosts costs{.per_subset = is_live ? trace.secondsPerLaterSubset() : 0,
-                             .owed_seconds = &owed_seconds,
+  const SimulatedCosts costs{.per_subset = trace.secondsPerLaterSubset(),
+                             .first_step = trace.first_step_seconds,
                              .set_up = trace.set_up_seconds,
                              .per_message = std::stod(words[3]),
                              .per_byte = std::stod(words[4]),
@@ -72,7 +71,7 @@ void simulateCluster(const std::vector<std::string>& words) {
   const Model model = is_live ? parseMinibex(readFile(words[5]), words[5]) : RandomTree::model();
   const Settings settings = is_live ? settingsFor(words[6]) : Settings();
   Simulation simulation(model, settings, std::stoi(words[2]) - 1, costs, 1, [&](const MethodInputs& inputs) {
-    return is_live ? makeMethod(inputs) : std::make_unique<TracePlayer>(trace, owed_seconds);
+    return is_live ? makeMethod(inputs) : std::make_unique<TracePlayer>(trace);
   });
   simulation.runUntil(kInfinity);
   printSimulated(trace, simulation.takeOutcome().result);

@@ -5,7 +5,6 @@
 #include <map>
 #include <queue>
 #include <random>
-#include <utility>
 
 #include "cluster/master.hpp"
 #include "cluster/pacing.hpp"
@@ -16,8 +15,7 @@ namespace polybb {
 // In seconds of virtual time.
 struct SimulatedCosts {
   double per_subset = 10e-6;  // generated
-  // What a method adds here during a step is charged too.
-  double* owed_seconds = nullptr;
+  double first_step = 0;      // besides its subsets
   double set_up = 1e-3;
   double per_message = 3e-6;  // at each end
   double per_byte = 0.5e-9;   // at each end
@@ -135,6 +133,7 @@ class Simulation {
     TimedMethod(std::unique_ptr<SearchMethod> method, Rank& rank) : method_(std::move(method)), rank_(rank) {}
     void cover(const Box& box, double lower, Frontier& frontier) override {
       method_->cover(box, lower, frontier);
+      rank_.spend(rank_.simulation.costs_.first_step);
       charge(frontier);
     }
     void expand(const Subset& subset, Frontier& frontier) override {
@@ -145,9 +144,7 @@ class Simulation {
 
    private:
     void charge(const Frontier& frontier) {
-      const SimulatedCosts& costs = rank_.simulation.costs_;
-      rank_.spend(costs.per_subset * static_cast<double>(frontier.subsets - charged_));
-      if (costs.owed_seconds != nullptr) rank_.spend(std::exchange(*costs.owed_seconds, 0));
+      rank_.spend(rank_.simulation.costs_.per_subset * static_cast<double>(frontier.subsets - charged_));
       charged_ = frontier.subsets;
     }
 
