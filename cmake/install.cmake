@@ -36,7 +36,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION math)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # Only programs that link the library need these.
-  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libgmp-dev, libmpfr-dev, pkg-config")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libgmp-dev, libmpfr-dev, zlib1g-dev, pkg-config")
   if(POLYBB_MPI)
     set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
     set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libopenmpi-dev, libboost-mpi-dev, libboost-serialization-dev")

@@ -3,7 +3,7 @@ function(polybb_compile_settings target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF INTERPROCEDURAL_OPTIMIZATION OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
-  target_include_directories(${target} SYSTEM PRIVATE ${Boost_INCLUDE_DIRS} ${POLYBB_GMP_INCLUDE_DIRS}
+  target_include_directories(${target} SYSTEM PRIVATE ${Boost_INCLUDE_DIRS} ${POLYBB_C_LIBS_INCLUDE_DIRS}
                              $<TARGET_PROPERTY:fmt::fmt,INTERFACE_INCLUDE_DIRECTORIES>)
   target_compile_definitions(${target} PRIVATE BOOST_ALL_NO_LIB FMT_SHARED)
   # The enclosures are proofs only if each operation is done as written, in the rounding mode of the moment.
@@ -28,7 +28,7 @@ endfunction()
 # For programs that use our internal headers.
 function(polybb_configure target)
   polybb_compile_settings(${target})
-  target_link_libraries(${target} PRIVATE fmt::fmt PkgConfig::POLYBB_GMP)
+  target_link_libraries(${target} PRIVATE fmt::fmt PkgConfig::POLYBB_C_LIBS)
 endfunction()
 
 # With CMAKE_UNITY_BUILD, compiles a folder's files a dozen at a time. Only within a folder are local names unique.
@@ -61,7 +61,7 @@ function(polybb_layer name)
   set_target_properties(polybb_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_compile_options(polybb_${name} PRIVATE -fno-semantic-interposition)
   list(TRANSFORM ARGN PREPEND polybb_)
-  target_link_libraries(polybb_${name} PUBLIC ${ARGN} PRIVATE PkgConfig::POLYBB_GMP Threads::Threads)
+  target_link_libraries(polybb_${name} PUBLIC ${ARGN} PRIVATE PkgConfig::POLYBB_C_LIBS Threads::Threads)
   if(name MATCHES "_mpi$")
     target_link_libraries(polybb_${name} PUBLIC MPI::MPI_CXX PRIVATE Boost::mpi Boost::serialization)
     set_property(GLOBAL APPEND PROPERTY POLYBB_MPI_LAYERS polybb_${name})

@@ -1,9 +1,9 @@
 #include "search/checkpoint.hpp"
 
 #include <fmt/core.h>
+#include <zlib.h>
 
 #include <algorithm>
-#include <boost/crc.hpp>
 #include <cerrno>
 #include <fstream>
 #include <sstream>
@@ -20,10 +20,13 @@ constexpr std::uint32_t kChunkRecord = 1;
 constexpr std::uint32_t kSummaryRecord = 2;
 
 std::uint32_t recordChecksum(std::string_view head, std::string_view payload) {
-  boost::crc_32_type crc;
-  crc.process_bytes(head.data(), head.size());
-  crc.process_bytes(payload.data(), payload.size());
-  return crc.checksum();
+  uLong crc = 0;
+  for (const std::string_view part : {head, payload}) {
+    // A null pointer would make zlib start afresh.
+    if (!part.empty())
+      crc = crc32_z(crc, static_cast<const Bytef*>(static_cast<const void*>(part.data())), part.size());
+  }
+  return static_cast<std::uint32_t>(crc);
 }
 
 template <class... Fields>
