@@ -1,5 +1,7 @@
 #include "methods/auto/scout.hpp"
 
+#include <boost/container_hash/hash.hpp>
+
 namespace polybb {
 namespace {
 
@@ -56,6 +58,8 @@ void Scout::explore(Frontier& frontier) {
 }
 
 void Scout::consider(const std::vector<double>& x, double value, bool is_feasible, Frontier& frontier) {
+  // A search that begins below the root is one of many, or a resumed one, and should not repeat the others' starts.
+  if (considered_ == 0 && searches_ == 0) random_.seed(boost::hash_value(x) % std::minstd_rand::modulus);
   ++considered_;
   if ((is_feasible && isWorthProving(value, frontier)) || frontier.upperBound() == kInfinity) {
     if (distrust_ == 0) {
