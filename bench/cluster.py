@@ -20,10 +20,11 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from pathlib import Path
 from statistics import median
+
+from time_slices import SlicedCommand, run_in_turns
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "mpi_tests"))
 import launch
@@ -45,31 +46,41 @@ def generated(name: str) -> tuple[Path, Fraction]:
     return path, Fraction(re.findall(r"The minimum is (\S+),", text)[0])
 
 
-def measure(model: Path, minimum: Fraction, method: str, ranks: int) -> launch.Result:
-    """Solves and checks; adds the whole command's seconds and rank 0's processor seconds."""
-    words = [str(model), "--method", method, "--json", "-"]
-    line = launch.command(ranks, words)
-    times = STORE / "times"
-    if ranks:
-        program = [str(launch.BUILD / "polybb-mpi"), *words]
-        timed = ["bash", "-c", '"$@"; code=$?; times >"$0"; exit $code', str(times), *program]
-        line = [*launch.MPIRUN, "-n", "1", *timed, ":", "-n", str(ranks - 1), *program]
-    start = time.monotonic()
-    result = launch.result_of(launch.start(line))
-    result["wall"] = time.monotonic() - start
-    if ranks:
-        result["rank0_cpu"] = sum(60 * int(m) + float(s) for m, s in re.findall(r"(\d+)m([\d.]+)s", times.read_text()))
+def solver(model: Path, method: str, ranks: int) -> SlicedCommand:
+    """Under MPI, rank 0 leaves its processor time in a file."""
+    words = [str(model), "--method", method, "--quiet", "--json", "-"]
+    if not ranks:
+        return SlicedCommand(launch.command(ranks, words))
+    program = [str(launch.BUILD / "polybb-mpi"), *words]
+    timed = ["bash", "-c", '"$@"; code=$?; times >"$0"; exit $code', str(STORE / f"times-{ranks}"), *program]
+    return SlicedCommand([*launch.MPIRUN, "-n", "1", *timed, ":", "-n", str(ranks - 1), *program])
+
+
+def outcome(command: SlicedCommand, minimum: Fraction) -> launch.Result:
+    """Checks a finished solver's answer; adds the whole command's seconds and rank 0's processor seconds."""
+    result = launch.result_of(command.process) if command.process else {}
     if result["status"] != "optimal" or not result["lower_bound"] <= minimum <= result["upper_bound"]:
         raise AssertionError(result)
+    result["wall"] = command.seconds
+    if len(result["ranks"]) > 1:
+        times = (STORE / f"times-{len(result['ranks'])}").read_text()
+        result["rank0_cpu"] = sum(60 * int(m) + float(s) for m, s in re.findall(r"(\d+)m([\d.]+)s", times))
     return result
 
 
+def measure(model: Path, minimum: Fraction, method: str, ranks: int) -> launch.Result:
+    """One run with the machine to itself."""
+    command = solver(model, method, ranks)
+    run_in_turns([([command], launch.PATIENCE_SECONDS)])
+    return outcome(command, minimum)
+
+
 def speed_round(name: str, method: str) -> dict[str, float]:
-    """Ratios of whole commands that run one straight after the other."""
+    """Ratios of whole commands. Three ranks get shorter turns, so that all end at about the same time."""
     model, minimum = generated(name)
-    two, alone, three = (measure(model, minimum, method, ranks) for ranks in (2, 0, 3))
-    with ThreadPoolExecutor() as pool:
-        twins = list(pool.map(lambda _: measure(model, minimum, method, 0), range(2)))
+    commands = [solver(model, method, ranks) for ranks in (2, 0, 3, 0, 0)]
+    run_in_turns([(commands[:1], 0.8), (commands[1:2], 0.8), (commands[2:3], 0.42), (commands[3:], 0.85)])
+    two, alone, three, *twins = (outcome(command, minimum) for command in commands)
     return {
         "seconds of polybb": alone["wall"],
         "subsets of polybb": alone["subsets"],
@@ -77,7 +88,6 @@ def speed_round(name: str, method: str) -> dict[str, float]:
         "speed-up of 3 ranks": alone["wall"] / three["wall"],
         "speed-up of two separate polybb": sum(alone["wall"] / twin["wall"] for twin in twins),
         "subsets of 3 ranks": three["subsets"] / alone["subsets"],
-        "idle share of their workers": max(rank["idle_seconds"] for rank in three["ranks"][1:]) / three["seconds"],
         "rank 0's share of a core": three["rank0_cpu"] / three["wall"],
     }
 
