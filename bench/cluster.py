@@ -31,7 +31,7 @@ import launch
 
 # For instances/generate.py: family, dimension, and the dimension of the minimizer's face.
 MODELS = {"auto": ["cutcube-9-4", "simplex-16-16", "tilted-8-4"], "pbb": ["cross-6-2", "tilted-5-4", "simplex-7-6"]}
-STORE = launch.BUILD / "cluster-runs"
+STORE: Path = launch.BUILD / "cluster-runs"
 SECONDS_PER_BYTE = 2e-9  # assumed, at each end
 PBB = ("--method", "pbb")
 

@@ -36,7 +36,7 @@ class Worker {
   void handle(const Restore& restore);
   void handle(Parcel& parcel);
   void handle(const Pull& pull);
-  void handle(const Halt& halt);
+  void handle(const Halt& order);
   void handle(Finish& finish);
 
   void setUp();
