@@ -71,7 +71,7 @@ def outcome(command: SlicedCommand, minimum: Fraction) -> launch.Result:
 def measure(model: Path, minimum: Fraction, method: str, ranks: int) -> launch.Result:
     """One run with the machine to itself."""
     command = solver(model, method, ranks)
-    run_in_turns([([command], launch.PATIENCE_SECONDS)])
+    run_in_turns([([command], launch.PATIENCE_SECONDS)], launch.PATIENCE_SECONDS)
     return outcome(command, minimum)
 
 
@@ -79,7 +79,8 @@ def speed_round(name: str, method: str) -> dict[str, float]:
     """Ratios of whole commands. Three ranks get shorter turns, so that all end at about the same time."""
     model, minimum = generated(name)
     commands = [solver(model, method, ranks) for ranks in (2, 0, 3, 0, 0)]
-    run_in_turns([(commands[:1], 0.8), (commands[1:2], 0.8), (commands[2:3], 0.42), (commands[3:], 0.85)])
+    turns = [(commands[:1], 0.8), (commands[1:2], 0.8), (commands[2:3], 0.42), (commands[3:], 0.85)]
+    run_in_turns(turns, launch.PATIENCE_SECONDS)
     two, alone, three, *twins = (outcome(command, minimum) for command in commands)
     return {
         "seconds of polybb": alone["wall"],

@@ -24,14 +24,15 @@ class SlicedCommand:
         """Whether it has ended."""
         return self.process is not None and self.process.poll() is not None
 
-    def proceed(self) -> None:
-        """Starts or continues it."""
+    def proceed(self) -> int:
+        """Starts or continues it, and returns its process number."""
         if self.process is None:
             pipe = subprocess.PIPE
             self.process = subprocess.Popen(
                 self.words, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, text=True, start_new_session=True
             )
         self.send(signal.SIGCONT)
+        return self.process.pid
 
     def pause(self) -> None:
         """Stops all of its session, since mpirun gives each rank a process group of its own."""
@@ -55,8 +56,7 @@ def take_turn(commands: list[SlicedCommand], seconds: float) -> None:
     running = {}
     for command in commands:
         if not command.is_done():
-            command.proceed()
-            running[os.pidfd_open(command.process.pid if command.process else 0)] = command
+            running[os.pidfd_open(command.proceed())] = command
     while running:
         ended = select.select(list(running), [], [], max(0, start + seconds - time.monotonic()))[0]
         for descriptor in ended or list(running):
@@ -67,13 +67,15 @@ def take_turn(commands: list[SlicedCommand], seconds: float) -> None:
             os.close(descriptor)
 
 
-def run_in_turns(turns: list[tuple[list[SlicedCommand], float]]) -> None:
-    """Repeats the turns, each of some commands for some seconds, until all have ended."""
+def run_in_turns(turns: list[tuple[list[SlicedCommand], float]], patience: float) -> None:
+    """Repeats the turns, each of some commands for some seconds, until all have ended or one has used `patience`."""
     commands = [command for group, _ in turns for command in group]
     try:
         while not all(command.is_done() for command in commands):
             for group, seconds in turns:
                 take_turn(group, seconds)
+            if hanging := [command.words for command in commands if command.seconds >= patience]:
+                raise TimeoutError(hanging)
     finally:
         for command in commands:
             if not command.is_done():
