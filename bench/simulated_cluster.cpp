@@ -45,14 +45,12 @@ SearchTrace readTrace(const std::string& path) {
 
 void printSimulated(const SearchTrace& trace, const Result& result) {
   double idle = 0;
-  std::uint64_t messages = 0;
   for (const RankStatistics& worker : std::span(result.ranks).subspan(1)) idle += worker.idle_seconds;
-  for (const RankStatistics& rank : result.ranks) messages += rank.messages_sent;
   std::cout << fmt::format(R"({{"optimal": {}, "seconds": {}, "subsets": {}, "serial_seconds": {}, )"
-                           R"("serial_subsets": {}, "messages": {}, "worker_idle_share": {}, "rank0_busy_share": {}}})",
+                           R"("serial_subsets": {}, "worker_idle_share": {}, "rank0_busy_share": {}}})",
                            result.status == Status::Optimal, result.seconds, result.subsets,
                            trace.set_up_seconds + trace.first_step_seconds + trace.later_seconds, trace.subsets,
-                           messages, idle / static_cast<double>(result.ranks.size() - 1) / result.seconds,
+                           idle / static_cast<double>(result.ranks.size() - 1) / result.seconds,
                            result.ranks[0].busy_seconds / result.seconds)
             << '\n';
 }

@@ -1,7 +1,6 @@
 #include "methods/auto/reformulation.hpp"
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <utility>
 
@@ -222,22 +221,24 @@ class Reformulation {
       }
     }
     for (const auto& [form, terms] : squares) {
-      std::array<RationalSum, 3> sums;
+      RationalSum quadratic_parts;
+      RationalSum half_linear_parts;
+      RationalSum constant_parts;
       for (const auto* term : terms.size() > 1 ? std::span(terms) : std::span(terms).first(0)) {
         const Factored base = factored(graph_[term->node].a);
-        sums[2] += term->coefficient * base.factor * base.factor;
-        sums[1] += term->coefficient * base.factor * base.constant;
-        sums[0] += term->coefficient * base.constant * base.constant;
+        quadratic_parts += term->coefficient * base.factor * base.factor;
+        half_linear_parts += term->coefficient * base.factor * base.constant;
+        constant_parts += term->coefficient * base.constant * base.constant;
       }
-      const Rational quadratic = std::move(sums[2]).total();
+      const Rational quadratic = std::move(quadratic_parts).total();
       if (quadratic == 0) {
         for (const auto* term : terms) result.terms.push_back(*term);
         continue;
       }
-      const Rational half_linear = std::move(sums[1]).total();
+      const Rational half_linear = std::move(half_linear_parts).total();
       const Rational shift = half_linear / quadratic;
       result.terms.push_back({graph_.power(graph_.sum({shift, {{form, 1}}}), graph_.constant(2)), quadratic});
-      constant += std::move(sums[0]).total() - half_linear * shift;
+      constant += std::move(constant_parts).total() - half_linear * shift;
     }
     result.constant = std::move(constant).total();
     return result;
