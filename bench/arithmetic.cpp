@@ -5,7 +5,7 @@
 #include <boost/numeric/interval.hpp>
 
 #include "expr/evaluator.hpp"
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 #include "numeric/kernels.hpp"
 
 namespace polybb {

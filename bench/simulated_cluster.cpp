@@ -7,9 +7,9 @@
 
 #include "../tests/cluster/random_tree.hpp"
 #include "../tests/cluster/simulation.hpp"
-#include "io/file.hpp"
-#include "io/minibex.hpp"
-#include "search/portable_archive.hpp"
+#include "checkpoint/portable_archive.hpp"
+#include "io/read/minibex.hpp"
+#include "io/text/file.hpp"
 #include "search_trace.hpp"
 
 namespace polybb {

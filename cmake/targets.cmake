@@ -47,7 +47,17 @@ function(polybb_group_sources target)
   endforeach()
 endfunction()
 
-# polybb_layer(NAME BELOW...): the library polybb_NAME from src/NAME, on top of the layers named after it.
+# polybb_check_includes(PART...): makes the build fail if a part of src/ includes from one that is named after it.
+function(polybb_check_includes)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/*.[ch]pp)
+  set(script ${PROJECT_SOURCE_DIR}/cmake/check_includes.cmake)
+  add_custom_command(OUTPUT includes.checked DEPENDS ${files} ${script} COMMENT "Checking the order of includes" VERBATIM
+                     COMMAND ${CMAKE_COMMAND} -DSOURCES=${CMAKE_CURRENT_SOURCE_DIR} "-DORDER=${ARGN}" -P ${script}
+                     COMMAND ${CMAKE_COMMAND} -E touch includes.checked)
+  add_custom_target(polybb_include_order DEPENDS includes.checked)
+endfunction()
+
+# polybb_layer(NAME BELOW...): the library polybb_NAME from src/NAME, with / for _, on top of the layers named after it.
 # A layer's folder mpi/ is the layer NAME_mpi. Files named main*.cpp belong to programs.
 function(polybb_layer name)
   string(REPLACE "_" "/" folder ${name})
@@ -56,6 +66,7 @@ function(polybb_layer name)
   list(FILTER sources EXCLUDE REGEX "^(mpi/|main)")
   list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/src/${folder}/)
   add_library(polybb_${name} STATIC ${sources})
+  add_dependencies(polybb_${name} polybb_include_order)
   polybb_compile_settings(polybb_${name})
   polybb_group_sources(polybb_${name} ${sources})
   set_target_properties(polybb_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -1,6 +1,6 @@
 foreach(format minibex nl cdd checkpoint)
   add_executable(fuzz_${format} ${format}.cpp)
   polybb_configure(fuzz_${format})
-  target_link_libraries(fuzz_${format} PRIVATE polybb_io)
+  target_link_libraries(fuzz_${format} PRIVATE polybb_io_write polybb_checkpoint)
   target_link_options(fuzz_${format} PRIVATE -fsanitize=fuzzer)
 endforeach()

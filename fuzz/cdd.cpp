@@ -1,4 +1,4 @@
-#include "io/cdd.hpp"
+#include "io/read/cdd.hpp"
 
 #include "reader.hpp"
 

@@ -1,4 +1,4 @@
-#include "search/checkpoint.hpp"
+#include "checkpoint/checkpoint.hpp"
 
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>

@@ -1,4 +1,4 @@
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 
 #include "reader.hpp"
 

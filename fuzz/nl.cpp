@@ -1,4 +1,4 @@
-#include "io/nl.hpp"
+#include "io/read/nl.hpp"
 
 #include "reader.hpp"
 

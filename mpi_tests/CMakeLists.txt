@@ -5,7 +5,7 @@ add_executable(test_transport transport_test.cpp)
 polybb_configure(test_transport)
 target_compile_definitions(test_transport PRIVATE POLYBB_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(test_transport PRIVATE -O1)
-target_link_libraries(test_transport PRIVATE polybb_cluster_mpi polybb_io GTest::gtest)
+target_link_libraries(test_transport PRIVATE polybb_cluster_mpi polybb_io_write GTest::gtest)
 add_test(NAME Mpi.Transport
          COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root --mca btl self,vader
                  --mca oob_tcp_if_include lo -n 4 $<TARGET_FILE:test_transport> --gtest_brief=1)

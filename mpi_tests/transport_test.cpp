@@ -4,11 +4,11 @@
 #include <filesystem>
 #include <fstream>
 
+#include "checkpoint/fingerprint.hpp"
 #include "cluster/mpi/run_mpi.hpp"
 #include "cluster/mpi/wire.hpp"
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 #include "polybb/error.hpp"
-#include "search/fingerprint.hpp"
 
 namespace polybb {
 namespace {

@@ -1,14 +1,40 @@
-# A layer includes only from the layers above it.
+# A part includes only from those above it.
+polybb_check_includes(
+  support
+  numeric
+  expr
+  qp
+  geometry
+  io/text
+  model
+  search
+  checkpoint
+  methods/paper
+  methods/auto
+  methods
+  cluster
+  cluster/mpi
+  io/read
+  io/write
+  api
+  api/mpi
+  cli)
+
 polybb_layer(support)
 polybb_layer(numeric support)
 polybb_layer(expr numeric)
+polybb_layer(qp numeric)
 polybb_layer(geometry expr)
-polybb_layer(search geometry)
-polybb_layer(methods search)
-polybb_layer(cluster methods)
-polybb_layer(io search)
-polybb_layer(api io cluster)
-polybb_layer(cli io cluster)
+polybb_layer(io_text numeric)
+polybb_layer(model geometry io_text)
+polybb_layer(search model)
+polybb_layer(checkpoint search)
+polybb_layer(methods search qp)
+polybb_layer(cluster methods checkpoint)
+polybb_layer(io_read model)
+polybb_layer(io_write io_read search)
+polybb_layer(api io_write cluster)
+polybb_layer(cli io_write cluster)
 if(POLYBB_MPI)
   polybb_layer(cluster_mpi cluster)
   polybb_layer(api_mpi api cluster_mpi)

@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "io/model_builder.hpp"
+#include "model/model_builder.hpp"
 #include "polybb/problem.hpp"
 
 namespace polybb {

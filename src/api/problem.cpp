@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "api/internals.hpp"
-#include "io/minibex.hpp"
-#include "io/model_file.hpp"
-#include "io/text.hpp"
+#include "io/read/minibex.hpp"
+#include "io/read/model_file.hpp"
+#include "io/text/text.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {

@@ -9,7 +9,7 @@
 #include <array>
 
 #include "cli/ampl_options.hpp"
-#include "io/text.hpp"
+#include "io/text/text.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {

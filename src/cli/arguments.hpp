@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/model_builder.hpp"
+#include "model/model_builder.hpp"
 #include "search/settings.hpp"
 
 namespace polybb {

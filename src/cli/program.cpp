@@ -9,11 +9,11 @@
 #include <system_error>
 
 #include "cli/arguments.hpp"
-#include "io/file.hpp"
-#include "io/model_file.hpp"
-#include "io/output.hpp"
-#include "io/plot.hpp"
-#include "io/text.hpp"
+#include "io/read/model_file.hpp"
+#include "io/text/file.hpp"
+#include "io/text/text.hpp"
+#include "io/write/output.hpp"
+#include "io/write/plot.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
@@ -201,7 +201,7 @@ class Invocation {
     const auto message = [&] { return solverMessage(nameAndVersion(), options, result); };
     write(arguments_.json_path, [&] { return formatJson(model, options, result); });
     write(arguments_.sol_path, [&] { return formatSol(nl_header_, message(), result); });
-    write(arguments_.plot_path, [&] { return plotSvg(model, outcome); });
+    write(arguments_.plot_path, [&] { return plotSvg(model, outcome.partition.value_or(Partition()), result.x); });
     if (arguments_.json_path != "-") {
       write("-", [&] { return arguments_.sol_path.empty() ? formatReport(model, options, result) : message() + '\n'; });
     }

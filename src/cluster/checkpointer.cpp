@@ -2,7 +2,7 @@
 
 #include <system_error>
 
-#include "search/fingerprint.hpp"
+#include "checkpoint/fingerprint.hpp"
 
 namespace polybb {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "checkpoint/checkpoint.hpp"
 #include "cluster/host.hpp"
 #include "cluster/ledger.hpp"
-#include "search/checkpoint.hpp"
 #include "search/settings.hpp"
 
 namespace polybb {

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "checkpoint/portable_archive.hpp"
 #include "cluster/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/final_list.hpp"
-#include "search/portable_archive.hpp"
 
 namespace polybb {
 namespace {

@@ -5,8 +5,8 @@
 #include <variant>
 #include <vector>
 
+#include "checkpoint/chunk.hpp"
 #include "polybb/result.hpp"
-#include "search/chunk.hpp"
 #include "search/frontier.hpp"
 
 // The protocol. It assumes only what MPI promises: messages from one sender to one receiver arrive in order.

@@ -3,8 +3,8 @@
 #include <chrono>
 #include <memory>
 
+#include "model/model.hpp"
 #include "polybb/result.hpp"
-#include "search/model.hpp"
 #include "search/partition.hpp"
 #include "search/settings.hpp"
 

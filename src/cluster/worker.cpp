@@ -1,10 +1,10 @@
 #include "cluster/worker.hpp"
 
+#include "checkpoint/checkpoint.hpp"
+#include "checkpoint/fingerprint.hpp"
+#include "checkpoint/portable_archive.hpp"
 #include "cluster/pacing.hpp"
-#include "search/checkpoint.hpp"
 #include "search/final_list.hpp"
-#include "search/fingerprint.hpp"
-#include "search/portable_archive.hpp"
 
 namespace polybb {
 namespace {

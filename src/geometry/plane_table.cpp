@@ -4,6 +4,8 @@
 
 #include "geometry/echelon.hpp"
 
+#include "support/hash.hpp"
+
 namespace polybb {
 namespace {
 
@@ -129,10 +131,8 @@ void PlaneTable::add(std::span<const LinearConstraint::Term> terms, const Range&
 }
 
 std::uint64_t PlaneTable::checksum() const {
-  std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a
-  const auto mix = [&hash](const std::string& text) {
-    for (const char c : text) hash = (hash ^ static_cast<unsigned char>(c)) * 0x100000001b3;
-  };
+  std::uint64_t hash = kEmptyChecksum;
+  const auto mix = [&hash](const std::string& text) { hash = polybb::checksum(text, hash); };
   for (const Halfspace& row : rows_) {
     for (const auto& term : row.terms()) mix(fmt::format("{}x{} ", term.coefficient.get_str(), term.variable));
     mix(fmt::format("{}{};", row.isEquation() ? '=' : '<', row.bound().get_str()));

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "expr/evaluator.hpp"
+#include "model/model.hpp"
 #include "search/gap.hpp"
-#include "search/model.hpp"
 #include "search/partition.hpp"
 #include "search/subset.hpp"
 

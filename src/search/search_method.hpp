@@ -1,10 +1,21 @@
 #pragma once
 
+#include <memory>
 #include <string>
 
+#include "geometry/feasible_set.hpp"
 #include "search/frontier.hpp"
+#include "search/settings.hpp"
 
 namespace polybb {
+
+// What every method is made from. All of it must outlive the method.
+struct MethodInputs {
+  const Model& model;
+  const FeasibleSet& set;  // not empty, and built with facetLimit()
+  const Settings& settings;
+  Watchdog& watchdog;
+};
 
 // How subsets are bounded, reduced and divided. Everything here needs RoundUpward, and may throw Stopped, after
 // which the caller drops what that call put into the frontier and keeps the subset that it gave.

@@ -1,1 +1,1 @@
-polybb_tests(auto polybb_io polybb_cluster)
+polybb_tests(auto polybb_io_write polybb_cluster)

@@ -4,7 +4,7 @@
 #include "auto/random_problem.hpp"
 #include "cluster/run.hpp"
 #include "common/dice.hpp"
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 #include "methods/auto/technique.hpp"
 
 namespace polybb::test {

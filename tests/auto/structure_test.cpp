@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "cluster/run.hpp"
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 
 namespace polybb::test {
 namespace {

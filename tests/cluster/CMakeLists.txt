@@ -1,1 +1,1 @@
-polybb_tests(cluster polybb_cluster polybb_io)
+polybb_tests(cluster polybb_cluster polybb_io_write)

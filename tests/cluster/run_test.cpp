@@ -8,9 +8,9 @@
 #include <numeric>
 #include <utility>
 
-#include "io/minibex.hpp"
+#include "checkpoint/checkpoint.hpp"
+#include "io/read/minibex.hpp"
 #include "polybb/error.hpp"
-#include "search/checkpoint.hpp"
 
 namespace polybb {
 namespace {

@@ -1,1 +1,1 @@
-polybb_tests(io polybb_io)
+polybb_tests(io polybb_io_write)

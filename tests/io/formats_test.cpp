@@ -3,11 +3,11 @@
 #include <cmath>
 #include <random>
 
-#include "io/cdd.hpp"
-#include "io/decimal.hpp"
-#include "io/file.hpp"
-#include "io/output.hpp"
+#include "io/read/cdd.hpp"
 #include "io/reading.hpp"
+#include "io/text/file.hpp"
+#include "io/write/decimal.hpp"
+#include "io/write/output.hpp"
 
 namespace polybb {
 namespace {

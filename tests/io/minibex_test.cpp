@@ -1,7 +1,7 @@
 #include <cmath>
 
-#include "io/limits.hpp"
 #include "io/reading.hpp"
+#include "io/text/limits.hpp"
 
 namespace polybb {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "expr/point_value.hpp"
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {

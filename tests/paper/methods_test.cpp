@@ -4,8 +4,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "io/minibex.hpp"
-#include "io/plot.hpp"
+#include "cluster/run.hpp"
+#include "io/read/minibex.hpp"
+#include "io/write/plot.hpp"
 #include "methods/methods.hpp"
 
 namespace polybb {
@@ -154,6 +155,10 @@ TEST_P(PaperMethod, CoversABoxWithoutLeavingIt) {
   EXPECT_LE(std::ranges::min(frontier.kept, {}, &Subset::lower).lower, -0.5);
 }
 
+std::string plotOf(const Model& model, const Outcome& outcome) {
+  return plotSvg(model, outcome.partition.value_or(Partition()), outcome.result.x);
+}
+
 TEST(Pbb, NeedsNoDivisionFor2PolAndFewSubsetsFor4Pol) {
   Settings settings = settingsFor(Method::Pbb);
   settings.plot_axes = {{0, 1}};
@@ -224,7 +229,7 @@ TEST_P(PaperMethod, PlotShowsFatesDescentsAndTheBestPoint) {
   model.domain.variables[1].name = "y<&>";
   Settings settings = settingsFor(GetParam());
   settings.plot_axes = {{0, 1}};
-  const std::string svg = plotSvg(model, run(model, settings));
+  const std::string svg = plotOf(model, run(model, settings));
   EXPECT_THAT(
       svg, testing::AllOf(testing::StartsWith("<svg "), testing::EndsWith("</svg>\n"), HasSubstr("in the final list: "),
                           HasSubstr("monotone, "), HasSubstr("Around the best point"), HasSubstr(">y&lt;&amp;&gt;<")));
@@ -241,14 +246,14 @@ TEST_P(PaperMethod, BoundsAndPlotsHoldOverNearlyAllDoubles) {
   // sbb's midpoints inherit the rounding errors of the huge vertices.
   EXPECT_TRUE(outcome.result.status == Status::Optimal || GetParam() == Method::Sbb);
   expectEncloses(outcome.result, {"huge", 0, {1, 2}});
-  EXPECT_THAT(plotSvg(model, outcome), testing::Not(testing::ContainsRegex("nan|inf[^e]")));
+  EXPECT_THAT(plotOf(model, outcome), testing::Not(testing::ContainsRegex("nan|inf[^e]")));
 }
 
 TEST(Plot, StaysSmallOnALongRun) {
   const Model model = readInstance("paper/4Pol");
   Settings settings = settingsFor(Method::Ibblc, 100'000);
   settings.plot_axes = {{4, 2}};
-  const std::string svg = plotSvg(model, run(model, settings));
+  const std::string svg = plotOf(model, run(model, settings));
   EXPECT_THAT(svg, HasSubstr("drawn: the 3000"));
   EXPECT_LT(svg.size(), 1'000'000U);
 }

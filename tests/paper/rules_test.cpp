@@ -9,7 +9,7 @@
 #include "expr/point_value.hpp"
 #include "geometry/cut.hpp"
 #include "geometry/random_polytope.hpp"
-#include "io/minibex.hpp"
+#include "io/read/minibex.hpp"
 #include "methods/paper/bisection.hpp"
 #include "methods/paper/box_constraints.hpp"
 #include "methods/paper/descent.hpp"

@@ -1,1 +1,1 @@
-polybb_tests(search polybb_search)
+polybb_tests(search polybb_checkpoint)

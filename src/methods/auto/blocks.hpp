@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/methods.hpp"
+#include "methods/auto/auto_method.hpp"
 
 namespace polybb {
 

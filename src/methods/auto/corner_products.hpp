@@ -3,8 +3,8 @@
 #include <span>
 
 #include "methods/auto/frame.hpp"
-#include "methods/auto/quadratic_model.hpp"
-#include "methods/auto/quadratic_program.hpp"
+#include "qp/active_set.hpp"
+#include "qp/quadratic_model.hpp"
 
 namespace polybb {
 

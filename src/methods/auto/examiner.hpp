@@ -1,8 +1,8 @@
 #pragma once
 
+#include "methods/auto/auto_method.hpp"
 #include "methods/auto/relaxation.hpp"
 #include "methods/auto/scout.hpp"
-#include "methods/methods.hpp"
 
 namespace polybb {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "methods/auto/enclosures.hpp"
-#include "methods/auto/quadratic_model.hpp"
-#include "methods/auto/quadratic_program.hpp"
+#include "qp/active_set.hpp"
+#include "qp/quadratic_model.hpp"
 
 namespace polybb {
 

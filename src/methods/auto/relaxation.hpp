@@ -3,9 +3,9 @@
 #include "methods/auto/convexifier.hpp"
 #include "methods/auto/corner_products.hpp"
 #include "methods/auto/rows.hpp"
-#include "methods/auto/safe_program.hpp"
 #include "methods/auto/splitter.hpp"
 #include "methods/auto/underestimator.hpp"
+#include "qp/safe_program.hpp"
 
 namespace polybb {
 

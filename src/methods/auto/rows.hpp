@@ -2,7 +2,7 @@
 
 #include "geometry/feasible_set.hpp"
 #include "methods/auto/frame.hpp"
-#include "methods/auto/quadratic_program.hpp"
+#include "qp/active_set.hpp"
 
 namespace polybb {
 

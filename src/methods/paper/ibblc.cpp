@@ -1,8 +1,8 @@
 #include <fmt/format.h>
 
-#include "methods/methods.hpp"
 #include "methods/paper/box_constraints.hpp"
 #include "methods/paper/first_order.hpp"
+#include "methods/paper/paper_methods.hpp"
 
 namespace polybb {
 namespace {

@@ -4,8 +4,8 @@
 #include <map>
 
 #include "geometry/plane_table.hpp"
-#include "methods/methods.hpp"
 #include "methods/paper/first_order.hpp"
+#include "methods/paper/paper_methods.hpp"
 
 namespace polybb {
 

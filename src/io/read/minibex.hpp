@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "model/model_builder.hpp"
+
+namespace polybb {
+
+// Reads a model in the Minibex language; see docs/model-language.md. `file_name` is for messages. Throws InputError.
+ModelBuilder readMinibex(std::string_view bytes, const std::string& file_name, const Watchdog& watchdog = {});
+
+inline Model parseMinibex(std::string_view text, const std::string& file_name) {
+  return readMinibex(text, file_name).finish().model;
+}
+
+}  // namespace polybb

@@ -1,0 +1,149 @@
+#include "io/read/minibex/builtins.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <charconv>
+#include <cmath>
+
+#include "io/text/text.hpp"
+#include "model/linear_form.hpp"
+
+namespace polybb::minibex {
+namespace {
+
+enum class Rule { Unary, Binary, Fold, Square, Floor, Ceil, Sign, Chi, Inf, Mid, Sup, Refused };
+
+struct Builtin {
+  std::string_view name;
+  Rule rule;
+  std::size_t arguments;  // 0: any number
+  Op op = Op::Constant;
+};
+
+constexpr auto kBuiltins = std::to_array<Builtin>({
+    {"sqrt", Rule::Unary, 1, Op::Sqrt},
+    {"exp", Rule::Unary, 1, Op::Exp},
+    {"ln", Rule::Unary, 1, Op::Log},
+    {"log", Rule::Unary, 1, Op::Log},
+    {"abs", Rule::Unary, 1, Op::Abs},
+    {"sin", Rule::Unary, 1, Op::Sin},
+    {"cos", Rule::Unary, 1, Op::Cos},
+    {"tan", Rule::Unary, 1, Op::Tan},
+    {"asin", Rule::Unary, 1, Op::Asin},
+    {"acos", Rule::Unary, 1, Op::Acos},
+    {"atan", Rule::Unary, 1, Op::Atan},
+    {"sinh", Rule::Unary, 1, Op::Sinh},
+    {"cosh", Rule::Unary, 1, Op::Cosh},
+    {"tanh", Rule::Unary, 1, Op::Tanh},
+    {"asinh", Rule::Unary, 1, Op::Asinh},
+    {"acosh", Rule::Unary, 1, Op::Acosh},
+    {"atanh", Rule::Unary, 1, Op::Atanh},
+    {"atan2", Rule::Binary, 2, Op::Atan2},
+    {"pow", Rule::Binary, 2, Op::Power},
+    {"min", Rule::Fold, 0, Op::Min},
+    {"max", Rule::Fold, 0, Op::Max},
+    {"sqr", Rule::Square, 1},
+    {"floor", Rule::Floor, 1},
+    {"ceil", Rule::Ceil, 1},
+    {"sign", Rule::Sign, 1},
+    {"chi", Rule::Chi, 3},
+    {"inf", Rule::Inf, 1},
+    {"mid", Rule::Mid, 1},
+    {"sup", Rule::Sup, 1},
+    {"diff", Rule::Refused, 0},
+});
+
+const Builtin* findBuiltin(std::string_view name) {
+  const auto* found = std::ranges::find_if(kBuiltins, [&](const Builtin& f) { return equalsInAnyCase(name, f.name); });
+  return found == kBuiltins.end() ? nullptr : found;
+}
+
+Integer stepAt(Rule rule, const Rational& x) {
+  Integer result;
+  if (rule == Rule::Floor) {
+    mpz_fdiv_q(result.get_mpz_t(), x.get_num_mpz_t(), x.get_den_mpz_t());
+  } else if (rule == Rule::Ceil) {
+    mpz_cdiv_q(result.get_mpz_t(), x.get_num_mpz_t(), x.get_den_mpz_t());
+  } else {
+    result = rule == Rule::Sign ? sgn(x) : static_cast<int>(x > 0);
+  }
+  return result;
+}
+
+// The functions with jumps never decrease, so equal values at both ends of an enclosure settle them.
+Integer stepValue(const Graph& graph, const Builtin& function, NodeId argument) {
+  if (graph.hasVariables(argument)) {
+    throw ValueError(
+        fmt::format("'{}' of a variable is not supported, because it jumps; it takes constants only", function.name));
+  }
+  const std::optional<Ball> x = constantValue(graph, argument);
+  if (x) {
+    Integer value = stepAt(function.rule, x->centre - x->radius);
+    if (value == stepAt(function.rule, x->centre + x->radius)) return value;
+  }
+  throw ValueError(
+      fmt::format("cannot determine '{}' here: its argument is undefined or too near a jump", function.name));
+}
+
+NodeId extremeOf(Graph& graph, Op op, const std::vector<Value>& arguments) {
+  std::optional<NodeId> result;
+  for (const Value& argument : arguments) {
+    if (arguments.size() > 1) scalarOf(argument);
+    for (const Entry& entry : argument.entries) {
+      result = result ? graph.binary(op, *result, expressionOf(entry)) : expressionOf(entry);
+    }
+  }
+  return *result;
+}
+
+NodeId partOfInterval(Graph& graph, Rule rule, const Value& value) {
+  const Entry interval = fitted(value, 1, 1).entries[0];
+  if (rule != Rule::Mid) return rule == Rule::Inf ? interval.lower : interval.upper;
+  const NodeId sum =
+      graph.add(expressionOf({interval.lower, interval.lower}), expressionOf({interval.upper, interval.upper}));
+  return graph.scale(Rational(1, 2), sum);
+}
+
+}  // namespace
+
+bool isBuiltin(std::string_view name) { return findBuiltin(name) != nullptr; }
+
+Value callBuiltin(Graph& graph, std::string_view name, const std::vector<Value>& arguments) {
+  const Builtin& function = *findBuiltin(name);
+  if (function.arguments != 0 && arguments.size() != function.arguments) {
+    throw ShapeError(fmt::format("'{}' takes {} argument{}, not {}", function.name, function.arguments,
+                                 function.arguments == 1 ? "" : "s", arguments.size()));
+  }
+  const Value& first = arguments[0];
+  switch (function.rule) {
+    case Rule::Unary: return Value::of(graph.unary(function.op, scalarOf(first)));
+    case Rule::Binary: return Value::of(graph.binary(function.op, scalarOf(first), scalarOf(arguments[1])));
+    case Rule::Fold: return Value::of(extremeOf(graph, function.op, arguments));
+    case Rule::Square: return Value::of(graph.power(scalarOf(first), graph.constant(2)));
+    case Rule::Floor:
+    case Rule::Ceil:
+    case Rule::Sign: return Value::of(graph.constant(Rational(stepValue(graph, function, scalarOf(first)))));
+    case Rule::Chi: return arguments[stepValue(graph, function, scalarOf(first)) == 0 ? 1 : 2];
+    case Rule::Inf:
+    case Rule::Mid:
+    case Rule::Sup: return Value::of(partOfInterval(graph, function.rule, first));
+    case Rule::Refused: break;
+  }
+  throw ValueError(fmt::format("'{}' is not supported; write the derivative out", function.name));
+}
+
+Rational literalValue(std::string_view text) {
+  if (text.starts_with('#')) {
+    std::uint64_t bits = 0;
+    const bool fits = std::from_chars(text.data() + 1, text.data() + text.size(), bits, 16).ec == std::errc();
+    if (fits && std::isfinite(std::bit_cast<double>(bits))) return std::bit_cast<double>(bits);
+    throw ValueError("a number after # must be the 64 bits of a finite double, in hexadecimal");
+  }
+  if (std::optional<Rational> value = parseDecimal(text)) return std::move(*value);
+  throw ValueError(fmt::format("this number's exponent lies beyond the limit of {}", kLargestDecimalExponent));
+}
+
+}  // namespace polybb::minibex

@@ -1,0 +1,344 @@
+#include "io/read/nl.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <unordered_map>
+#include <unordered_set>
+
+#include "io/read/nl/expression.hpp"
+#include "io/text/limits.hpp"
+#include "io/text/text.hpp"
+
+namespace polybb {
+namespace {
+
+// The first `count` lines, if there are that many and they can serve as names; otherwise none.
+std::vector<std::string> namesIn(std::string_view bytes, std::size_t count) {
+  const std::string text = decodeText(bytes);
+  std::vector<std::string> names;
+  std::unordered_set<std::string_view> seen;
+  for (std::string_view rest = text; !rest.empty() && names.size() < count;) {
+    const std::string_view line = rest.substr(0, rest.find('\n'));
+    if (line.empty() || !seen.insert(line).second) return {};
+    names.emplace_back(line);
+    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+  }
+  if (names.size() < count) return {};
+  return names;
+}
+
+class NlReader {
+ public:
+  NlReader(const std::shared_ptr<const Source>& source, NlHeader& header, const Watchdog& watchdog)
+      : source_(*source), builder_(source, watchdog), header_(header) {}
+
+  ModelBuilder read(const NlNames& names) && {
+    readHeader();
+    variable_names_ = namesOrWarning(names.columns, header_.variable_count, ".col");
+    constraint_names_ = namesOrWarning(names.rows, header_.constraint_count, ".row");
+    refuseUnsupportedKinds();
+    rows_.resize(header_.constraint_count);
+    while (!stream_->atEnd()) segment();
+    checkComplete();
+    for (std::size_t i = 0; i < rows_.size(); ++i) {
+      builder_.addConstraint({rows_[i].body(graph()), rows_[i].sides, rows_[i].offset, constraintName(i)});
+    }
+    builder_.setObjective(objective_.body(graph()), maximize_);
+    return std::move(builder_);
+  }
+
+ private:
+  // A constraint or an objective, whose parts come in separate segments.
+  struct Row {
+    std::optional<NodeId> nonlinear;
+    std::optional<NodeId> linear;
+    Sides sides;
+    std::size_t offset = 0;
+
+    NodeId body(Graph& graph) const {
+      if (nonlinear && linear) return graph.add(*nonlinear, *linear);
+      return nonlinear || linear ? nonlinear.value_or(linear.value_or(0)) : graph.constant(0);
+    }
+  };
+
+  // The numbers on one line of the header. Those left out are zero.
+  struct HeaderLine {
+    std::array<std::size_t, 6> numbers{};
+    std::size_t offset = 0;
+  };
+  enum Line {
+    Sizes,
+    Nonlinear,
+    Network,
+    NonlinearVariables,
+    Functions,
+    Discrete,
+    Nonzeros,
+    NameLengths,
+    Common,
+    LineCount
+  };
+
+  Graph& graph() { return builder_.graph(); }
+
+  void readHeader() {
+    WordReader words(source_);
+    const WordReader::Word first = words.peek();
+    if (!first.text.starts_with('g') && !first.text.starts_with('b')) {
+      words.failExpecting("the header of an .nl file, which starts with g or b", first);
+    }
+    words.moveTo(first.offset + 1);
+    NlHeader header;
+    constexpr std::size_t kMostOptions = 9;
+    const std::size_t option_count =
+        words.atLineEnd() ? 0 : std::min(words.count("the number of options"), kMostOptions);
+    while (header.options.size() < option_count && !words.atLineEnd())
+      header.options.push_back(words.count("an option"));
+    if (header.options.size() > 1 && header.options[1] == 3) {
+      header.bound_tolerance = fmt::format("{}", words.atLineEnd() ? 0 : nearestDouble(words.number("a tolerance")));
+    }
+    for (HeaderLine& line : lines_) {
+      words.skipLine();
+      line.offset = words.peek().offset;
+      for (std::size_t i = 0; i < line.numbers.size() && (i < 2 || !words.atLineEnd()); ++i) {
+        line.numbers[i] = words.count("a count in the header");
+      }
+    }
+    words.skipLine();
+    header.variable_count = lines_[Sizes].numbers[0];
+    header.constraint_count = lines_[Sizes].numbers[1];
+    if (header.variable_count > limits::kVariables || header.constraint_count > limits::kConstraints) {
+      source_.fail(lines_[Sizes].offset, fmt::format("the model is beyond the limit of {} variables and {} constraints",
+                                                     limits::kVariables, limits::kConstraints));
+    }
+    header_ = std::move(header);
+    using Form = nl::Stream::Form;
+    const Form binary_form = lines_[Functions].numbers[2] == 2 ? Form::BigEndian : Form::LittleEndian;
+    stream_.emplace(source_, words.offset(), first.text[0] == 'g' ? Form::Text : binary_form);
+  }
+
+  std::vector<std::string> namesOrWarning(std::string_view bytes, std::size_t count, std::string_view suffix) {
+    std::vector<std::string> names = namesIn(bytes, count);
+    if (!bytes.empty() && names.size() != count) {
+      builder_.addWarning(fmt::format("{}: warning: the {} file is ignored, since it does not hold {} different names",
+                                      source_.name(), suffix, count));
+    }
+    return names;
+  }
+
+  [[nodiscard]] std::string variableName(std::size_t i) const {
+    return i < variable_names_.size() ? variable_names_[i] : fmt::format("v{}", i);
+  }
+  [[nodiscard]] std::string constraintName(std::size_t i) const {
+    return i < constraint_names_.size() ? constraint_names_[i] : fmt::format("C{}", i);
+  }
+
+  void refuseUnsupportedKinds() {
+    // Variables are ordered by where they are nonlinear, and the integer ones come last in each group.
+    const auto& nonlinear = lines_[NonlinearVariables].numbers;
+    const auto& discrete = lines_[Discrete].numbers;
+    const std::array<std::array<std::size_t, 2>, 4> groups = {{{nonlinear[2], discrete[2]},
+                                                               {nonlinear[0], discrete[3]},
+                                                               {std::max(nonlinear[0], nonlinear[1]), discrete[4]},
+                                                               {header_.variable_count, discrete[0] + discrete[1]}}};
+    for (const auto& [end, integers] : groups) {
+      if (integers == 0) continue;
+      source_.fail(lines_[Discrete].offset,
+                   fmt::format("variable {} is integer or binary; only continuous variables are supported",
+                               inQuotes(variableName(end - std::min(end, integers)))));
+    }
+    if (lines_[Sizes].numbers[5] != 0) source_.fail(lines_[Sizes].offset, "logical constraints are not supported");
+    if (lines_[Sizes].numbers[2] > 1) {
+      builder_.addWarning(
+          source_.warning(lines_[Sizes].offset, "the model has several objectives; the first one is used"));
+    }
+  }
+
+  void segment() {
+    nl::Stream& in = *stream_;
+    const std::size_t offset = in.offset();
+    const char kind = in.letter("a segment");
+    switch (kind) {
+      case 'C': {
+        const std::size_t i = in.index(rows_.size(), "a constraint's number");
+        rows_[i].offset = offset;
+        return setOnce(rows_[i].nonlinear, expression("constraint " + inQuotes(constraintName(i))), offset);
+      }
+      case 'O': return objective(offset);
+      case 'V': return definedVariable(offset);
+      case 'J': {
+        Row& row = rows_[in.index(rows_.size(), "a constraint's number")];
+        const std::size_t count = in.count("the number of terms");
+        jacobian_terms_ += count;
+        return setOnce(row.linear, linearPart(count), offset);
+      }
+      case 'G': {
+        const std::size_t i = in.index(lines_[Sizes].numbers[2], "an objective's number");
+        const std::size_t count = in.count("the number of terms");
+        gradient_terms_ += count;
+        const NodeId linear = linearPart(count);
+        if (i == 0) setOnce(objective_.linear, linear, offset);
+        return;
+      }
+      case 'r':
+        if (std::exchange(has_ranges_, true)) failOnRepeat(offset);
+        for (std::size_t i = 0; i < rows_.size(); ++i) rows_[i].sides = sides(constraintName(i));
+        return;
+      case 'b':
+        if (!builder_.variables().empty()) failOnRepeat(offset);
+        for (std::size_t i = 0; i < header_.variable_count; ++i) {
+          const std::size_t start = in.offset();
+          builder_.addVariable({variableName(i), sides(variableName(i)), start});
+        }
+        return;
+      case 'k':
+        for (std::size_t count = in.count("the number of columns"); count > 0; --count) in.count("a column's length");
+        return;
+      case 'x':
+      case 'd': return skipValues(in.count("the number of starting values"), 'n');
+      case 'S': return suffix(offset);
+      case 'F':
+        in.count("a function's number");
+        in.skipNumber('l');
+        in.skipNumber('l');
+        in.fail(offset, fmt::format("the imported function {} is not supported", inQuotes(in.name())));
+      default:
+        in.fail(offset,
+                fmt::format("expected a segment of an .nl file, such as C, O, r or b, found {}", inQuotes({&kind, 1})));
+    }
+  }
+
+  [[noreturn]] void failOnRepeat(std::size_t offset) const { source_.fail(offset, "this segment appears twice"); }
+
+  void setOnce(std::optional<NodeId>& part, NodeId node, std::size_t offset) const {
+    if (part) failOnRepeat(offset);
+    part = node;
+  }
+
+  NodeId variable() {
+    const std::size_t offset = stream_->offset();
+    const std::size_t i = stream_->count("a variable's number");
+    if (i < header_.variable_count) return graph().variable(static_cast<std::uint32_t>(i));
+    const auto defined = defined_variables_.find(i);
+    if (defined == defined_variables_.end()) source_.fail(offset, fmt::format("variable {} has not been defined", i));
+    return defined->second;
+  }
+
+  NodeId expression(std::string_view owner) {
+    return nl::readExpression(
+        *stream_, builder_, [&] { return variable(); }, owner);
+  }
+
+  NodeId linearPart(std::size_t count) {
+    if (count > limits::kVariables) source_.fail(stream_->offset(), "more terms than the limit on variables");
+    Combination sum;
+    for (; count > 0; --count) {
+      const NodeId node = variable();
+      Rational coefficient = stream_->number();
+      if (coefficient != 0) sum.terms.push_back({node, std::move(coefficient)});
+    }
+    const NodeId linear = graph().sum(sum);
+    builder_.checkLimits(stream_->offset());
+    return linear;
+  }
+
+  void objective(std::size_t offset) {
+    const std::size_t i = stream_->index(lines_[Sizes].numbers[2], "an objective's number");
+    const bool maximize = stream_->index(2, "an objective's sense") == 1;
+    const NodeId body = expression("the objective");
+    if (i != 0) return;
+    setOnce(objective_.nonlinear, body, offset);
+    maximize_ = maximize;
+  }
+
+  void definedVariable(std::size_t offset) {
+    const std::size_t i = stream_->count("a defined variable's number");
+    const std::size_t count = stream_->count("the number of terms");
+    stream_->count("where the variable is used");
+    const NodeId linear = linearPart(count);
+    const NodeId value = graph().add(linear, expression("a defined variable"));
+    if (i < header_.variable_count || !defined_variables_.emplace(i, value).second) {
+      source_.fail(offset, fmt::format("variable {} exists already", i));
+    }
+  }
+
+  Sides sides(const std::string& name) {
+    const std::size_t offset = stream_->offset();
+    const char kind = stream_->letter("the kind of a range");
+    if (kind == '5')
+      source_.fail(offset, fmt::format("{} is a complementarity constraint, which is not supported", inQuotes(name)));
+    if (kind < '0' || kind > '4')
+      source_.fail(offset, fmt::format("expected the range of {}, which starts with 0 to 4", inQuotes(name)));
+    const auto side = [&](int sign) {
+      const std::optional<Rational> value = stream_->bound(sign);
+      return value ? std::optional(graph().constant(*value)) : std::nullopt;
+    };
+    Sides range;
+    if (kind == '0' || kind == '2') range.lower = side(-1);
+    if (kind == '0' || kind == '1') range.upper = side(1);
+    if (kind == '4') range.lower = range.upper = graph().constant(stream_->number());
+    builder_.checkLimits(offset);
+    return range;
+  }
+
+  void skipValues(std::size_t count, char kind) {
+    for (; count > 0; --count) {
+      stream_->count("an index");
+      stream_->skipNumber(kind);
+    }
+  }
+
+  void suffix(std::size_t offset) {
+    constexpr std::size_t kHasReals = 4;
+    const std::size_t kind = stream_->count("a suffix's kind");
+    const std::size_t count = stream_->count("the number of values");
+    const std::string_view name = stream_->name();
+    if (name == "sosno" || name == "sos") source_.fail(offset, "special ordered sets (SOS) are not supported");
+    skipValues(count, (kind & kHasReals) != 0 ? 'n' : 'l');
+  }
+
+  // A file that is cut short between two segments would otherwise pass for another model.
+  void checkComplete() const {
+    const auto require = [&](bool is_there, std::string_view part) {
+      if (!is_there) source_.fail(source_.text().size(), fmt::format("{}; is the file cut short?", part));
+    };
+    require(builder_.variables().size() == header_.variable_count, "the variables' bounds are missing");
+    require(has_ranges_ || rows_.empty(), "the constraints' ranges are missing");
+    require(objective_.nonlinear || lines_[Sizes].numbers[2] == 0, "the objective is missing");
+    require(std::ranges::all_of(rows_, [](const Row& row) { return row.nonlinear.has_value(); }),
+            "a constraint is missing");
+    require(jacobian_terms_ >= lines_[Nonzeros].numbers[0] && gradient_terms_ >= lines_[Nonzeros].numbers[1],
+            "there are fewer linear terms than the header says");
+  }
+
+  const Source& source_;
+  ModelBuilder builder_;
+  NlHeader& header_;
+  std::array<HeaderLine, LineCount> lines_;
+  std::optional<nl::Stream> stream_;
+  std::vector<std::string> variable_names_;
+  std::vector<std::string> constraint_names_;
+  std::unordered_map<std::size_t, NodeId> defined_variables_;
+  std::vector<Row> rows_;
+  Row objective_;
+  std::size_t jacobian_terms_ = 0;
+  std::size_t gradient_terms_ = 0;
+  bool maximize_ = false;
+  bool has_ranges_ = false;
+};
+
+}  // namespace
+
+bool looksLikeNl(std::string_view bytes) {
+  return bytes.size() > 2 && (bytes[0] == 'g' || bytes[0] == 'b') && isDigit(bytes[1]) && isSpace(bytes[2]);
+}
+
+ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header,
+                    const Watchdog& watchdog) {
+  const Source::Kind kind = bytes.starts_with('b') ? Source::Kind::Binary : Source::Kind::Text;
+  return NlReader(std::make_shared<const Source>(file_name, bytes, kind), header, watchdog).read(names);
+}
+
+}  // namespace polybb

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "model/model_builder.hpp"
+
+// AMPL's .nl format, as described in D. M. Gay, "Writing .nl Files" (2005).
+namespace polybb {
+
+// What the .sol file repeats from the .nl file.
+struct NlHeader {
+  std::vector<std::size_t> options;
+  std::string bound_tolerance;  // present if the second option is 3
+  std::size_t variable_count = 0;
+  std::size_t constraint_count = 0;
+};
+
+// The contents of the .col and .row files, with one name a line. Either may be empty.
+struct NlNames {
+  std::string columns;
+  std::string rows;
+};
+
+// Whether the bytes start as a text or binary .nl file does.
+bool looksLikeNl(std::string_view bytes);
+
+// Throws InputError. `header` is set as soon as it has been read.
+ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header,
+                    const Watchdog& watchdog = {});
+
+}  // namespace polybb

@@ -1,0 +1,155 @@
+#include "io/read/nl/expression.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <span>
+
+#include "io/read/total.hpp"
+#include "io/text/limits.hpp"
+#include "io/text/text.hpp"
+
+namespace polybb::nl {
+namespace {
+
+enum class Rule : std::uint8_t { Unary, Binary, Fold, Sum, Minus, Negate, Less, Log10, Square };
+
+struct Operator {
+  std::size_t code;
+  Rule rule;
+  std::size_t operands;  // 0: the file says how many
+  Op op = Op::Constant;
+};
+
+constexpr auto kOperators = std::to_array<Operator>({
+    {0, Rule::Sum, 2},
+    {1, Rule::Minus, 2},
+    {2, Rule::Binary, 2, Op::Product},
+    {3, Rule::Binary, 2, Op::Quotient},
+    {5, Rule::Binary, 2, Op::Power},
+    {6, Rule::Less, 2},
+    {11, Rule::Fold, 0, Op::Min},
+    {12, Rule::Fold, 0, Op::Max},
+    {15, Rule::Unary, 1, Op::Abs},
+    {16, Rule::Negate, 1},
+    {37, Rule::Unary, 1, Op::Tanh},
+    {38, Rule::Unary, 1, Op::Tan},
+    {39, Rule::Unary, 1, Op::Sqrt},
+    {40, Rule::Unary, 1, Op::Sinh},
+    {41, Rule::Unary, 1, Op::Sin},
+    {42, Rule::Log10, 1},
+    {43, Rule::Unary, 1, Op::Log},
+    {44, Rule::Unary, 1, Op::Exp},
+    {45, Rule::Unary, 1, Op::Cosh},
+    {46, Rule::Unary, 1, Op::Cos},
+    {47, Rule::Unary, 1, Op::Atanh},
+    {48, Rule::Binary, 2, Op::Atan2},
+    {49, Rule::Unary, 1, Op::Atan},
+    {50, Rule::Unary, 1, Op::Asinh},
+    {51, Rule::Unary, 1, Op::Asin},
+    {52, Rule::Unary, 1, Op::Acosh},
+    {53, Rule::Unary, 1, Op::Acos},
+    {54, Rule::Sum, 0},
+    {76, Rule::Binary, 2, Op::Power},
+    {77, Rule::Square, 1},
+    {78, Rule::Binary, 2, Op::Power},
+});
+
+std::string describeUnsupported(std::size_t code) {
+  constexpr auto kNames = std::to_array<std::pair<std::size_t, std::string_view>>({{4, "mod"},
+                                                                                   {13, "floor"},
+                                                                                   {14, "ceil"},
+                                                                                   {35, "if-then-else"},
+                                                                                   {55, "div"},
+                                                                                   {56, "precision"},
+                                                                                   {57, "round"},
+                                                                                   {58, "trunc"},
+                                                                                   {59, "count"},
+                                                                                   {60, "numberof"},
+                                                                                   {64, "a piecewise-linear term"}});
+  const auto* found = std::ranges::find(kNames, code, &std::pair<std::size_t, std::string_view>::first);
+  return found == kNames.end() ? fmt::format("operator {}", code) : std::string(found->second);
+}
+
+NodeId apply(Graph& graph, const Operator& operation, std::span<const NodeId> operands) {
+  NodeId first = operands[0];
+  switch (operation.rule) {
+    case Rule::Unary: return graph.unary(operation.op, first);
+    case Rule::Binary:
+    case Rule::Fold:
+      for (const NodeId operand : operands.subspan(1)) first = graph.binary(operation.op, first, operand);
+      return first;
+    case Rule::Sum: break;
+    case Rule::Minus: return graph.subtract(first, operands[1]);
+    case Rule::Negate: return graph.negate(first);
+    case Rule::Less: return graph.binary(Op::Max, graph.subtract(first, operands[1]), graph.constant(0));
+    case Rule::Log10: return graph.divide(graph.unary(Op::Log, first), graph.unary(Op::Log, graph.constant(10)));
+    case Rule::Square: return graph.power(first, graph.constant(2));
+  }
+  Total total(graph);
+  for (const NodeId operand : operands) total.add(operand);
+  return total.finish();
+}
+
+// An operator that still waits for operands.
+struct Pending {
+  const Operator* operation;
+  std::uint32_t operands;
+  std::uint32_t first_operand;  // its position among the finished nodes
+  std::uint32_t offset;
+};
+
+Pending readOperator(Stream& stream, std::size_t offset, std::size_t finished, std::string_view owner) {
+  const std::size_t code = stream.count("an operator's number");
+  const auto* operation = std::ranges::find(kOperators, code, &Operator::code);
+  if (operation == kOperators.end()) {
+    stream.fail(offset, fmt::format("{} uses {}, which is not supported", owner, describeUnsupported(code)));
+  }
+  const std::size_t operands = operation->operands != 0 ? operation->operands : stream.count("the number of operands");
+  if (operands == 0) stream.fail(offset, "this operator has no operands");
+  return {operation, static_cast<std::uint32_t>(operands), static_cast<std::uint32_t>(finished),
+          static_cast<std::uint32_t>(offset)};
+}
+
+}  // namespace
+
+NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function<NodeId()>& read_variable,
+                      std::string_view owner) {
+  Graph& graph = builder.graph();
+  std::vector<Pending> pending;
+  std::vector<NodeId> finished;
+  do {
+    const std::size_t offset = stream.offset();
+    const char kind = stream.letter("an expression");
+    if (kind == 'o') {
+      if (pending.size() == limits::kNlNesting)
+        stream.fail(offset, fmt::format("the model nests deeper than the limit of {} levels", limits::kNlNesting));
+      pending.push_back(readOperator(stream, offset, finished.size(), owner));
+      continue;
+    }
+    if (kind == 'v') {
+      finished.push_back(read_variable());
+    } else if (kind == 'n' || kind == 's' || kind == 'l') {
+      finished.push_back(graph.constant(stream.number(kind)));
+    } else {
+      stream.fail(offset,
+                  fmt::format("expected an expression, which starts with o, v or n, found {}", inQuotes({&kind, 1})));
+    }
+    builder.checkLimits(offset);
+    for (; !pending.empty() && finished.size() - pending.back().first_operand == pending.back().operands;
+         pending.pop_back()) {
+      const Pending& top = pending.back();
+      try {
+        finished[top.first_operand] = apply(graph, *top.operation, std::span(finished).subspan(top.first_operand));
+      } catch (const std::overflow_error& error) {
+        stream.fail(top.offset, error.what());
+      }
+      finished.resize(top.first_operand + 1);
+      builder.checkLimits(top.offset);
+    }
+  } while (!pending.empty());
+  return finished[0];
+}
+
+}  // namespace polybb::nl

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+#include "io/read/nl/stream.hpp"
+#include "model/model_builder.hpp"
+
+namespace polybb::nl {
+
+// Reads one expression in prefix notation, without recursion. `read_variable` reads what follows a 'v'.
+// `owner` names the objective or constraint in messages.
+NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function<NodeId()>& read_variable,
+                      std::string_view owner);
+
+}  // namespace polybb::nl

@@ -1,0 +1,114 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/text/text.hpp"
+#include "io/write/decimal.hpp"
+#include "io/write/output.hpp"
+
+namespace polybb {
+namespace {
+
+constexpr int kReportDigits = 10;
+
+std::string_view meaningOf(Status status) {
+  switch (status) {
+    case Status::Optimal: return "the bounds are within the requested gap";
+    case Status::Infeasible: return "proved: no point satisfies the constraints and has a defined objective";
+    case Status::Stalled: return "double precision cannot close the gap; the bounds hold";
+    default: return "the gap is still open; the bounds hold";
+  }
+}
+
+std::string gapBetween(double lower, double upper) {
+  if (!std::isfinite(upper - lower)) return "inf";
+  return outwardDigits(enclose(Rational(upper) - Rational(lower)).upper(), Side::Upper, 3);
+}
+
+// One line for each variable, with `value(i)` after its name.
+template <class Value>
+std::string listByVariable(const Model& model, std::string_view relation, Value value) {
+  constexpr std::size_t kWidestColumn = 30;
+  std::size_t width = 0;
+  for (const VariableInfo& variable : model.domain.variables) width = std::max(width, variable.name.size());
+  std::string text;
+  for (std::size_t i = 0; i < model.domain.variables.size(); ++i) {
+    text += fmt::format("  {:<{}} {} {}\n", printable(model.domain.variables[i].name), std::min(width, kWidestColumn),
+                        relation, value(i));
+  }
+  return text;
+}
+
+std::string sideOf(const BoundingBox& box, std::size_t i) {
+  const double slack = box.lower[i] < box.upper[i] ? (box.upper[i] - box.lower[i]) / 2 : kInfinity;
+  return fmt::format("[{}, {}]", outwardDigits(box.lower[i], Side::Lower, kReportDigits, slack),
+                     outwardDigits(box.upper[i], Side::Upper, kReportDigits, slack));
+}
+
+std::string listBox(const Model& model, const BoundingBox& box) {
+  return listByVariable(model, "in", [&](std::size_t i) { return sideOf(box, i); });
+}
+
+std::string listMinimizers(const Model& model, const std::vector<BoundingBox>& boxes) {
+  constexpr std::size_t kMostShown = 10;
+  const std::string_view points = model.maximize ? "maximizer" : "minimizer";
+  std::string text = fmt::format("\nevery global {} lies in {}\n", points,
+                                 boxes.size() == 1 ? "this box" : fmt::format("one of {} boxes", boxes.size()));
+  if (boxes.size() <= kMostShown) {
+    for (std::size_t k = 0; k < boxes.size(); ++k) {
+      if (boxes.size() > 1) text += fmt::format("box {}\n", k + 1);
+      text += listBox(model, boxes[k]);
+    }
+    return text;
+  }
+  BoundingBox hull = boxes[0];
+  for (const BoundingBox& box : boxes) {
+    for (std::size_t i = 0; i < box.lower.size(); ++i) {
+      hull.lower[i] = std::min(hull.lower[i], box.lower[i]);
+      hull.upper[i] = std::max(hull.upper[i], box.upper[i]);
+    }
+  }
+  return text + "--json lists them; together they lie within\n" + listBox(model, hull);
+}
+
+}  // namespace
+
+std::string formatReport(const Model& model, const Options& options, const Result& result) {
+  std::string text = fmt::format("status       {} ({})\n", toString(result.status), meaningOf(result.status));
+  if (result.status != Status::Infeasible) {
+    const double slack = printingSlack(result, options);
+    text += fmt::format("lower bound  {}\nupper bound  {}\ngap          {}\n",
+                        outwardDigits(result.lower_bound, Side::Lower, kReportDigits, slack),
+                        outwardDigits(result.upper_bound, Side::Upper, kReportDigits, slack),
+                        gapBetween(result.lower_bound, result.upper_bound));
+  }
+  text += fmt::format("subsets      {}\npoints       {}\nseconds      {:.4f}\n", result.subsets, result.points,
+                      result.seconds);
+  if (result.ranks.size() > 1) text += fmt::format("ranks        {}\n", result.ranks.size());
+  if (!result.x.empty()) {
+    text += model.maximize ? "\nbest point (maximizing)\n" : "\nbest point\n";
+    text += listByVariable(model, "=", [&](std::size_t i) { return nearestDigits(result.x[i]); });
+  } else if (result.status != Status::Infeasible) {
+    text += "\nno feasible point was found\n";
+  }
+  if (!result.stalled_at.lower.empty()) text += "\nthe search stalled at\n" + listBox(model, result.stalled_at);
+  if (!result.minimizers.empty()) text += listMinimizers(model, result.minimizers);
+  if (!result.notes.empty()) text += '\n';
+  for (const std::string& note : result.notes) text += fmt::format("note: {}\n", printable(note));
+  return text;
+}
+
+std::string progressHeading() {
+  return fmt::format("{:>9} {:>13} {:>11} {:>17} {:>17} {:>9}\n", "seconds", "subsets", "in lists", "lower bound",
+                     "upper bound", "gap");
+}
+
+std::string formatProgress(const Progress& progress) {
+  return fmt::format("{:>9.1f} {:>13} {:>11} {:>17} {:>17} {:>9}\n", progress.seconds, progress.subsets,
+                     progress.open_subsets, outwardDigits(progress.lower_bound, Side::Lower, kReportDigits),
+                     outwardDigits(progress.upper_bound, Side::Upper, kReportDigits),
+                     gapBetween(progress.lower_bound, progress.upper_bound));
+}
+
+}  // namespace polybb

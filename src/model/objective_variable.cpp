@@ -1,0 +1,196 @@
+#include "model/objective_variable.hpp"
+
+#include <algorithm>
+
+#include "expr/evaluator.hpp"
+#include "geometry/feasible_set.hpp"
+
+// Below, the function to minimize is called z. It is factor * t + constant for the variable t.
+namespace polybb {
+namespace {
+
+struct SoleVariable {
+  NodeId node;
+  std::uint32_t index;
+  Rational factor;
+  Rational constant;
+};
+
+std::optional<SoleVariable> soleVariableOf(const Formula& objective) {
+  const Graph& graph = objective.graph;
+  NodeId node = objective.root;
+  Rational factor = 1;
+  Rational constant;
+  // Walks down sums of one term, so that an ordinary objective, however large, is dismissed at once.
+  while (graph[node].op == Op::Sum) {
+    std::size_t operands = 0;
+    graph.forEachOperand(node, [&](NodeId) { ++operands; });
+    if (operands != 1) return std::nullopt;
+    const Combination sum = graph.termsOf(node);
+    constant += factor * sum.constant;
+    factor *= sum.terms[0].coefficient;
+    node = sum.terms[0].node;
+  }
+  if (graph[node].op != Op::Variable || factor == 0) return std::nullopt;
+  return SoleVariable{node, graph[node].a, factor, constant};
+}
+
+// A constraint's body as weight * t + rest.
+struct SplitBody {
+  Rational weight;
+  Combination rest;
+};
+
+std::optional<SplitBody> splitOff(const Graph& graph, NodeId body, NodeId variable) {
+  SplitBody split{0, graph.flatten(body)};
+  const auto term = std::ranges::find(split.rest.terms, variable, &Combination::Term::node);
+  if (term == split.rest.terms.end() || term->coefficient == 0) return std::nullopt;
+  split.weight = term->coefficient;
+  split.rest.terms.erase(term);
+
+  std::vector<bool> used(body + 1);
+  for (const Combination::Term& other : split.rest.terms) used[other.node] = true;
+  for (NodeId id = body; id > variable; --id) {
+    if (used[id]) graph.forEachOperand(id, [&](NodeId operand) { used[operand] = true; });
+  }
+  if (used[variable]) return std::nullopt;
+  return split;
+}
+
+// The side of the constraint that bounds z from below, and the other one.
+Sides sidesForObjective(const Sides& sides, const SoleVariable& t, const Rational& weight) {
+  return weight * t.factor > 0 ? sides : Sides{sides.upper, sides.lower};
+}
+
+const LinearConstraint::Term* termOf(const LinearConstraint& constraint, std::uint32_t variable) {
+  const auto term = std::ranges::find(constraint.terms, variable, &LinearConstraint::Term::variable);
+  return term == constraint.terms.end() ? nullptr : &*term;
+}
+
+// Narrows the range of z by `range`, which is that of weight * t.
+void narrow(Range& z, const SoleVariable& t, const Rational& weight, const Range& range) {
+  const Rational factor = t.factor / weight;
+  if (const std::optional<Rational>& side = factor > 0 ? range.lower : range.upper) {
+    const Rational lower = factor * *side + t.constant;
+    if (!z.lower || lower > *z.lower) z.lower = lower;
+  }
+  if (const std::optional<Rational>& side = factor > 0 ? range.upper : range.lower) {
+    const Rational upper = factor * *side + t.constant;
+    if (!z.upper || upper < *z.upper) z.upper = upper;
+  }
+}
+
+struct UsesOfVariable {
+  Range z;                                    // from its bounds, and from constraints on it alone
+  std::vector<const LinearConstraint*> rows;  // that tie it to other variables
+};
+
+std::optional<UsesOfVariable> usesOf(const Domain& domain, const SoleVariable& t) {
+  const Range& declared = domain.variables[t.index].range;
+  if (!domain.hulls.empty() || !declared.isExact()) return std::nullopt;
+  UsesOfVariable uses;
+  narrow(uses.z, t, 1, declared);
+  for (const LinearConstraint& constraint : domain.constraints) {
+    const LinearConstraint::Term* term = termOf(constraint, t.index);
+    if (term == nullptr) continue;
+    if (!constraint.range.isExact()) return std::nullopt;
+    if (constraint.terms.size() == 1) {
+      narrow(uses.z, t, term->coefficient, constraint.range);
+    } else {
+      uses.rows.push_back(&constraint);
+    }
+  }
+  return uses;
+}
+
+WrittenConstraint asWritten(Graph& graph, const LinearConstraint& row) {
+  Combination body;
+  for (const LinearConstraint::Term& term : row.terms)
+    body.terms.push_back({graph.variable(term.variable), term.coefficient});
+  WrittenConstraint written;
+  written.body = graph.sum(body);
+  if (row.range.lower) written.sides.lower = graph.constant(*row.range.lower);
+  if (row.range.upper) written.sides.upper = graph.constant(*row.range.upper);
+  return written;
+}
+
+// Encloses the objective on the feasible set. Needs RoundUpward.
+[[gnu::noinline]] Interval rangeOfObjective(const Model& model, Watchdog& watchdog) {
+  const FeasibleSet set(model.domain, watchdog);
+  if (set.isEmpty()) return wholeLine();
+  return Evaluator(compile(model.objective, set.variableCount())).value(set.box());
+}
+
+// Zero where `slack` >= 0, and undefined elsewhere: such points are no candidates.
+NodeId requireNonnegative(Graph& graph, NodeId slack) { return graph.scale(0, graph.unary(Op::Sqrt, slack)); }
+
+// The objective is now `least`, the least z that the definition allows at x. With z in [L, U] the least is
+// max(least, L), and there is one if that is at most U and at most `most`. Bounds that cannot bind are left out,
+// because they would hide the function's structure from the search.
+void applyBounds(Model& model, Range z, std::optional<NodeId> most, Watchdog& watchdog) {
+  if (!z.lower && !z.upper) return;
+  Interval range;
+  {
+    const RoundUpward upward;
+    range = rangeOfObjective(model, watchdog);
+  }
+  if (isEmpty(range)) return;
+  if (z.lower && range.lower() >= enclose(*z.lower).upper()) z.lower.reset();
+  if (z.upper && !z.lower && range.upper() <= enclose(*z.upper).lower()) z.upper.reset();
+
+  Graph& graph = model.objective.graph;
+  NodeId& objective = model.objective.root;
+  std::vector<NodeId> slacks;
+  if (z.lower) {
+    objective = graph.binary(Op::Max, objective, graph.constant(*z.lower));
+    if (most) slacks.push_back(graph.subtract(*most, graph.constant(*z.lower)));
+  }
+  if (z.upper) slacks.push_back(graph.subtract(graph.constant(*z.upper), objective));
+  for (const NodeId slack : slacks) objective = graph.add(objective, requireNonnegative(graph, slack));
+}
+
+}  // namespace
+
+bool canDefineObjective(const Model& model, const WrittenConstraint& constraint) {
+  const std::optional<SoleVariable> t = soleVariableOf(model.objective);
+  if (!t) return false;
+  const Graph& graph = model.objective.graph;
+  const Sides& sides = constraint.sides;
+  if (sides.lower && sides.upper && sides.lower != sides.upper) {
+    const Rational* lower = graph.rational(*sides.lower);
+    const Rational* upper = graph.rational(*sides.upper);
+    if (lower == nullptr || upper == nullptr || *lower > *upper) return false;
+  }
+  const std::optional<SplitBody> split = splitOff(graph, constraint.body, t->node);
+  return split && sidesForObjective(sides, *t, split->weight).lower;
+}
+
+std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear,
+                                                             Watchdog& watchdog) {
+  const std::optional<SoleVariable> t = soleVariableOf(model.objective);
+  const std::optional<UsesOfVariable> uses = t ? usesOf(model.domain, *t) : std::nullopt;
+  if (!uses || uses->rows.size() != (nonlinear != nullptr ? 0 : 1)) return std::nullopt;
+  Graph& graph = model.objective.graph;
+  const WrittenConstraint definition = nonlinear != nullptr ? *nonlinear : asWritten(graph, *uses->rows.front());
+  if (!canDefineObjective(model, definition)) return std::nullopt;
+  const SplitBody split = *splitOff(graph, definition.body, t->node);
+  const Sides sides = sidesForObjective(definition.sides, *t, split.weight);
+  // A linear definition that bounds t on both sides is an ordinary constraint.
+  if (nonlinear == nullptr && (sides.upper || uses->z.upper)) return std::nullopt;
+
+  const NodeId rest = graph.sum(split.rest);
+  const auto objective_at = [&](NodeId side) {
+    const Rational factor = t->factor / split.weight;
+    return graph.sum({t->constant, {{side, factor}, {rest, -factor}}});
+  };
+  std::erase_if(model.domain.constraints,
+                [&](const LinearConstraint& row) { return termOf(row, t->index) != nullptr; });
+  model.domain.variables[t->index].range = {0, 0, 0, 0};
+  model.objective.root = objective_at(*sides.lower);
+  applyBounds(model, uses->z, sides.upper ? std::optional(objective_at(*sides.upper)) : std::nullopt, watchdog);
+
+  const int sense = model.maximize ? -1 : 1;
+  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant};
+}
+
+}  // namespace polybb

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "model/model_builder.hpp"
+
+// Modelling systems such as GAMS write "minimize f(x)" as "minimize t subject to t = f(x)", or t >= f(x).
+namespace polybb {
+
+// Whether the objective is one variable, up to a factor and a constant, that the constraint holds only linearly
+// and keeps from improving without end.
+bool canDefineObjective(const Model& model, const WrittenConstraint& constraint);
+
+// Replaces the objective's variable by its definition, which is `nonlinear` or, if that is null, a linear
+// inequality that would leave the feasible set unbounded. The optimum stays exactly the same.
+// Returns nothing, and leaves the model as it was, if there is no such definition or if the variable has other uses.
+std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear,
+                                                             Watchdog& watchdog);
+
+}  // namespace polybb

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace polybb {
+
+inline constexpr std::uint64_t kEmptyChecksum = 0xcbf29ce484222325;
+
+// Continues a 64-bit FNV-1a hash. Checkpoints store such values, so the function is fixed.
+constexpr std::uint64_t checksum(std::string_view bytes, std::uint64_t start = kEmptyChecksum) {
+  for (const char byte : bytes) start = (start ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
+  return start;
+}
+
+}  // namespace polybb

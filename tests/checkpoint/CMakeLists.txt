@@ -1,0 +1,1 @@
+polybb_tests(checkpoint polybb_checkpoint)
