@@ -47,6 +47,9 @@ struct Options {
   // Called about every `progress_every_seconds`, in the caller's rounding mode. Return false to stop the run.
   std::function<bool(const Progress&)> progress;
   double progress_every_seconds = 1;
+
+  // Also report what was detected in the model, and what each rule did.
+  bool statistics = false;
 };
 
 }  // namespace polybb

@@ -36,6 +36,24 @@ struct RankStatistics {
   std::uint64_t peak_memory_bytes = 0;
 };
 
+// The names of rules and findings are for people, and may change between releases.
+struct RuleStatistics {
+  std::string name;
+  std::uint64_t calls = 0;
+  std::uint64_t successes = 0;  // calls that raised a bound, shrank or divided a subset, or found a better point
+  double seconds = 0;
+};
+
+struct Finding {
+  std::string name;
+  std::uint64_t count = 0;
+};
+
+struct Statistics {
+  std::vector<Finding> detected;
+  std::vector<RuleStatistics> rules;  // summed over all ranks
+};
+
 struct Result {
   Status status = Status::Interrupted;
   double lower_bound = -std::numeric_limits<double>::infinity();
@@ -54,6 +72,9 @@ struct Result {
 
   // Remarks for the user, such as the size of the conflict in an infeasible model.
   std::vector<std::string> notes;
+
+  // Empty without Options::statistics.
+  Statistics statistics;
 };
 
 }  // namespace polybb

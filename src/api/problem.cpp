@@ -28,6 +28,7 @@ NodeId buildNode(Problem::State& state, const Node& node, NodeId a, NodeId b) {
   if (node.op == Op::Constant) return graph.constant(shortestDecimal(node.number));
   if (node.op == Op::Pi) return graph.pi();
   if (node.op == Op::Sum) return node.number > 0 ? graph.add(a, b) : graph.subtract(a, b);
+  if (node.op == Op::Power) return graph.power(a, b);
   if (node.op != Op::Variable) return isBinary(node.op) ? graph.binary(node.op, a, b) : graph.unary(node.op, a);
   const auto index = static_cast<std::uint32_t>(node.number);
   if (index >= state.variables.size() || Internals::nodeOf(state.variables[index]).get() != &node) {

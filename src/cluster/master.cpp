@@ -6,6 +6,7 @@
 #include "cluster/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/final_list.hpp"
+#include "search/statistics.hpp"
 
 namespace polybb {
 namespace {
@@ -72,6 +73,8 @@ void Master::handle(int worker, Summary& summary) {
   result.ranks[worker] = summary.statistics;
   std::ranges::move(summary.minimizers, std::back_inserter(result.minimizers));
   std::ranges::move(summary.notes, std::back_inserter(result.notes));
+  if (result.statistics.detected.empty()) result.statistics.detected = std::move(summary.method_statistics.detected);
+  addUp(result.statistics.rules, summary.method_statistics.rules);
   set_is_empty_ = set_is_empty_ || summary.set_is_empty;
   if (summary.stalled_lower < stalled_lower_) {
     stalled_lower_ = summary.stalled_lower;

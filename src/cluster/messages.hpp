@@ -81,6 +81,7 @@ struct Summary {
   bool set_is_empty = false;
   std::vector<Partition> partition;  // one or none
   RankStatistics statistics;
+  Statistics method_statistics;
 };
 
 // An Incumbent goes from its finder to the master, and from there to all.

@@ -167,6 +167,7 @@ bool Worker::work() {
 void Worker::setUp() {
   const Options& options = settings_.options;
   set_.emplace(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
+  if (settings_.debug_solution) search_->watch(DebugSolution(model_, *set_, *settings_.debug_solution, watchdog_));
   if (!set_->isEmpty()) {
     method_ = factory_({model_, *set_, settings_, watchdog_});
     // Only subsets that meet those of another run need to tell the model apart.
@@ -279,10 +280,14 @@ void Worker::summarize(Summary& summary) {
     summary.stalled_at = FinalList(model_.domain.variables.size()).shortened(search_->stalled().begin()->subset.hull());
   }
   if (auto partition = search_->takePartition()) summary.partition.push_back(std::move(*partition));
+  if (method_ && settings_.options.statistics) summary.method_statistics = method_->statistics();
+  const auto& debug_solution = search_->frontier().debug_solution;
+  const std::string verdict = debug_solution ? debug_solution->conclude(search_->frontier().upperBound()) : "";
   if (address_ != 1 || !set_) return;
 
   summary.set_is_empty = set_->isEmpty();
   summary.notes = set_->notes();
+  if (debug_solution) summary.notes.push_back(verdict);
   if (!method_ || search_->frontier().upperBound() == kInfinity) return;
   summary_deadline_ = host_.now() + kSummarySeconds + host_.now() / 50;
   try {

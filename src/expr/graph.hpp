@@ -55,9 +55,11 @@ class Graph {
   // Throws std::overflow_error for an integer beyond kLargestIntegerExponent.
   NodeId power(NodeId base, NodeId exponent);
   static constexpr int kLargestIntegerExponent = 1'000'000'000;
+  // For an exponent that was written with variables. Even if they cancel, it needs base > 0, or base = 0 < exponent.
+  NodeId variablePower(NodeId base, NodeId exponent);
   // `op` is Sqrt or a later one.
   NodeId unary(Op op, NodeId a);
-  // `op` is any binary one.
+  // `op` is any binary one. Power stands for variablePower().
   NodeId binary(Op op, NodeId a, NodeId b);
   // Builds the unary or binary `node` of the graph `source` here, on the operands `a` and `b`.
   NodeId rebuild(const Graph& source, NodeId node, NodeId a, NodeId b);

@@ -183,18 +183,26 @@ NodeId Graph::integerPower(NodeId base, long exponent) {
 }
 
 NodeId Graph::power(NodeId base, NodeId exponent) {
-  if (const Rational* value = rational(exponent)) {
-    if (*value == Rational(1, 2)) return unary(Op::Sqrt, base);
-    if (value->get_den() != 1) return intern({Op::RealPower, base, exponent});
-    if (abs(*value) > kLargestIntegerExponent) throw std::overflow_error("an integer exponent exceeds 1e9");
-    return integerPower(base, value->get_num().get_si());
+  const Rational* value = rational(exponent);
+  if (value == nullptr || value->get_den() != 1) return variablePower(base, exponent);
+  if (abs(*value) > kLargestIntegerExponent) throw std::overflow_error("an integer exponent exceeds 1e9");
+  return integerPower(base, value->get_num().get_si());
+}
+
+NodeId Graph::variablePower(NodeId base, NodeId exponent) {
+  const Rational* degree = rational(exponent);
+  if (degree != nullptr && degree->get_den() != 1) {
+    return *degree == Rational(1, 2) ? unary(Op::Sqrt, base) : intern({Op::RealPower, base, exponent});
   }
   if (const Rational* value = rational(base)) {
     if (*value == 0) return scale(0, unary(Op::Log, exponent));  // zero where the exponent is positive
     if (*value == 1) return integerPower(exponent, 0);
+    if (*value > 0 && degree != nullptr && abs(*degree) < 1000) return power(base, exponent);
   }
-  if (splitFactor(base).node == splitFactor(exponent).node)
+  // Where the base is zero the exponent is too, so the logarithm loses no point.
+  if (splitFactor(base).node == splitFactor(exponent).node) {
     return unary(Op::Exp, multiply(exponent, unary(Op::Log, base)));
+  }
   return intern({Op::Power, base, exponent});
 }
 
@@ -212,7 +220,7 @@ NodeId Graph::unary(Op op, NodeId a) {
 NodeId Graph::binary(Op op, NodeId a, NodeId b) {
   if (op == Op::Product) return multiply(a, b);
   if (op == Op::Quotient) return divide(a, b);
-  if (op == Op::Power) return power(a, b);
+  if (op == Op::Power) return variablePower(a, b);
   if (op == Op::Atan2) return intern({op, a, b});
   if (a == b) return a;
   if (rational(a) != nullptr && rational(b) != nullptr) return (*rational(a) < *rational(b)) == (op == Op::Min) ? a : b;

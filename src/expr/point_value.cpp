@@ -19,7 +19,7 @@ class Folder {
   Formula fold(NodeId root, const ExactPoint& point) && {
     const NodeId result = graph_.rewrite(
         source_, root, [&](std::uint32_t index) { return graph_.constant(point.at(index)); },
-        [&](NodeId node, NodeId a, NodeId b) { return withinBudget(function(node, a, b)); },
+        [&](NodeId node, NodeId a, NodeId b) { return withinBudget(graph_.rebuild(source_, node, a, b)); },
         [&](const Combination& combination) { return withinBudget(sum(combination)); });
     return {std::move(graph_), result};
   }
@@ -28,18 +28,6 @@ class Folder {
   [[nodiscard]] NodeId withinBudget(NodeId built) const {
     if (graph_.bytes() > kSpareFoldingBytes + 4 * source_.bytes()) throw TooLargeToFold();
     return built;
-  }
-
-  NodeId function(NodeId node, NodeId a, NodeId b) {
-    const Rational* base = graph_.rational(a);
-    const Rational* exponent = graph_.rational(b);
-    if (source_[node].op != Op::Power || (base != nullptr && *base == 0 && exponent == nullptr)) {
-      return graph_.rebuild(source_, node, a, b);
-    }
-    // A variable exponent that happens to be an integer does not admit a negative base, nor 0^0.
-    if (base != nullptr && *base == 0) return graph_.scale(0, graph_.unary(Op::Log, b));
-    if (base != nullptr && *base > 0 && exponent != nullptr && abs(*exponent) < 1000) return graph_.power(a, b);
-    return graph_.unary(Op::Exp, graph_.multiply(b, graph_.unary(Op::Log, a)));
   }
 
   NodeId sum(const Combination& combination) {

@@ -5,6 +5,7 @@
 
 #include "expr/evaluator.hpp"
 #include "model/model.hpp"
+#include "search/debug_solution.hpp"
 #include "search/gap.hpp"
 #include "search/partition.hpp"
 #include "search/subset.hpp"
@@ -56,6 +57,7 @@ class Frontier {
   std::vector<Subset> kept;
   std::vector<Subset> stalled;
   std::optional<Partition> partition;
+  std::optional<DebugSolution> debug_solution;
 
  private:
   const Model& model_;

@@ -20,6 +20,8 @@ class Search {
   // Needed for step(). The method's subsets get the tag `layout`, and `set_box` is the feasible set's box.
   void useMethod(SearchMethod& method, std::uint64_t layout, Box set_box);
 
+  void watch(DebugSolution solution) { frontier_.debug_solution = std::move(solution); }
+
   void add(Entry entry);
   void adopt(const Incumbent& incumbent);
   // Replaces an open subset by its children. If this throws, the subset is still there.

@@ -38,6 +38,9 @@ class SearchMethod {
   // layout is taken up by covering its hull.
   [[nodiscard]] virtual std::uint64_t layout() const = 0;
 
+  // What was detected in the model, and what the rules have done so far. Needs Options::statistics.
+  [[nodiscard]] virtual Statistics statistics() const { return {}; }
+
   // What the report says about the best point, if anything.
   virtual std::vector<std::string> describe(const Incumbent& /*incumbent*/) { return {}; }
 };

@@ -3,6 +3,7 @@
 #include <array>
 #include <optional>
 
+#include "numeric/rational.hpp"
 #include "polybb/options.hpp"
 
 namespace polybb {
@@ -14,6 +15,8 @@ struct Settings {
   std::optional<std::array<std::uint32_t, 2>> plot_axes;
   // One bit for each Technique of auto that is switched off.
   std::uint32_t disabled_techniques = 0;
+  // A known global minimizer; see DebugSolution.
+  std::optional<ExactPoint> debug_solution;
   // Hears at once of a fault that does not end the run, such as a periodic checkpoint that cannot be written.
   std::function<void(const std::string&)> warn;
 };

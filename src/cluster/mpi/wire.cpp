@@ -67,8 +67,8 @@ class Fields {
   void field(Piece& x) { (*this)(x.chunk, x.last); }
   void field(Failure& x) { (*this)(x.bad_input, x.place, x.message); }
   void field(Summary& x) {
-    auto& [minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics] = x;
-    (*this)(minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics);
+    auto& [minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics, of_method] = x;
+    (*this)(minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics, of_method);
   }
 
   void field(BoundingBox& x) { (*this)(x.lower, x.upper); }
@@ -76,17 +76,22 @@ class Fields {
     auto& [subsets, busy, idle, messages, bytes, memory] = x;
     (*this)(subsets, busy, idle, messages, bytes, memory);
   }
+  void field(RuleStatistics& x) { (*this)(x.name, x.calls, x.successes, x.seconds); }
+  void field(Finding& x) { (*this)(x.name, x.count); }
+  void field(Statistics& x) { (*this)(x.detected, x.rules); }
   void field(Result& result) {
-    auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes] = result;
-    (*this)(status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes);
+    auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics] =
+        result;
+    (*this)(status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics);
   }
   void field(Options& x) {
-    auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period] = x;
-    (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period);
+    auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period,
+           statistics] = x;
+    (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period, statistics);
   }
   void field(Settings& x) {
-    auto& [options, plot_axes, disabled_techniques, callback] = x;
-    (*this)(options, plot_axes, disabled_techniques);
+    auto& [options, plot_axes, disabled_techniques, debug_solution, callback] = x;
+    (*this)(options, plot_axes, disabled_techniques, debug_solution);
   }
 
   void field(Range& x) {

@@ -14,7 +14,7 @@
 namespace polybb::minibex {
 namespace {
 
-enum class Rule { Unary, Binary, Fold, Square, Floor, Ceil, Sign, Chi, Inf, Mid, Sup, Refused };
+enum class Rule { Unary, Binary, Power, Fold, Square, Floor, Ceil, Sign, Chi, Inf, Mid, Sup, Refused };
 
 struct Builtin {
   std::string_view name;
@@ -42,7 +42,7 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
     {"acosh", Rule::Unary, 1, Op::Acosh},
     {"atanh", Rule::Unary, 1, Op::Atanh},
     {"atan2", Rule::Binary, 2, Op::Atan2},
-    {"pow", Rule::Binary, 2, Op::Power},
+    {"pow", Rule::Power, 2},
     {"min", Rule::Fold, 0, Op::Min},
     {"max", Rule::Fold, 0, Op::Max},
     {"sqr", Rule::Square, 1},
@@ -121,6 +121,7 @@ Value callBuiltin(Graph& graph, std::string_view name, const std::vector<Value>&
   switch (function.rule) {
     case Rule::Unary: return Value::of(graph.unary(function.op, scalarOf(first)));
     case Rule::Binary: return Value::of(graph.binary(function.op, scalarOf(first), scalarOf(arguments[1])));
+    case Rule::Power: return Value::of(graph.power(scalarOf(first), scalarOf(arguments[1])));
     case Rule::Fold: return Value::of(extremeOf(graph, function.op, arguments));
     case Rule::Square: return Value::of(graph.power(scalarOf(first), graph.constant(2)));
     case Rule::Floor:

@@ -13,7 +13,7 @@
 namespace polybb::nl {
 namespace {
 
-enum class Rule : std::uint8_t { Unary, Binary, Fold, Sum, Minus, Negate, Less, Log10, Square };
+enum class Rule : std::uint8_t { Unary, Binary, Power, Fold, Sum, Minus, Negate, Less, Log10, Square };
 
 struct Operator {
   std::size_t code;
@@ -27,7 +27,7 @@ constexpr auto kOperators = std::to_array<Operator>({
     {1, Rule::Minus, 2},
     {2, Rule::Binary, 2, Op::Product},
     {3, Rule::Binary, 2, Op::Quotient},
-    {5, Rule::Binary, 2, Op::Power},
+    {5, Rule::Power, 2},
     {6, Rule::Less, 2},
     {11, Rule::Fold, 0, Op::Min},
     {12, Rule::Fold, 0, Op::Max},
@@ -51,9 +51,9 @@ constexpr auto kOperators = std::to_array<Operator>({
     {52, Rule::Unary, 1, Op::Acosh},
     {53, Rule::Unary, 1, Op::Acos},
     {54, Rule::Sum, 0},
-    {76, Rule::Binary, 2, Op::Power},
+    {76, Rule::Power, 2},
     {77, Rule::Square, 1},
-    {78, Rule::Binary, 2, Op::Power},
+    {78, Rule::Power, 2},
 });
 
 std::string describeUnsupported(std::size_t code) {
@@ -76,6 +76,7 @@ NodeId apply(Graph& graph, const Operator& operation, std::span<const NodeId> op
   NodeId first = operands[0];
   switch (operation.rule) {
     case Rule::Unary: return graph.unary(operation.op, first);
+    case Rule::Power: return graph.power(first, operands[1]);
     case Rule::Binary:
     case Rule::Fold:
       for (const NodeId operand : operands.subspan(1)) first = graph.binary(operation.op, first, operand);
