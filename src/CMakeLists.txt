@@ -10,6 +10,17 @@ polybb_check_includes(
   search
   checkpoint
   methods/paper
+  methods/auto/tuning.hpp
+  methods/auto/structure
+  methods/auto/univariate
+  methods/auto/enclose
+  methods/auto/relax
+  methods/auto/local
+  methods/auto/rule.hpp
+  methods/auto/bound
+  methods/auto/reduce
+  methods/auto/branch
+  methods/auto/primal
   methods/auto
   methods
   cluster

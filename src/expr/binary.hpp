@@ -5,19 +5,19 @@
 #include "expr/op.hpp"
 #include "numeric/elementary.hpp"
 #include "numeric/packed.hpp"
+#include "support/check.hpp"
 
 // Enclosures of the functions of two arguments that a tape has: Product, Quotient, Min, Max and Atan2.
 namespace polybb::binary {
 
 // Empty if the function is defined nowhere on the box.
 inline Interval value(Op op, const Interval& a, const Interval& b) {
-  switch (op) {
-    case Op::Product: return a * b;
-    case Op::Quotient: return a / b;
-    case Op::Min: return enclosure::min(a, b);
-    case Op::Max: return enclosure::max(a, b);
-    default: return enclosure::atan2(a, b);
-  }
+  if (op == Op::Product) return a * b;
+  if (op == Op::Quotient) return a / b;
+  if (op == Op::Min) return enclosure::min(a, b);
+  if (op == Op::Max) return enclosure::max(a, b);
+  POLYBB_CHECK(op == Op::Atan2);
+  return enclosure::atan2(a, b);
 }
 
 inline bool isDefinedOn(Op op, const Interval& a, const Interval& b) {

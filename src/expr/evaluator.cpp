@@ -23,7 +23,7 @@ bool Evaluator::isDefined() const {
 void Evaluator::gradient(std::span<Interval> gradient) {
   adjoints_.sweep(tape_, values_, gradient, [&](std::size_t slot, const Tape::Step& step) {
     const Unary& function = tape_.functions[step.b];
-    if (function.op == Op::IntegerPower && function.power == 2) {
+    if (function.isSquare()) {
       return std::pair(Regularity::Lipschitz, values_[step.a] + values_[step.a]);
     }
     const Regularity regularity = function.regularityOn(values_[step.a]);

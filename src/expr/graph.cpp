@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <map>
 
+#include "expr/functions.hpp"
 #include "numeric/rational_sum.hpp"
 
 namespace polybb {
@@ -64,26 +65,12 @@ NodeId Graph::intern(Node node) {
 std::uint8_t Graph::traitsOf(NodeId id) const {
   std::uint8_t traits = 0;
   forEachOperand(id, [&](NodeId operand) { traits |= traits_[operand]; });
-  switch (nodes_[id].op) {
-    case Op::Variable: return kHasVariables;
-    case Op::IntegerPower: return *rational(nodes_[id].b) < 0 ? traits | kMayBeUndefined : traits;
-    case Op::Constant:
-    case Op::Pi:
-    case Op::Sum:
-    case Op::Product:
-    case Op::Min:
-    case Op::Max:
-    case Op::Exp:
-    case Op::Abs:
-    case Op::Sin:
-    case Op::Cos:
-    case Op::Atan:
-    case Op::Sinh:
-    case Op::Cosh:
-    case Op::Tanh:
-    case Op::Asinh: return traits;
-    default: return traits | kMayBeUndefined;
-  }
+  const Op op = nodes_[id].op;
+  if (op == Op::Variable) return kHasVariables;
+  bool is_total = op != Op::Quotient && op != Op::Power && op != Op::Atan2;
+  if (isUnary(op)) is_total = entryOf(op).domain.extent == Function::Domain::Extent::Everywhere;
+  if (op == Op::IntegerPower) is_total = *rational(nodes_[id].b) >= 0;
+  return is_total ? traits : traits | kMayBeUndefined;
 }
 
 const Rational* Graph::rational(NodeId id) const {
@@ -138,12 +125,6 @@ std::vector<NodeId> Graph::cone(NodeId root) const {
   }
   std::ranges::sort(found);
   return found;
-}
-
-NodeId Graph::import(const Graph& source, NodeId root, std::span<const NodeId> variables) {
-  return rewrite(
-      source, root, [&](std::uint32_t index) { return variables[index]; },
-      [&](NodeId node, NodeId a, NodeId b) { return rebuild(source, node, a, b); });
 }
 
 NodeId Graph::rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,

@@ -57,7 +57,7 @@ class Graph {
   static constexpr int kLargestIntegerExponent = 1'000'000'000;
   // For an exponent that was written with variables. Even if they cancel, it needs base > 0, or base = 0 < exponent.
   NodeId variablePower(NodeId base, NodeId exponent);
-  // `op` is Sqrt or a later one.
+  // `op` is unary, and no power.
   NodeId unary(Op op, NodeId a);
   // `op` is any binary one. Power stands for variablePower().
   NodeId binary(Op op, NodeId a, NodeId b);
@@ -93,10 +93,8 @@ class Graph {
   // `root` and all that it depends on, in ascending order.
   [[nodiscard]] std::vector<NodeId> cone(NodeId root) const;
 
-  // Builds the expression `root` of `source` here, with `variables[i]` in place of variable i.
-  NodeId import(const Graph& source, NodeId root, std::span<const NodeId> variables);
-  // The same, through build_variable(index) and, for unary and binary nodes, build_function(node, a, b), which
-  // takes the arguments of rebuild(). Sums go through build_sum(), if it is given.
+  // Builds the expression `root` of `source` here, through build_variable(index) and, for unary and binary nodes,
+  // build_function(node, a, b), which takes the arguments of rebuild(). Sums go through build_sum(), if it is given.
   NodeId rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,
                  const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function,
                  const std::function<NodeId(const Combination&)>& build_sum = {});

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "expr/functions.hpp"
 #include "expr/graph.hpp"
 #include "numeric/rational_sum.hpp"
 
@@ -23,25 +24,6 @@ Rational raise(const Rational& base, long exponent) {
 }
 
 bool areSmall(const Rational& a, const Rational& b) { return bitSize(a) + bitSize(b) <= kLargestFoldedBits; }
-
-std::optional<Rational> rationalValue(Op op, const Rational& x) {
-  switch (op) {
-    case Op::Abs: return abs(x);
-    case Op::Sqrt:
-      if (mpz_perfect_square_p(x.get_num_mpz_t()) == 0 || mpz_perfect_square_p(x.get_den_mpz_t()) == 0) break;
-      return Rational(sqrt(x.get_num()), sqrt(x.get_den()));
-    case Op::Exp:
-    case Op::Cos:
-    case Op::Cosh: return x == 0 ? std::optional<Rational>(1) : std::nullopt;
-    case Op::Log:
-    case Op::LogOfBase:
-    case Op::XLogX:
-    case Op::Acos:
-    case Op::Acosh: return x == 1 ? std::optional<Rational>(0) : std::nullopt;
-    default: return x == 0 ? std::optional<Rational>(0) : std::nullopt;
-  }
-  return std::nullopt;
-}
 
 }  // namespace
 
@@ -184,21 +166,21 @@ NodeId Graph::integerPower(NodeId base, long exponent) {
 
 NodeId Graph::power(NodeId base, NodeId exponent) {
   const Rational* value = rational(exponent);
-  if (value == nullptr || value->get_den() != 1) return variablePower(base, exponent);
+  if (value == nullptr) return variablePower(base, exponent);
+  if (*value == Rational(1, 2)) return unary(Op::Sqrt, base);
+  if (value->get_den() != 1) return intern({Op::RealPower, base, exponent});
   if (abs(*value) > kLargestIntegerExponent) throw std::overflow_error("an integer exponent exceeds 1e9");
   return integerPower(base, value->get_num().get_si());
 }
 
 NodeId Graph::variablePower(NodeId base, NodeId exponent) {
   const Rational* degree = rational(exponent);
-  if (degree != nullptr && degree->get_den() != 1) {
-    return *degree == Rational(1, 2) ? unary(Op::Sqrt, base) : intern({Op::RealPower, base, exponent});
-  }
   if (const Rational* value = rational(base)) {
     if (*value == 0) return scale(0, unary(Op::Log, exponent));  // zero where the exponent is positive
     if (*value == 1) return integerPower(exponent, 0);
     if (*value > 0 && degree != nullptr && abs(*degree) < 1000) return power(base, exponent);
   }
+  if (degree != nullptr && degree->get_den() != 1) return power(base, exponent);
   // Where the base is zero the exponent is too, so the logarithm loses no point.
   if (splitFactor(base).node == splitFactor(exponent).node) {
     return unary(Op::Exp, multiply(exponent, unary(Op::Log, base)));
@@ -208,7 +190,7 @@ NodeId Graph::variablePower(NodeId base, NodeId exponent) {
 
 NodeId Graph::unary(Op op, NodeId a) {
   if (const Rational* x = rational(a)) {
-    if (const auto value = rationalValue(op, *x)) return constant(*value);
+    if (const auto value = entryOf(op).exact(*x)) return constant(*value);
   }
   if (op == Op::Sqrt) {
     if (const auto [base, exponent] = splitPower(a); exponent == 2) return intern({Op::Abs, base});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 namespace polybb {
@@ -19,7 +20,7 @@ enum class Op : std::uint8_t {
   Max,
   Atan2,
 
-  // One operand.
+  // One operand. Each has an entry in the table of functions.cpp.
   IntegerPower,
   RealPower,  // a constant exponent that is not an integer
   Sqrt,
@@ -42,9 +43,15 @@ enum class Op : std::uint8_t {
   Atanh,
 
   Curve,  // only in the tapes of auto: any function of one operand
+
+  Erf,
+  LogGamma,  // of the magnitude of the gamma function
+
+  End,  // no operation
 };
+inline constexpr auto kOpCount = static_cast<std::size_t>(Op::End);
 
 constexpr bool isBinary(Op op) { return op >= Op::Product && op <= Op::Atan2; }
-constexpr bool isUnary(Op op) { return op >= Op::IntegerPower && op <= Op::Atanh; }
+constexpr bool isUnary(Op op) { return op >= Op::IntegerPower && op != Op::Curve; }
 
 }  // namespace polybb

@@ -117,7 +117,7 @@ Interval Tape::fill(std::span<Interval> slots) const {
       slots[slot] = sumOf(step, slots);
     } else if (step.op == Op::Product) {
       slots[slot] = (slots[step.a] * Packed(slots[step.b])).interval();
-    } else if (step.op == Op::IntegerPower && functions[step.b].power == 2) {
+    } else if (step.op == Op::IntegerPower && functions[step.b].isSquare()) {
       slots[slot] = enclosure::square(slots[step.a]);
     } else {
       slots[slot] = isBinary(step.op) ? binary::value(step.op, slots[step.a], slots[step.b])

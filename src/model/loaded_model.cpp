@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include "expr/evaluator.hpp"
+#include "expr/point_value.hpp"
+
 namespace polybb {
 namespace {
 
@@ -19,6 +22,29 @@ Interval rangeOfVariable(const ObjectiveVariable& variable, const Result& result
   return join(at(result.lower_bound), at(result.upper_bound));
 }
 
+// The exact point lies within one unit in the last place of `x`. Needs RoundUpward.
+[[gnu::noinline]] Interval objectiveAround(const Formula& objective, const std::vector<double>& x) {
+  Box around;
+  for (const double coordinate : x)
+    around.push_back(between(std::nextafter(coordinate, -kInfinity), std::nextafter(coordinate, kInfinity)));
+  return Evaluator(transcribe(objective, x.size())).value(around);
+}
+
+// The value at `x`. If rounding has put that outside the domain, the value at its decimals, or next to it.
+double objectiveNear(const Formula& objective, const std::vector<double>& x) {
+  std::optional<Interval> value = valueAt(objective.graph, objective.root, ExactPoint(x.begin(), x.end()));
+  if (!value) {
+    ExactPoint decimals;
+    std::ranges::transform(x, std::back_inserter(decimals), shortestDecimal);
+    value = valueAt(objective.graph, objective.root, decimals);
+  }
+  if (!value) {
+    const RoundUpward upward;
+    value = objectiveAround(objective, x);
+  }
+  return !isEmpty(*value) && isBounded(*value) ? midpoint(*value) : kInfinity;
+}
+
 }  // namespace
 
 void LoadedModel::complete(Result& result) const {
@@ -26,8 +52,11 @@ void LoadedModel::complete(Result& result) const {
   if (!objective_variable) return;
   const std::uint32_t index = objective_variable->index;
   if (!result.x.empty()) {
-    const double value = model.maximize ? result.lower_bound : result.upper_bound;
+    const double sense = model.maximize ? -1 : 1;
+    const double value =
+        clampTo(between(result.lower_bound, result.upper_bound), sense * objectiveNear(model.objective, result.x));
     result.x[index] = std::isfinite(value) ? nearestDouble(variableAt(*objective_variable, value)) : value;
+    result.x[index] = clampTo(objective_variable->declared, result.x[index]);
   }
   const Interval range = rangeOfVariable(*objective_variable, result);
   const auto fill = [&](BoundingBox& box) {

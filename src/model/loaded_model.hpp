@@ -14,6 +14,7 @@ struct ObjectiveVariable {
   std::uint32_t index = 0;
   Rational factor;
   Rational constant;
+  Interval declared;  // the doubles nearest to its bounds
 };
 
 struct LoadedModel {

@@ -1,6 +1,7 @@
 #include "model/objective_variable.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "expr/evaluator.hpp"
 #include "geometry/feasible_set.hpp"
@@ -185,12 +186,14 @@ std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const
   };
   std::erase_if(model.domain.constraints,
                 [&](const LinearConstraint& row) { return termOf(row, t->index) != nullptr; });
-  model.domain.variables[t->index].range = {0, 0, 0, 0};
+  const Range declared = std::exchange(model.domain.variables[t->index].range, {0, 0, 0, 0});
   model.objective.root = objective_at(*sides.lower);
   applyBounds(model, uses->z, sides.upper ? std::optional(objective_at(*sides.upper)) : std::nullopt, watchdog);
 
   const int sense = model.maximize ? -1 : 1;
-  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant};
+  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant,
+                           between(declared.lower ? nearestDouble(*declared.lower) : -kInfinity,
+                                   declared.upper ? nearestDouble(*declared.upper) : kInfinity)};
 }
 
 }  // namespace polybb

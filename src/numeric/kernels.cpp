@@ -53,6 +53,11 @@ double powerOfTwo(std::int64_t exponent) { return std::bit_cast<double>((exponen
 
 Interval withError(double y, double error) { return between(subDown(y, error), y + error); }
 
+int logOfGamma(mpfr_ptr result, mpfr_srcptr x, mpfr_rnd_t direction) {
+  int sign = 0;
+  return mpfr_lgamma(result, &sign, x, direction);
+}
+
 }  // namespace
 
 // x = k ln 2 + r with |r| < 0.35. The first subtraction is exact, so r is off by less than 0.36u.
@@ -127,8 +132,8 @@ Interval atan(double x) {
 }
 
 Interval byMpfr(Rare function, double x) {
-  static constexpr std::array kFunctions = {mpfr_sin,  mpfr_cos,   mpfr_asin,  mpfr_acos, mpfr_sinh,
-                                            mpfr_tanh, mpfr_asinh, mpfr_acosh, mpfr_atanh};
+  static constexpr std::array kFunctions = {mpfr_sin,   mpfr_cos,   mpfr_asin,  mpfr_acos, mpfr_sinh,  mpfr_tanh,
+                                            mpfr_asinh, mpfr_acosh, mpfr_atanh, mpfr_erf,  logOfGamma, mpfr_digamma};
   const RoundToNearest nearest;
   MPFR_DECL_INIT(y, std::numeric_limits<double>::digits);
   mpfr_set_d(y, x, MPFR_RNDN);

@@ -14,7 +14,7 @@ Interval shiftedSin(double x, int quarter_turns);
 Interval atan(double x);
 
 // The tightest enclosures, by MPFR.
-enum class Rare { Sin, Cos, Asin, Acos, Sinh, Tanh, Asinh, Acosh, Atanh };
+enum class Rare { Sin, Cos, Asin, Acos, Sinh, Tanh, Asinh, Acosh, Atanh, Erf, LogGamma, Digamma };
 Interval byMpfr(Rare function, double x);
 
 }  // namespace polybb::kernel

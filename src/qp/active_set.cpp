@@ -1,57 +1,35 @@
 #include "qp/active_set.hpp"
 
-#include <bit>
-
 namespace polybb {
-namespace {
 
-// A constraint left violated by less only weakens the bound a little.
-constexpr double kNegligibleViolation = 1e-11;
-// An apparent conflict below this size is taken for rounding noise.
-constexpr double kLeastConflict = 1e-7;
-
-}  // namespace
-
-bool Constraints::finishRow(const Interval& range) {
-  double* row = rows[ranges.size()];
-  const double reach = dense::sumOfMagnitudes(row, rows.width());
-  const Interval reachable = between(-reach, reach);
-  if (isEmpty(meet(range, reachable))) return false;
-  if (contains(range, reachable) || !(reach > 1e-200 && reach < 1e200)) return true;
-  constexpr std::uint64_t kExponentBits = 0x7FF0000000000000U;
-  const double scale = 1 / std::bit_cast<double>(std::bit_cast<std::uint64_t>(reach) & kExponentBits);
-  for (std::size_t j = 0; j < size(); ++j) row[j] *= scale;
-  // The margin covers entries that underflow.
-  ranges.push_back(meet(range, reachable) * scale + between(-1e-300, 1e-300));
-  return true;
-}
-
-void QuadraticProgram::resolve(const double* normal, std::size_t column, dense::Vector& components) const {
+void ActiveSetSolver::resolve(const double* normal, std::size_t column, dense::Vector& components) const {
   components.resize(basis_.width());
   if (normal != nullptr) return dense::multiply(components.data(), basis_[0], size_, normal, basis_.width());
   for (std::size_t k = 0; k < size_; ++k) components[k] = basis_[k][column];
 }
 
-bool QuadraticProgram::findViolated(const Constraints& constraints, Active& found, double& violation) {
+bool ActiveSetSolver::findViolated(const Constraints& constraints, Active& found, double& violation) {
   dense::multiply(activities_.data(), constraints.rows[0], constraints.ranges.size(), solution_.data(), basis_.width());
   double worst = 0;
   const auto consider = [&](std::size_t j, double value, const Interval& range, double priority) {
     const double below = range.lower() - value;
     const double amount = std::max(below, value - range.upper());
-    if (amount <= kNegligibleViolation || amount * priority <= worst || state_[j] != State::Inactive) return;
+    if (amount <= tolerances::kNegligibleViolation || amount * priority <= worst || state_[j] != State::Inactive)
+      return;
     worst = amount * priority;
     violation = amount;
     found = {static_cast<std::uint32_t>(j), below > 0 ? 1.0 : -1.0, 0};
   };
   for (std::size_t j = 0; j < size_; ++j) consider(j, solution_[j], constraints.box[j], 1);
   for (std::size_t r = 0; r < constraints.ranges.size(); ++r) {
-    consider(size_ + r, activities_[r], constraints.ranges[r], constraints.isEquation(size_ + r) ? 1e20 : 1);
+    consider(size_ + r, activities_[r], constraints.ranges[r],
+             constraints.isEquation(size_ + r) ? tolerances::kPriorityOfEquation : 1);
   }
   return worst > 0;
 }
 
 // A reflection turns the face's basis so that one of its rows is the step, and that row joins the active ones.
-void QuadraticProgram::activate(const Active& entering, double length_squared) {
+void ActiveSetSolver::activate(const Active& entering, double length_squared) {
   const std::size_t first = active_.size();
   const std::size_t width = basis_.width();
   const double length = std::copysign(std::sqrt(length_squared), components_[first]);
@@ -66,7 +44,7 @@ void QuadraticProgram::activate(const Active& entering, double length_squared) {
   state_[entering.constraint] = State::Active;
 }
 
-void QuadraticProgram::deactivate(const dense::Matrix& hessian, std::size_t position) {
+void ActiveSetSolver::deactivate(const dense::Matrix& hessian, std::size_t position) {
   const std::size_t last = active_.size() - 1;
   const std::size_t width = basis_.width();
   state_[active_[position].constraint] = State::Inactive;
@@ -75,15 +53,15 @@ void QuadraticProgram::deactivate(const dense::Matrix& hessian, std::size_t posi
   double* freed = basis_[last];
   if (position != last) std::swap_ranges(freed, freed + width, basis_[position]);
   dense::multiply(scratch_.data(), hessian[0], size_, freed, width);
-  const double length_squared = std::max(dense::dot(freed, scratch_.data(), width), 1e-200);
+  const double length_squared = std::max(dense::dot(freed, scratch_.data(), width), tolerances::kTinyPivot);
   dense::multiply(components_.data(), basis_[0], last, scratch_.data(), width);
   dense::addOuter(basis_[0], last, -1 / length_squared, components_.data(), freed, width);
   const double scale = 1 / std::sqrt(length_squared);
   for (std::size_t j = 0; j < width; ++j) freed[j] *= scale;
 }
 
-bool QuadraticProgram::enforce(const dense::Matrix& hessian, const Constraints& constraints, Active entering,
-                               double violation) {
+bool ActiveSetSolver::enforce(const dense::Matrix& hessian, const Constraints& constraints, Active entering,
+                              double violation) {
   const std::size_t width = basis_.width();
   const double* normal = entering.constraint < size_ ? nullptr : constraints.rows[entering.constraint - size_];
   double first_length = normal == nullptr ? first_lengths_[entering.constraint] : 0;
@@ -97,18 +75,18 @@ bool QuadraticProgram::enforce(const dense::Matrix& hessian, const Constraints& 
       components_[k] *= entering.sign;
       if (k >= first) length_squared += components_[k] * components_[k];
     }
-    const bool can_move = length_squared > 1e-22 * first_length;
+    const bool can_move = length_squared > tolerances::kDependentNormal * first_length;
 
     double stride = can_move ? violation / length_squared : kInfinity;
     std::size_t blocking = first;
     for (std::size_t k = 0; k < first; ++k) {
-      if (components_[k] > 1e-10 && active_[k].multiplier < stride * components_[k] &&
+      if (components_[k] > tolerances::kLeastPivot && active_[k].multiplier < stride * components_[k] &&
           !constraints.isEquation(active_[k].constraint)) {
         stride = std::max(active_[k].multiplier, 0.0) / components_[k];
         blocking = k;
       }
     }
-    if (!can_move && violation < kLeastConflict) {
+    if (!can_move && violation < tolerances::kLeastConflict) {
       state_[entering.constraint] = State::Ignored;
       return true;
     }
@@ -135,8 +113,8 @@ bool QuadraticProgram::enforce(const dense::Matrix& hessian, const Constraints& 
 }
 
 // The start may lie very far away, which costs digits. One Newton step on the final face wins them back.
-void QuadraticProgram::refine(const dense::Matrix& hessian, const dense::Vector& gradient,
-                              const Constraints& constraints) {
+void ActiveSetSolver::refine(const dense::Matrix& hessian, const dense::Vector& gradient,
+                             const Constraints& constraints) {
   const std::size_t first = active_.size();
   const std::size_t width = basis_.width();
   for (std::size_t k = 0; k < first; ++k) {
@@ -155,8 +133,8 @@ void QuadraticProgram::refine(const dense::Matrix& hessian, const dense::Vector&
   dense::addMultiple(solution_.data(), -1, step_.data(), width);
 }
 
-QuadraticProgram::Outcome QuadraticProgram::solve(const dense::Matrix& hessian, const dense::Vector& gradient,
-                                                  const Constraints& constraints, double cutoff) {
+ActiveSetSolver::Outcome ActiveSetSolver::solve(const dense::Matrix& hessian, const dense::Vector& gradient,
+                                                const Constraints& constraints, double cutoff) {
   size_ = constraints.size();
   const std::size_t width = basis_.width();
   for (dense::Vector* vector : {&solution_, &first_lengths_, &step_, &scratch_}) dense::setZero(*vector, size_);
@@ -172,11 +150,12 @@ QuadraticProgram::Outcome QuadraticProgram::solve(const dense::Matrix& hessian, 
     for (std::size_t j = 0; j <= k; ++j) first_lengths_[j] += basis_[k][j] * basis_[k][j];
   }
   dense::combine(solution_.data(), components_.data(), basis_[0], size_, width);
-  const double noise = -1e-14 * value_;
+  const double noise = -tolerances::kNoiseOfValue * value_;
 
   Active entering{};
   double violation = 0;
-  for (std::size_t steps = 20 + 8 * size_; steps > 0 && findViolated(constraints, entering, violation); --steps) {
+  for (std::size_t steps = tolerances::kSpareSteps + tolerances::kStepsPerColumn * size_;
+       steps > 0 && findViolated(constraints, entering, violation); --steps) {
     if (value_ > cutoff + noise) return Outcome::AboveCutoff;
     if (!enforce(hessian, constraints, entering, violation)) return Outcome::Infeasible;
     watchdog_.poll(size_ * (3 * size_ + activities_.size()));

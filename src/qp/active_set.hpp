@@ -2,43 +2,16 @@
 
 #include <cstdint>
 
-#include "numeric/dense.hpp"
-#include "numeric/interval.hpp"
+#include "qp/constraints.hpp"
 #include "support/watchdog.hpp"
 
 namespace polybb {
 
-// A box, and rows with ranges. Constraint j is column j for j < size(), and row j - size() otherwise.
-struct Constraints {
-  Box box;
-  dense::Matrix rows;
-  Box ranges;
-
-  void reset(std::size_t columns) {
-    box.assign(columns, between(-1, 1));
-    rows.reshape(0, columns);
-    ranges.clear();
-  }
-  void addColumns(std::size_t count) {
-    box.resize(box.size() + count, between(-1, 1));
-    rows.enlarge(ranges.size(), ranges.size(), box.size());
-  }
-  [[nodiscard]] std::size_t size() const { return box.size(); }
-  [[nodiscard]] const Interval& rangeOf(std::size_t j) const { return j < size() ? box[j] : ranges[j - size()]; }
-
-  // Fill the zeroed row that startRow() returns, then finish it. The box must lie within [-1, 1].
-  double* startRow() { return rows.startRow(ranges.size()); }
-  // Scales the row exactly, to a reach of about 1, and drops it if it cannot bind. Returns false if it cannot hold.
-  bool finishRow(const Interval& range);
-  // A row whose range is so narrow that it acts as an equation.
-  [[nodiscard]] bool isEquation(std::size_t j) const { return widthOf(rangeOf(j)) < 1e-9; }
-};
-
-// Minimizes d' M d / 2 + g . d for a positive definite M by the dual active-set method of Goldfarb and Idnani.
-// It works in plain doubles and proves nothing; SafeProgram turns its multipliers into bounds.
-class QuadraticProgram {
+// Minimizes d' M d / 2 + g . d for a positive definite M by the dual active-set method of Goldfarb and Idnani (1983).
+// It works in plain doubles and proves nothing.
+class ActiveSetSolver {
  public:
-  explicit QuadraticProgram(Watchdog& watchdog) : watchdog_(watchdog) {}
+  explicit ActiveSetSolver(Watchdog& watchdog) : watchdog_(watchdog) {}
 
   enum class Outcome : std::uint8_t { Solved, AboveCutoff, Infeasible };
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "numeric/dense.hpp"
-#include "numeric/interval.hpp"
+#include "qp/constraints.hpp"
+#include "support/check.hpp"
 
 namespace polybb {
 
@@ -21,11 +21,13 @@ class QuadraticModel {
     hessian_.setZero(size, size);
     dense::setZero(gradient_, size);
     constant_ = mass_ = terms_ = 0;
+    is_proved_convex_ = false;
   }
 
   void addColumns(std::size_t count) {
     hessian_.enlarge(size_, size_ + count, size_ + count);
     size_ += count;
+    is_proved_convex_ = false;
     gradient_.resize(dense::padded(size_));
   }
 
@@ -54,28 +56,37 @@ class QuadraticModel {
     ++terms_;
   }
 
-  // Adds amount * (d^2 - 1) / 2, which is never positive, to gain curvature. Follow with endGroup().
+  // Adds amount * (d^2 - 1) / 2, the term of alpha-BB, which is never positive. Follow with endGroup().
   void addCurvature(std::size_t column, double amount) {
+    POLYBB_CHECK(!(amount < 0));
     hessian_[column][column] += amount;
     account(amount, 0.5 * amount);
   }
 
-  // Rounding leaves the triangles slightly different, and either is within the error bound.
-  void symmetrize() {
-    for (std::size_t i = 0; i < size_; ++i) {
-      for (std::size_t j = 0; j < i; ++j) hessian_[i][j] = hessian_[j][i];
-    }
-  }
+  // Adds curvature across a row, and nothing positive where the row holds.
+  void addPenalty(double weight, const Constraints& constraints, std::size_t row);
+
+  // Cholesky's method, which adds curvature wherever a pivot falls below its positive floor. `basis` gets conjugate
+  // directions, as dense::conjugateBasis() gives them. Any later change to the model voids the proof.
+  bool proveConvex(const dense::Vector& floors, dense::Matrix& basis);
+  [[nodiscard]] bool isProvedConvex() const { return is_proved_convex_; }
+  // For the error of that proof.
+  [[nodiscard]] double rootOfDiagonal(std::size_t column) const { return root_diagonal_[column]; }
 
   // An entry is a sum of at most `terms_` products of three numbers.
-  [[nodiscard]] double safeConstant() const { return subDown(constant_, (terms_ + 6) * kUlp * mass_ + 1e-280); }
-  [[nodiscard]] bool isUsable() const { return mass_ < 1e120 && std::abs(constant_) < 1e120; }
+  [[nodiscard]] double safeConstant() const {
+    return subDown(constant_, (terms_ + 6) * kUlp * mass_ + kUnderflowOfMatrix);
+  }
+  [[nodiscard]] bool isUsable() const { return mass_ < kLargestMass && std::abs(constant_) < kLargestMass; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] const dense::Matrix& hessian() const { return hessian_; }
   [[nodiscard]] const dense::Vector& gradient() const { return gradient_; }
 
  private:
+  static constexpr double kLargestMass = 1e120;  // its square is still far from overflow
+
   void account(double size, double loss) {
+    is_proved_convex_ = false;
     mass_ += size;
     constant_ = subDown(constant_, loss);
   }
@@ -86,6 +97,9 @@ class QuadraticModel {
   double constant_ = 0;
   double mass_ = 0;  // the sum of the terms' largest magnitudes
   double terms_ = 0;
+  bool is_proved_convex_ = false;
+  dense::Vector root_diagonal_;
+  dense::Matrix factored_;
 };
 
 // height - curvature * form^2. The model stays below the objective when any share in [0, 1] of it is added.
@@ -96,6 +110,7 @@ struct OptionalTerm {
   double share = 0;
 
   void addTo(QuadraticModel& model) const {
+    POLYBB_CHECK(share >= 0 && share <= 1);
     model.addConstant(mulDown(share, height));
     model.addSquare(-(share * curvature), form);
   }

@@ -1,17 +1,15 @@
 #pragma once
 
-#include <optional>
-
 #include "qp/active_set.hpp"
-#include "qp/quadratic_model.hpp"
+#include "qp/safe_bound.hpp"
 
 namespace polybb {
 
-// Proves bounds on a model over constraints. The search for a minimizer is approximate; each bound then comes from
-// one inequality that holds for any point and any multipliers. A linear program is the case of a zero Hessian.
+// A quadratic program with proved answers: it takes guesses from the active-set method to the proofs of
+// safe_bound.hpp. A linear program is the case of a zero Hessian.
 class SafeProgram {
  public:
-  explicit SafeProgram(Watchdog& watchdog) : watchdog_(watchdog), program_(watchdog) {}
+  explicit SafeProgram(Watchdog& watchdog) : watchdog_(watchdog), solver_(watchdog) {}
 
   QuadraticModel& model() { return model_; }
   Constraints& constraints() { return constraints_; }
@@ -20,16 +18,17 @@ class SafeProgram {
   // above `cutoff`, and may give away about `tolerance`.
   double minimize(double cutoff, double tolerance);
 
-  // The rest needs a minimizer from the last call.
+  // The rest needs a minimizer.
   [[nodiscard]] bool hasSolution() const { return has_solution_; }
-  [[nodiscard]] const dense::Vector& solution() const { return program_.solution(); }
+  [[nodiscard]] const dense::Vector& solution() const { return solver_.solution(); }
+  [[nodiscard]] bool isAtBound(std::size_t column) const { return solver_.isActive(column); }
 
-  // These hold at the points where the model is at most `upper`.
-  // The range of a column, by its reduced cost alone. Call it before any narrow().
-  [[nodiscard]] Interval byReducedCost(std::size_t column, double upper) const;
-  [[nodiscard]] bool isAtBound(std::size_t column) const { return program_.isActive(column); }
-  // Narrows the range `known` of slope . d, or of a column if `slope` is null. Empty if no point is left.
-  Interval narrow(const double* slope, std::size_t column, Interval known, double upper);
+  // These hold at the points where the model is at most `upper`, and are empty if there is none.
+  [[nodiscard]] Interval byReducedCost(std::size_t column, double upper) const {
+    return narrowByReducedCost(bound_, constraints_, column, upper);
+  }
+  // Narrows the range `known` of the quantity. The final basis predicts good multipliers, so nothing is solved again.
+  Interval narrow(LinearQuantity quantity, Interval known, double upper);
 
  private:
   struct Tilt {
@@ -38,23 +37,19 @@ class SafeProgram {
   };
 
   [[nodiscard]] Tilt chooseTilt(double sign, double gap) const;
-  // With point_ and multipliers_: a lower bound on scale * model + residual_ . d, which it leaves as its slope.
-  double proveBound(bool with_model);
+  // The solver's multipliers, less `weight` times components_.
+  void guessMultipliers(double weight);
 
   Watchdog& watchdog_;
   QuadraticModel model_;
   Constraints constraints_;
-  QuadraticProgram program_;
+  ActiveSetSolver solver_;
   bool has_solution_ = false;
-  double bound_ = 0;
-  dense::Matrix work_;
+  SafeBound bound_;
+  SafeBound scratch_;
+  DualGuess guess_;
   dense::Vector floors_;
-  dense::Vector raised_;
-  dense::Vector root_diagonal_;
-  dense::Vector point_;
-  std::vector<double> multipliers_;  // one for each active constraint
-  dense::Vector residual_;
-  dense::Vector image_;
+  dense::Vector step_;
   dense::Vector components_;
 };
 

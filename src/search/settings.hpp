@@ -13,6 +13,8 @@ struct Settings {
   Options options;
   // Record the partition, projected on these two variables.
   std::optional<std::array<std::uint32_t, 2>> plot_axes;
+  // Keep the subsets that need no more work, even if no output needs them.
+  bool keeps_closed_subsets = false;
   // One bit for each Technique of auto that is switched off.
   std::uint32_t disabled_techniques = 0;
   // A known global minimizer; see DebugSolution.

@@ -23,6 +23,8 @@ class CountedCall {
     counts_->seconds += std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   }
 
+  // The rule did not apply, so the call does not count.
+  void skip() { counts_ = nullptr; }
   void succeededIf(bool success) {
     if (counts_ != nullptr && success) ++counts_->successes;
   }

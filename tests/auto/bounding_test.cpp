@@ -2,7 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "common/random_expression.hpp"
-#include "methods/auto/relaxation.hpp"
+#include "methods/auto/relax/relaxation.hpp"
 
 namespace polybb::test {
 namespace {

@@ -5,7 +5,7 @@
 #include "cluster/run.hpp"
 #include "common/dice.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/technique.hpp"
+#include "methods/auto/structure/technique.hpp"
 
 namespace polybb::test {
 namespace {

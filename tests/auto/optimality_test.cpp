@@ -1,4 +1,4 @@
-#include "methods/auto/optimality.hpp"
+#include "methods/auto/structure/moves.hpp"
 
 #include <gtest/gtest.h>
 

@@ -90,8 +90,8 @@ class Fields {
     (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period, statistics);
   }
   void field(Settings& x) {
-    auto& [options, plot_axes, disabled_techniques, debug_solution, callback] = x;
-    (*this)(options, plot_axes, disabled_techniques, debug_solution);
+    auto& [options, plot_axes, keeps_closed, disabled_techniques, debug_solution, callback] = x;
+    (*this)(options, plot_axes, keeps_closed, disabled_techniques, debug_solution);
   }
 
   void field(Range& x) {

@@ -1,17 +1,18 @@
-// The default method: how regions are divided. Examiner bounds and shrinks them.
-#include "methods/auto/blocks.hpp"
-#include "methods/auto/examiner.hpp"
+#include "methods/auto/auto_method.hpp"
+
+#include "methods/auto/block_search.hpp"
+#include "methods/auto/branch/children.hpp"
+#include "methods/auto/region_loop.hpp"
+#include "methods/auto/stored_regions.hpp"
+#include "search/statistics.hpp"
 
 namespace polybb {
 namespace {
 
-// Raise this when a field of Region gets another meaning.
-constexpr std::uint64_t kRegionRevision = 1;
-
 class AutoMethod final : public SearchMethod {
  public:
   explicit AutoMethod(const MethodInputs& inputs)
-      : inputs_(inputs), techniques_(inputs.settings.disabled_techniques), examiner_(inputs, techniques_) {}
+      : inputs_(inputs), analysis_(inputs), loop_(analysis_, inputs.watchdog, inputs.settings.options.statistics) {}
 
   void cover(const Box& box, double lower, Frontier& frontier) override {
     Region region;
@@ -22,14 +23,13 @@ class AutoMethod final : public SearchMethod {
       region.box[i] = meet(region.box[i], box[i]);
       if (isEmpty(region.box[i])) return;
     }
-    if (is_root) examiner_.scout().explore(frontier);
     std::vector<double> reference = midpoints(region.box);
     examine({lower, kInfinity, std::move(region), {}}, std::move(reference), is_root, frontier);
   }
 
   void expand(const Subset& subset, Frontier& frontier) override {
     const auto& parent = std::get<Region>(subset.shape);
-    if (parent.split_quantity == kByBlocks) return searchBlocksApart(subset, frontier);
+    if (parent.split_quantity == kByBlocks) return expandByBlocks(subset, frontier);
     const bool by_facets = !parent.split_facets.empty();
     frontier.record(subset, by_facets ? Fate::Reduced : Fate::Divided);
     std::vector<double> reference(parent.box.size());
@@ -37,64 +37,65 @@ class AutoMethod final : public SearchMethod {
       const double share = i < parent.hints.size() ? parent.hints[i] : 0.5;
       reference[i] = (1 - share) * parent.box[i].lower() + share * parent.box[i].upper();
     }
-    for (std::size_t k = 0; k < (by_facets ? parent.split_facets.size() : 2); ++k) {
-      Region child = parent;
-      if (by_facets ? takeFacet(child, k) : takeHalf(child, k == 0)) {
-        examine({subset.lower, kInfinity, std::move(child), {}}, reference, false, frontier);
-      }
+    const RegionWatch* watch = loop_.watchOf(parent, frontier);
+    for (std::size_t k = 0; k < childCount(parent); ++k) {
+      std::optional<Region> child = childOf(parent, k, analysis_.facets);
+      if (!child) continue;
+      if (watch != nullptr && watch->mayHold(*child)) watch = nullptr;
+      examine({subset.lower, kInfinity, std::move(*child), {}}, reference, false, frontier);
+    }
+    if (watch != nullptr) {
+      frontier.debug_solution->reportLoss(by_facets ? "split into two faces" : "split into halves",
+                                          by_facets ? keptByOptimality() : Keeps::PointsBelowIncumbent,
+                                          frontier.upperBound());
     }
   }
 
   [[nodiscard]] bool canExpand(const Subset& subset) const override {
     const auto* region = std::get_if<Region>(&subset.shape);
-    return region != nullptr && examiner_.knowsNumbersIn(*region);
+    return region != nullptr && fitsModel(*region, analysis_);
   }
 
-  [[nodiscard]] std::uint64_t layout() const override { return examiner_.numbering() + kRegionRevision; }
+  [[nodiscard]] std::uint64_t layout() const override { return layoutOfRegions(analysis_, inputs_.watchdog); }
+
+  [[nodiscard]] Statistics statistics() const override {
+    Statistics all{analysis_.findings(), loop_.statistics()};
+    addUp(all.rules, counts_in_blocks_);
+    return all;
+  }
 
  private:
-  void searchBlocksApart(Subset subset, Frontier& frontier) {
+  [[nodiscard]] Keeps keptByOptimality() const {
+    return analysis_.keeps_ties ? analysis_.optimality_keeps : Keeps::LeastMinimizer;
+  }
+
+  void expandByBlocks(Subset subset, Frontier& frontier) {
     auto& region = std::get<Region>(subset.shape);
-    subset.lower = std::max(subset.lower, Blocks(inputs_).searchApart(region.box, frontier));
+    const RegionWatch* watch = loop_.watchOf(region, frontier);
+    const double lower = searchBlocks(inputs_, analysis_.blocks, region.box, frontier, counts_in_blocks_);
+    if (watch != nullptr) {
+      frontier.debug_solution->checkBound("split into blocks", lower);
+      if (!watch->mayHold(region))
+        frontier.debug_solution->reportLoss("split into blocks", keptByOptimality(), frontier.upperBound());
+    }
+    subset.lower = std::max(subset.lower, lower);
     if (subset.lower == kInfinity || std::ranges::any_of(region.box, isEmpty)) return;
     region.split_quantity = 0;
     std::vector<double> reference = midpoints(region.box);
     examine(std::move(subset), std::move(reference), false, frontier);
   }
 
-  static bool takeHalf(Region& region, bool lower_half) {
-    const Interval half = lower_half ? between(-kInfinity, region.split_at) : between(region.split_at, kInfinity);
-    if (region.split_quantity >= region.box.size()) return restrict(region, region.split_quantity, half);
-    Interval& side = region.box[region.split_quantity];
-    side = meet(side, half);
-    return !isEmpty(side);
-  }
-
-  // Child k leaves the points on the earlier facets to its elder siblings, so each face is visited once.
-  bool takeFacet(Region& region, std::size_t k) const {
-    const OptimalityRules& rules = examiner_.rules();
-    if (!rules.restrictTo(region, region.split_facets[k])) return false;
-    for (std::size_t earlier = 0; earlier < k; ++earlier) {
-      const std::uint32_t facet = region.split_facets[earlier];
-      if (rules.mayLieOn(region, facet)) region.ceded_facets.push_back(facet);
-    }
-    return true;
-  }
-
   void examine(Subset subset, std::vector<double> reference, bool is_root, Frontier& frontier) {
-    const Fate fate = examiner_.examine(subset, std::move(reference), is_root, frontier);
+    const Fate fate = loop_.examine(subset, std::move(reference), is_root, frontier);
+    if (fate == Fate::Open) return frontier.keep(std::move(subset));
     if (fate == Fate::Stalled) return frontier.stall(std::move(subset));
-    if (fate != Fate::Open) return frontier.record(subset, fate);
-    if (is_root && subset.lower < frontier.closingBound() && techniques_.has(Technique::Blocks) &&
-        Blocks(inputs_).areWorthSeparating()) {
-      std::get<Region>(subset.shape).split_quantity = kByBlocks;
-    }
-    frontier.keep(std::move(subset));
+    frontier.record(subset, fate);
   }
 
   MethodInputs inputs_;
-  Techniques techniques_;
-  Examiner examiner_;
+  const Analysis analysis_;
+  RegionLoop loop_;
+  std::vector<RuleStatistics> counts_in_blocks_;
 };
 
 }  // namespace

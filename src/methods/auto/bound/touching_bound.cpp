@@ -1,0 +1,34 @@
+#include "methods/auto/rule.hpp"
+
+namespace polybb {
+namespace {
+
+// A relaxation of the first region that is exact at the incumbent. For a convex objective it closes the gap at once.
+// It is sound wherever it touches.
+class TouchingBound {
+ public:
+  std::optional<double> operator()(Visit& visit) {
+    const Incumbent& best = visit.frontier.incumbent();
+    if (!visit.is_root || !holds(visit.region.box, best.x) || std::exchange(touched_, best.value) == best.value) {
+      return std::nullopt;
+    }
+    Workspace& work = visit.work;
+    if (!work.enclosures.refitCurves()) return kInfinity;
+    work.evaluator.value(best.x);
+    return work.relaxation.solve(visit.enclosed(),
+                                 {best.x, best.value, tuning::kToleranceOfAllowedGap * visit.frontier.allowedGap(),
+                                  visit.analysis.has(Technique::Curvature), work.evaluator.slots()});
+  }
+
+ private:
+  double touched_ = kInfinity;  // the incumbent last tried
+};
+
+}  // namespace
+
+void addTouchingBound(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
+  if (!analysis.has(Technique::Relaxation) || analysis.objective.curves.empty()) return;
+  rules.addBound(Stage::Relaxing, "tangent at incumbent", TouchingBound());
+}
+
+}  // namespace polybb

@@ -1,0 +1,42 @@
+#include "methods/auto/local/local_search.hpp"
+
+namespace polybb {
+
+LocalSearch::LocalSearch(const Analysis& analysis, PointEvaluator& evaluator, Watchdog& watchdog)
+    : set_(analysis.set), evaluator_(evaluator), watchdog_(watchdog) {
+  if (analysis.has(Technique::LocalSearch)) newton_.emplace(evaluator, analysis.rows, set_.box(), watchdog);
+}
+
+bool LocalSearch::isWorthProving(double value, const Frontier& frontier) {
+  return value < frontier.upperBound() - tuning::kGainWorthProving * frontier.allowedGap();
+}
+
+bool LocalSearch::skipsPromisingPoint() {
+  if (points_to_skip_ == 0) return false;
+  --points_to_skip_;
+  return true;
+}
+
+void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier& frontier) {
+  x_.assign(start.begin(), start.end());
+  double value = 0;
+  ++runs_;
+  if (newton_) {
+    if (!is_feasible && !newton_->project(x_) && frontier.upperBound() < kInfinity) return;
+    const std::uint64_t before = newton_->points();
+    value = newton_->descend(
+        x_, frontier.upperBound(),
+        std::max(tuning::kDescentToleranceOfGap * frontier.allowedGap(), tuning::kLeastDescentTolerance));
+    frontier.points += newton_->points() - before;
+  } else {
+    value = evaluator_.value(x_);
+  }
+  // Without an incumbent, even a point where doubles fail may turn out to be defined.
+  if (!isWorthProving(value, frontier) && frontier.upperBound() < kInfinity) return;
+  const auto point = set_.pointNear(x_, watchdog_);
+  ++frontier.points;
+  failures_ = point && frontier.offer(*point) ? 0 : failures_ + 1;
+  points_to_skip_ = std::min(failures_ / 2, tuning::kMostPointsSkipped);
+}
+
+}  // namespace polybb

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "methods/auto/local/newton.hpp"
+#include "methods/auto/structure/analysis.hpp"
+
+namespace polybb {
+
+// Takes a starting point downhill, makes the result exactly feasible, and offers it as the incumbent.
+class LocalSearch {
+ public:
+  // All three must outlive it.
+  LocalSearch(const Analysis& analysis, PointEvaluator& evaluator, Watchdog& watchdog);
+
+  // `is_feasible` says that `start` satisfies the rows up to rounding.
+  void run(std::span<const double> start, bool is_feasible, Frontier& frontier);
+
+  // Making a point exact takes time, which a negligible gain does not repay.
+  static bool isWorthProving(double value, const Frontier& frontier);
+  // After points that looked better and were not, this is true for some calls.
+  bool skipsPromisingPoint();
+
+  [[nodiscard]] std::uint64_t runs() const { return runs_; }
+  // In evaluations.
+  [[nodiscard]] std::uint64_t cost() const { return runs_ + (newton_ ? newton_->work() : 0); }
+
+ private:
+  const FeasibleSet& set_;
+  PointEvaluator& evaluator_;
+  Watchdog& watchdog_;
+  std::optional<NewtonDescent> newton_;
+  std::vector<double> x_;
+  std::uint64_t runs_ = 0;
+  std::uint64_t failures_ = 0;
+  std::uint64_t points_to_skip_ = 0;
+};
+
+}  // namespace polybb

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "methods/auto/structure/decomposition.hpp"
+#include "methods/auto/structure/rows.hpp"
+#include "methods/auto/univariate/jet.hpp"
+#include "numeric/dense.hpp"
+
+namespace polybb {
+
+// Approximate values and derivatives of the objective at points. No proof depends on them.
+class PointEvaluator {
+ public:
+  // The objective must outlive the evaluator.
+  PointEvaluator(const Decomposition& objective, Watchdog& watchdog);
+
+  // Not a number where the objective is undefined.
+  double value(std::span<const double> x);
+  // Of every slot, at the point last evaluated.
+  [[nodiscard]] std::span<const double> slots() const { return values_; }
+
+  // Returns whether all came out finite.
+  bool derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian);
+
+ private:
+  // First and second derivatives of a step by its operands.
+  struct Partials {
+    double a = 0;
+    double b = 0;
+    double aa = 0;
+    double ab = 0;
+    double bb = 0;
+  };
+
+  [[nodiscard]] double combine(const Tape::Step& step) const;
+  [[nodiscard]] Partials partialsOf(std::size_t slot) const;
+  double valueOf(const Curve& curve, double u);
+  std::array<double, 3> derivativesOf(const Curve& curve, double u);
+  double valueOfPolynomial(std::span<const double> x);
+  void addDerivativesOfPolynomial(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian);
+
+  const Decomposition& objective_;
+  Watchdog& watchdog_;
+  std::vector<double> values_;
+  std::vector<double> monomials_;
+  std::vector<double> adjoints_;
+  std::vector<Partials> partials_;
+  dense::Matrix gradients_;
+  std::vector<Packed> shifted_;
+  Box curve_values_;
+  std::vector<Jet> curve_jets_;
+};
+
+// Whether `x` satisfies all rows up to rounding.
+bool nearlySatisfies(const Rows& rows, std::span<const double> x);
+
+}  // namespace polybb

@@ -1,0 +1,78 @@
+#include "methods/auto/relax/relaxation.hpp"
+
+namespace polybb {
+
+// A restricted quantity lies in its range and in linear . d + rest, which makes a row.
+bool describe(const EnclosedRegion& enclosed, Constraints& constraints) {
+  const Enclosures& enclosures = enclosed.enclosures;
+  const Frame& frame = enclosures.frame();
+  constraints.reset(frame.size());
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    constraints.box[j] = frame.toColumn(frame.free[j], enclosed.region.box[frame.free[j]]);
+  }
+  const auto add_restriction = [&](const Region::Restriction& restriction) {
+    const std::uint32_t slot = restriction.quantity;
+    POLYBB_CHECK(enclosures.objective().feeds_nonlinear[slot] != 0);
+    std::copy_n(enclosures.linear(slot), frame.size(), constraints.startRow());
+    return constraints.finishRow(enclosures.range(slot) - enclosures.rest(slot));
+  };
+  return enclosed.rows.addTo(constraints, frame) && std::ranges::all_of(enclosed.region.restrictions, add_restriction);
+}
+
+double Relaxation::solve(const EnclosedRegion& enclosed, const Request& request) {
+  const Enclosures& enclosures = enclosed.enclosures;
+  const Frame& frame = enclosures.frame();
+  has_solution_ = false;
+  products_ = request.products;
+  if (!describe(enclosed, program_.constraints())) return kInfinity;
+  dense::setZero(reference_, frame.size());
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    const std::uint32_t i = frame.free[j];
+    reference_[j] = (clampTo(enclosed.region.box[i], request.reference[i]) - frame.centre[i]) / frame.radius[i];
+  }
+  QuadraticModel& model = program_.model();
+  underestimate(enclosures, {reference_, request.touching, request.with_curvature, request.slot, request.sign}, model,
+                parts_, watchdog_);
+  findRangesThatMatter(enclosures.objective());
+  if (products_ != nullptr) products_->subtractFrom(model, frame);
+  if (!model.isUsable()) return -kInfinity;
+  alpha_bb_.convexify(model, parts_.optional_terms, program_.constraints());
+  addKinkColumns(parts_.kinks, enclosures, model, program_.constraints());
+  const double lower = program_.minimize(request.cutoff, request.tolerance);
+  has_solution_ = std::isfinite(lower) && program_.hasSolution();
+  return lower;
+}
+
+void Relaxation::findRangesThatMatter(const Decomposition& objective) {
+  range_matters_.assign(objective.slotCount(), program_.model().isUsable() ? 0 : 1);
+  for (const Shortfall& shortfall : parts_.shortfalls) {
+    if (!(shortfall.worst > 0)) continue;
+    range_matters_[objective.unscaled[shortfall.operand]] = 1;
+    if (shortfall.other != Shortfall::kNone) range_matters_[objective.unscaled[shortfall.other]] = 1;
+  }
+}
+
+void Relaxation::solution(const EnclosedRegion& enclosed, std::vector<double>& x) const {
+  POLYBB_CHECK(has_solution_);
+  const Frame& frame = enclosed.enclosures.frame();
+  x = frame.centre;
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    const std::uint32_t i = frame.free[j];
+    const Interval& side = enclosed.region.box[i];
+    x[i] += frame.radius[i] * program_.solution()[j];
+    x[i] = !program_.isAtBound(j) ? clampTo(side, x[i]) : x[i] < midpoint(side) ? side.lower() : side.upper();
+  }
+}
+
+void Relaxation::chargeGap(const Enclosures& enclosures, std::span<const double> values, GapShares& shares) const {
+  const Frame& frame = enclosures.frame();
+  const dense::Vector& d = program_.solution();
+  shares.chargeShortfalls(enclosures, parts_, values, d);
+  if (products_ != nullptr) products_->shareLoss(frame, d, shares.by_range);
+  for (std::size_t j = 0; j < frame.size(); ++j) {
+    const double share = tuning::kChargeOfAlpha + std::max(0.0, 1 - d[j] * d[j]);
+    shares.by_range[frame.free[j]] += 0.5 * alpha_bb_.added()[j] * share;
+  }
+}
+
+}  // namespace polybb

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <functional>
+#include <variant>
+
+#include "methods/auto/local/local_search.hpp"
+#include "methods/auto/relax/relaxation.hpp"
+#include "methods/auto/structure/analysis.hpp"
+
+// What a rule of auto sees, and the four kinds of rule. Each rule is one file that defines
+//     void addMyRule(const Analysis& analysis, Workspace& work, Rules& rules);
+// and one line in rules.cpp. All of it needs RoundUpward.
+namespace polybb {
+
+// All that changes during one search, besides the private state of its rules.
+struct Workspace {
+  // Both must outlive the workspace.
+  Workspace(const Analysis& analysis, Watchdog& its_watchdog)
+      : watchdog(its_watchdog),
+        rows(analysis.rows, watchdog),
+        enclosures(analysis.objective, watchdog),
+        relaxation(watchdog),
+        evaluator(analysis.objective, watchdog),
+        local_search(analysis, evaluator, watchdog) {}
+
+  Watchdog& watchdog;
+
+  // From the stage Enclosed on, these describe a superset of the region being visited.
+  RowActivity rows;
+  Enclosures enclosures;
+  Relaxation relaxation;
+  // A minimizer lies on one of the two facets of each of these.
+  std::vector<std::array<std::uint32_t, 2>> facet_choices;
+
+  // Guesses. From the stage Candidate on, they are this round's.
+  PointEvaluator evaluator;
+  LocalSearch local_search;
+  std::vector<double> candidate;  // the relaxed minimizer, or else the centre
+  double candidate_value = 0;
+  GapShares gap_shares;
+
+  Box gradient;  // see Visit::gradient()
+  Adjoints adjoints;
+};
+
+// The examination of one region, which goes in rounds.
+struct Visit {
+  const Analysis& analysis;
+  Workspace& work;
+  Frontier& frontier;
+  Region& region;
+  const double& lower;
+  std::uint64_t number;           // counts the visits of one search, from 1
+  bool is_root;                   // the region is the whole feasible set
+  std::vector<double> reference;  // where to linearize: a guess at the region's best point
+
+  // Begins anew with each round.
+  struct Round {
+    Relaxation* solved = nullptr;  // the relaxation with the best bound, if it has a minimizer
+    double relaxed_bound = -kInfinity;
+    double shrinkage = 0;  // the share of its width that some inner sum has lost
+    bool has_gradient = false;
+    bool has_searched_locally = false;
+  } round{};
+
+  [[nodiscard]] EnclosedRegion enclosed() const { return {region, work.rows, work.enclosures}; }
+  // Of the objective on the enclosures; computed once a round.
+  const Box& gradient() {
+    if (!std::exchange(round.has_gradient, true)) work.enclosures.gradient(work.gradient, work.adjoints);
+    return work.gradient;
+  }
+};
+
+// Gives a number that no point of the region is below, unless that point is above the incumbent; infinity if there is
+// no point; or nothing if it does not apply.
+using Bound = std::function<std::optional<double>(Visit&)>;
+
+// Shrinks the region.
+enum class Effect : std::uint8_t {
+  Skipped,
+  Done,
+  Restart,  // done, and the next round should begin at once
+  // The region is discarded, because it has no point that is ...
+  NoneFeasible,
+  NoneBelowIncumbent,
+  NoneOptimal,
+};
+using Reduction = std::function<Effect(Visit&)>;
+
+// Offers exactly feasible points to the frontier. Returns false if it did not try.
+using PointFinder = std::function<bool(Visit&)>;
+
+// Proposes a division. The one with the highest positive score is made. Scores are about the share of the gap that it
+// would remove; any choice is sound.
+struct Division {
+  double score = 0;
+  std::uint32_t quantity = 0;
+  double at = 0;
+  std::optional<std::array<std::uint32_t, 2>> facets{};  // in place of the two above
+};
+using Branching = std::function<Division(const Visit&)>;
+// In place of a quantity: search the blocks one by one.
+inline constexpr std::uint32_t kByBlocks = std::numeric_limits<std::uint32_t>::max();
+
+// When a rule runs. All but the first come once in each round.
+enum class Stage : std::uint8_t {
+  Start,      // before the first region
+  Enclosing,  // while the workspace is brought up to date
+  Enclosed,   // cheap rules, on intervals
+  Relaxing,
+  Candidate,
+  Tightening,  // after the incumbent has had its chance to improve
+};
+inline constexpr std::size_t kStageCount = 6;
+
+// The rules of one search, in the order in which they were added.
+struct Rules {
+  struct Step {
+    RuleStatistics counts;
+    std::variant<Bound, Reduction, PointFinder> rule;
+    Keeps keeps = Keeps::PointsBelowIncumbent;
+  };
+  struct Branch {
+    RuleStatistics counts;
+    Branching rule;
+  };
+
+  void addBound(Stage stage, const char* name, Bound rule) { at(stage).push_back({{name}, std::move(rule)}); }
+  void addReduction(Stage stage, const char* name, Keeps keeps, Reduction rule) {
+    at(stage).push_back({{name}, std::move(rule), keeps});
+  }
+  void addPointFinder(Stage stage, const char* name, PointFinder rule) {
+    at(stage).push_back({{name}, std::move(rule)});
+  }
+  void addBranching(const char* name, Branching rule) { branches.push_back({{name}, std::move(rule)}); }
+
+  std::vector<Step>& at(Stage stage) { return stages[static_cast<std::size_t>(stage)]; }
+
+  std::array<std::vector<Step>, kStageCount> stages;
+  std::vector<Branch> branches;
+};
+
+// All rules that apply to the model.
+Rules makeRules(const Analysis& analysis, Workspace& work);
+
+}  // namespace polybb

@@ -1,0 +1,66 @@
+#include "methods/auto/structure/analysis.hpp"
+
+#include "methods/auto/tuning.hpp"
+
+namespace polybb {
+namespace {
+
+// A constraint with an irrational number is known as two rational ones, the outer and the inner, whose coefficients may
+// be rounded. Moves and blocks are exact for the outer set, so they keep one of its minimizers, and the lower bound
+// holds. But a rounded coefficient may have the wrong sign, or be missing, so the true constraint may stop a move or
+// tie two blocks where the outer one does not. Those rules therefore cannot keep all true minimizers.
+bool mayHaveRoundedCoefficients(const Domain& domain) {
+  return !std::ranges::all_of(domain.constraints, &Range::isExact, &LinearConstraint::range);
+}
+
+Techniques chooseTechniques(const MethodInputs& inputs, const Decomposition& objective) {
+  Techniques techniques(inputs.settings.disabled_techniques);
+  if (inputs.settings.options.all_minimizers && mayHaveRoundedCoefficients(inputs.model.domain)) {
+    for (const Technique rule : {Technique::Monotonicity, Technique::Concavity, Technique::Blocks})
+      techniques.disable(rule);
+  }
+  const std::size_t variables = inputs.set.variableCount();
+  if (variables > tuning::kMostDenseVariables ||
+      variables * (objective.slotCount() + inputs.set.rows().size()) > tuning::kMostDenseEntries) {
+    techniques.disable(Technique::Relaxation);
+    techniques.disable(Technique::LocalSearch);
+  }
+  return techniques;
+}
+
+}  // namespace
+
+Analysis::Analysis(const MethodInputs& inputs)
+    : model(inputs.model),
+      set(inputs.set),
+      keeps_ties(inputs.settings.options.all_minimizers),
+      objective(
+          decompose(model.objective, set.box(), Techniques(inputs.settings.disabled_techniques), inputs.watchdog)),
+      techniques(chooseTechniques(inputs, objective)),
+      rows(set),
+      facets(set),
+      moves(findMoves(set)),
+      occurrences(objective),
+      quantities(objective, has(Technique::InnerSplits)),
+      blocks(has(Technique::Blocks) ? findBlocks(model.objective, set) : Blocks()),
+      optimality_keeps(mayHaveRoundedCoefficients(model.domain) ? Keeps::LeastMinimizer : Keeps::Minimizers) {}
+
+std::vector<Finding> Analysis::findings() const {
+  const auto count = [](const auto& items, auto matches) {
+    return static_cast<std::uint64_t>(std::ranges::count_if(items, matches));
+  };
+  const std::uint64_t equations = count(set.rows(), [](const auto& row) { return row.range.isEquation(); });
+  return {{"variables", variableCount()},
+          {"equations", equations},
+          {"inequalities", rows.count() - equations},
+          {"nonzeros", rows.termCount()},
+          {"monomials", objective.polynomial.termCount()},
+          {"univariate terms", objective.curves.size()},
+          {"univariate terms that may inflect", count(objective.curves, &Curve::mayInflect)},
+          {"bivariate terms", count(objective.tape.steps, [](const Tape::Step& step) { return isBinary(step.op); })},
+          {"inner sums", quantities.innerSums().size()},
+          {"moves", moves.size()},
+          {"separate blocks", blocks.parts.size()}};
+}
+
+}  // namespace polybb

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "methods/auto/structure/blocks.hpp"
+#include "methods/auto/structure/moves.hpp"
+#include "methods/auto/structure/quantities.hpp"
+#include "methods/auto/structure/rows.hpp"
+#include "search/search_method.hpp"
+
+namespace polybb {
+
+// All that auto knows of a model before the search. It never changes, so any number of searches may share one.
+struct Analysis {
+  // Needs RoundUpward. The model and the set must outlive it.
+  explicit Analysis(const MethodInputs& inputs);
+
+  [[nodiscard]] bool has(Technique technique) const { return techniques.has(technique); }
+  [[nodiscard]] std::size_t variableCount() const { return set.variableCount(); }
+  [[nodiscard]] std::vector<Finding> findings() const;
+
+  const Model& model;
+  const FeasibleSet& set;
+  // Whether every global minimizer must be kept. If not, the lexicographically least one is.
+  const bool keeps_ties;
+  const Decomposition objective;
+  // Those that are switched on, sound for this model, and affordable at its size.
+  const Techniques techniques;
+  const Rows rows;
+  const Facets facets;
+  const std::vector<Move> moves;
+  const Occurrences occurrences;
+  const Quantities quantities;
+  const Blocks blocks;
+  // What the rules that follow moves, and the search by blocks, can promise.
+  const Keeps optimality_keeps;
+};
+
+}  // namespace polybb

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "geometry/feasible_set.hpp"
+#include "model/model.hpp"
+
+namespace polybb {
+
+// The parts of a model that share no variable, row or term. Searched together, their subsets would multiply.
+// The objective is the constant plus the blocks' terms, and is defined where all of those are.
+struct Blocks {
+  struct Block {
+    std::vector<std::uint32_t> variables;
+    std::vector<Combination::Term> terms;
+    std::vector<const LinearConstraint*> rows;
+  };
+
+  Rational constant;
+  std::vector<Block> parts;  // the smallest first
+};
+
+// Has no parts unless they are worth separating.
+Blocks findBlocks(const Formula& objective, const FeasibleSet& set);
+
+// The block as a model of its own, with its variables in their order.
+Model modelOf(const Blocks::Block& block, const Formula& objective, const FeasibleSet& set);
+
+}  // namespace polybb

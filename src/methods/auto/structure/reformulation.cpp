@@ -1,0 +1,262 @@
+#include "methods/auto/structure/reformulation.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "methods/auto/tuning.hpp"
+#include "numeric/rational_sum.hpp"
+
+namespace polybb {
+namespace {
+
+class Reformulation {
+ public:
+  Reformulation(const Box& box, bool with_identities) : box_(box), with_identities_(with_identities) {}
+
+  Formula run(const Formula& source, Watchdog& watchdog) && {
+    const NodeId root = graph_.rewrite(
+        source.graph, source.root, [&](std::uint32_t index) { return graph_.variable(index); },
+        [&](NodeId node, NodeId a, NodeId b) {
+          watchdog.poll(2000);
+          return build(source.graph, node, a, b);
+        });
+    Combination total = graph_.flatten(root);
+    if (with_identities_) {
+      for (auto& term : total.terms) term.node = throughLogarithms(term.node);
+      total = mergeSquares(collectLogarithms(total));
+    }
+    const NodeId result = graph_.sum(total);
+    return {std::move(graph_), result};
+  }
+
+ private:
+  // factor * form + constant
+  struct Factored {
+    Rational factor;
+    NodeId form;
+    Rational constant;
+  };
+
+  NodeId build(const Graph& source, NodeId node, NodeId a, NodeId b) {
+    const Op op = source[node].op;
+    a = operand(a);
+    b = operand(b);
+    if (with_identities_) {
+      if (const auto split = op == Op::Log ? splitLogarithm(a) : std::nullopt) return *split;
+      if (const auto waves = op == Op::Product ? productToSum(a, b) : std::nullopt) return *waves;
+    }
+    return graph_.rebuild(source, node, a, b);
+  }
+
+  NodeId operand(NodeId id) {
+    if (graph_[id].op != Op::Sum) return id;
+    const auto [entry, is_new] = operands_.try_emplace(id);
+    if (!is_new) return entry->second;
+    Combination flat = graph_.flatten(id);
+    const auto leading = std::ranges::find_if(flat.terms, [](const auto& term) { return term.coefficient != 0; });
+    if (flat.terms.size() < 2 || leading == flat.terms.end()) return entry->second = graph_.sum(flat);
+    const Rational factor = leading->coefficient;
+    const Rational constant = std::exchange(flat.constant, 0);
+    if (factor != 1) {
+      for (auto& term : flat.terms) term.coefficient /= factor;
+    }
+    return entry->second = graph_.sum({constant, {{graph_.sum(flat), factor}}});
+  }
+
+  // Of a result of operand().
+  [[nodiscard]] Factored factored(NodeId id) const {
+    if (graph_[id].op == Op::Sum && graph_[id].b == 2) {
+      const Combination parts = graph_.termsOf(id);
+      return {parts.terms[0].coefficient, parts.terms[0].node, parts.constant};
+    }
+    return {1, id, 0};
+  }
+
+  [[nodiscard]] bool isLinear(const Combination& combination) const {
+    return std::ranges::all_of(combination.terms,
+                               [&](const auto& term) { return graph_[term.node].op == Op::Variable; });
+  }
+
+  [[nodiscard]] bool isNeverNegative(NodeId id) const {
+    if (graph_[id].op == Op::Exp) return true;
+    const Combination combination = graph_.flatten(id);
+    if (!isLinear(combination)) return false;
+    Interval range = enclose(combination.constant);
+    for (const auto& term : combination.terms) range += enclose(term.coefficient) * box_[graph_[term.node].a];
+    return range.lower() >= 0;
+  }
+
+  // Where b >= 0, the logarithms of a * b and a / b are defined just when those of a and b are.
+  std::optional<NodeId> splitLogarithm(NodeId argument) {
+    const Factored scaled = factored(argument);
+    if (scaled.constant != 0 || scaled.factor <= 0) return std::nullopt;
+    Combination logarithms;
+    for (std::vector<std::pair<NodeId, int>> pending{{scaled.form, 1}}; !pending.empty();) {
+      const auto [id, sign] = pending.back();
+      pending.pop_back();
+      const Graph::Node node = graph_[id];
+      const bool splits =
+          (node.op == Op::Product || node.op == Op::Quotient) && (isNeverNegative(node.a) || isNeverNegative(node.b));
+      if (splits && logarithms.terms.size() + pending.size() < tuning::kMostFactors) {
+        pending.insert(pending.end(), {{node.a, sign}, {node.b, node.op == Op::Product ? sign : -sign}});
+      } else {
+        logarithms.terms.push_back({graph_.unary(Op::Log, id), sign});
+      }
+    }
+    if (logarithms.terms.size() < 2) return std::nullopt;
+    logarithms.terms.push_back({graph_.unary(Op::Log, graph_.constant(scaled.factor)), 1});
+    return graph_.sum(logarithms);
+  }
+
+  // A long product of powers of quantities that are never negative is the exponential of a concave sum. A chain of
+  // products would lose at every link, and a polynomial has too many terms for it. Both forms are defined wherever
+  // the factors are: a zero factor makes LogOfBase, and so the sum, minus infinity, whose exponential is zero.
+  NodeId throughLogarithms(NodeId product) {
+    if (graph_[product].op != Op::Product) return product;
+    Combination logarithms;
+    bool has_root = false;
+    std::vector<NodeId> pending{product};
+    while (!pending.empty() && pending.size() + logarithms.terms.size() < tuning::kMostFactors) {
+      const NodeId id = pending.back();
+      const Graph::Node node = graph_[id];
+      pending.pop_back();
+      if (node.op == Op::Product) {
+        pending.insert(pending.end(), {node.a, node.b});
+      } else if (node.op == Op::RealPower || node.op == Op::IntegerPower || node.op == Op::Sqrt) {
+        logarithms.terms.push_back({node.a, node.op == Op::Sqrt ? Rational(1, 2) : *graph_.rational(node.b)});
+        has_root = has_root || node.op != Op::IntegerPower;
+      } else {
+        logarithms.terms.push_back({id, 1});
+      }
+    }
+    const auto is_suitable = [&](const auto& term) { return term.coefficient > 0 && isNeverNegative(term.node); };
+    if (!pending.empty() ||
+        logarithms.terms.size() < (has_root ? tuning::kFactorsOfLongProductWithRoot : tuning::kFactorsOfLongProduct) ||
+        !std::ranges::all_of(logarithms.terms, is_suitable)) {
+      return product;
+    }
+    for (auto& term : logarithms.terms) term.node = graph_.unary(Op::LogOfBase, term.node);
+    return graph_.unary(Op::Exp, graph_.sum(logarithms));
+  }
+
+  // A product of two waves along linear forms is the sum of two, and each of those can be bounded exactly. Both forms
+  // are defined everywhere.
+  std::optional<NodeId> productToSum(NodeId a, NodeId b) {
+    const Factored left = factored(a);
+    const Factored right = factored(b);
+    const auto is_wave = [&](const Factored& side) {
+      const Graph::Node node = graph_[side.form];
+      return side.constant == 0 && (node.op == Op::Sin || node.op == Op::Cos) && isLinear(graph_.flatten(node.a));
+    };
+    if (!is_wave(left) || !is_wave(right)) return std::nullopt;
+    Graph::Node first = graph_[left.form];
+    Graph::Node second = graph_[right.form];
+    if (first.op == Op::Cos) std::swap(first, second);
+    const Op wave = first.op == second.op ? Op::Cos : Op::Sin;
+    const Rational half = left.factor * right.factor / 2;
+    return graph_.sum(
+        {0,
+         {{graph_.unary(wave, operand(graph_.add(first.a, second.a))), second.op == Op::Sin ? -half : half},
+          {graph_.unary(wave, operand(graph_.subtract(first.a, second.a))), half}}});
+  }
+
+  // If `term` is linear * (a sum with logarithms), adds its parts to `multipliers` and `rest`.
+  bool distribute(const Combination::Term& term, std::map<NodeId, Combination>& multipliers, Combination& rest) {
+    const Graph::Node node = graph_[term.node];
+    if (node.op == Op::XLogX) {
+      multipliers[graph_.unary(Op::Log, node.a)].terms.push_back({node.a, term.coefficient});
+      return true;
+    }
+    if (node.op != Op::Product) return false;
+    for (const auto& [linear, other] : {std::pair(node.a, node.b), std::pair(node.b, node.a)}) {
+      if (graph_[other].op != Op::Log && graph_[other].op != Op::Sum) continue;
+      Combination sum = graph_.flatten(other);
+      const auto is_logarithm = [&](const auto& part) { return graph_[part.node].op == Op::Log; };
+      if (std::ranges::none_of(sum.terms, is_logarithm) || !isLinear(graph_.flatten(linear))) continue;
+      for (const auto& part : sum.terms) {
+        if (is_logarithm(part)) multipliers[part.node].terms.push_back({linear, term.coefficient * part.coefficient});
+      }
+      std::erase_if(sum.terms, is_logarithm);
+      rest.terms.push_back({graph_.multiply(linear, operand(graph_.sum(sum))), term.coefficient});
+      return true;
+    }
+    return false;
+  }
+
+  // Every logarithm stays, if only with the factor 0 or inside u * ln(u), so the domain does too.
+  Combination collectLogarithms(const Combination& total) {
+    Combination rest{total.constant, {}};
+    std::map<NodeId, Combination> multipliers;
+    for (const auto& term : total.terms) {
+      if (!distribute(term, multipliers, rest)) rest.terms.push_back(term);
+    }
+    if (multipliers.empty()) return total;
+    for (const auto& [logarithm, parts] : multipliers) {
+      const NodeId multiplier = operand(graph_.sum(parts));
+      const Graph::Node node = graph_[logarithm];
+      const Factored outside = factored(multiplier);
+      const Factored inside = factored(node.op == Op::Log ? node.a : logarithm);
+      if (node.op == Op::Log && outside.form == inside.form && inside.factor != 0) {
+        const Rational ratio = outside.factor / inside.factor;
+        rest.terms.push_back({graph_.unary(Op::XLogX, node.a), ratio});
+        if (const Rational excess = outside.constant - ratio * inside.constant; excess != 0) {
+          rest.terms.push_back({logarithm, excess});
+        }
+      } else {
+        rest.terms.push_back({graph_.multiply(multiplier, logarithm), 1});
+      }
+    }
+    return graph_.flatten(graph_.sum(rest));
+  }
+
+  // Repeated measurements in a least-squares fit become one square. Their form stays in it, and with that its domain.
+  Combination mergeSquares(const Combination& total) {
+    std::map<NodeId, std::vector<const Combination::Term*>> squares;
+    Combination result;
+    RationalSum constant(total.constant);
+    for (const auto& term : total.terms) {
+      const Graph::Node node = graph_[term.node];
+      if (node.op == Op::IntegerPower && *graph_.rational(node.b) == 2) {
+        squares[factored(node.a).form].push_back(&term);
+      } else {
+        result.terms.push_back(term);
+      }
+    }
+    for (const auto& [form, terms] : squares) {
+      RationalSum quadratic_parts;
+      RationalSum half_linear_parts;
+      RationalSum constant_parts;
+      for (const auto* term : terms.size() > 1 ? std::span(terms) : std::span(terms).first(0)) {
+        const Factored base = factored(graph_[term->node].a);
+        quadratic_parts += term->coefficient * base.factor * base.factor;
+        half_linear_parts += term->coefficient * base.factor * base.constant;
+        constant_parts += term->coefficient * base.constant * base.constant;
+      }
+      const Rational quadratic = std::move(quadratic_parts).total();
+      if (quadratic == 0) {
+        for (const auto* term : terms) result.terms.push_back(*term);
+        continue;
+      }
+      const Rational half_linear = std::move(half_linear_parts).total();
+      const Rational shift = half_linear / quadratic;
+      result.terms.push_back({graph_.power(graph_.sum({shift, {{form, 1}}}), graph_.constant(2)), quadratic});
+      constant += std::move(constant_parts).total() - half_linear * shift;
+    }
+    result.constant = std::move(constant).total();
+    return result;
+  }
+
+  const Box& box_;
+  bool with_identities_;
+  Graph graph_;
+  std::unordered_map<NodeId, NodeId> operands_;
+};
+
+}  // namespace
+
+Formula reformulate(const Formula& formula, const Box& box, bool with_identities, Watchdog& watchdog) {
+  return Reformulation(box, with_identities).run(formula, watchdog);
+}
+
+}  // namespace polybb

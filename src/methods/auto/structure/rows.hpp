@@ -1,0 +1,40 @@
+#pragma once
+
+#include "geometry/feasible_set.hpp"
+
+namespace polybb {
+
+// The rows of the feasible set in doubles, scaled by powers of two. Needs RoundUpward.
+class Rows {
+ public:
+  struct Term {
+    std::uint32_t variable;
+    double coefficient;  // cut off after 53 bits
+  };
+
+  explicit Rows(const FeasibleSet& set);
+
+  [[nodiscard]] std::size_t count() const { return outer_.size(); }
+  [[nodiscard]] std::size_t termCount() const { return terms_.size(); }
+  [[nodiscard]] std::span<const Term> termsOf(std::size_t row) const {
+    return {terms_.data() + starts_[row], terms_.data() + starts_[row + 1]};
+  }
+  // The true range lies between these two.
+  [[nodiscard]] const Interval& outer(std::size_t row) const { return outer_[row]; }
+  [[nodiscard]] const Interval& inner(std::size_t row) const { return inner_[row]; }
+
+  // Covers the cut coefficients, one product and one sum for each term, and a few more operations on the result,
+  // given the sum of the terms' magnitudes.
+  [[nodiscard]] double roundingError(std::size_t row, double mass) const {
+    return static_cast<double>(termsOf(row).size() + 6) * kUlp * mass + underflow_;
+  }
+
+ private:
+  std::vector<Term> terms_;
+  std::vector<std::size_t> starts_{0};
+  Box outer_;
+  Box inner_;
+  double underflow_;
+};
+
+}  // namespace polybb

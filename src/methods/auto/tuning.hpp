@@ -1,0 +1,242 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+// Every constant that steers auto. No proof depends on any of them: other values give other speeds, and valid answers.
+// The constants of error bounds stand beside their proofs, and those of the solvers in qp/tolerances.hpp.
+//
+// "Gap" is the incumbent's value less a region's bound, and "allowed gap" the one at which the search ends.
+namespace polybb::tuning {
+
+// ---- Scale ----
+// Stand in for infinity and zero in scores and ratios, so that their products neither overflow nor vanish.
+inline constexpr double kHuge = 1e150;
+inline constexpr double kLarge = 1e100;
+inline constexpr double kSmall = 1e-100;
+inline constexpr double kTiny = 1e-290;
+inline constexpr double kLeastWidth = 1e-305;  // that can still be halved without subnormal numbers
+// Width, as a share of the magnitude, below which a variable counts as fixed: some 50 doubles.
+inline constexpr double kFixedWidth = 1e-14;
+
+// ---- Structure. Changing these renumbers the quantities, so stored regions are taken up by their boxes. ----
+// Factors of one product, beyond which it is left as it is, so that set-up stays linear.
+inline constexpr std::size_t kMostFactors = 1000;
+// Factors from which a product goes through logarithms. With a root among them, it cannot be a monomial.
+inline constexpr std::size_t kFactorsOfLongProduct = 7;
+inline constexpr std::size_t kFactorsOfLongProductWithRoot = 4;
+// Degree and divisors of a monomial. Its expansion about a centre has a term for each divisor.
+inline constexpr std::size_t kHighestDegree = 20;
+inline constexpr std::size_t kMostDivisors = 64;
+
+// ---- Sizes beyond which a rule costs more than it gains ----
+// Variables, and entries of the slots' and rows' dense matrices. Beyond them intervals work alone.
+inline constexpr std::size_t kMostDenseVariables = 1000;
+inline constexpr std::size_t kMostDenseEntries = 20'000'000;
+// Monomials. Beyond them the term-by-term range is nearly always the weaker one.
+inline constexpr std::size_t kMostNodesForTermwiseRange = 100;
+// Moves of two variables, whose number is quadratic; and inequalities in the way of one, with which it is hardly ever
+// free.
+inline constexpr std::size_t kMostPairs = 1000;
+inline constexpr std::size_t kMostRowsOfPair = 20;
+// Kinks that get a column each.
+inline constexpr std::size_t kMostKinks = 300;
+// Steps searched for a norm or a log-sum-exp; shared sums can make their number exponential.
+inline constexpr std::size_t kMostStepsOfPattern = 100'000;
+// Variables for OBBT, whose time grows with their fourth power.
+inline constexpr std::size_t kMostVariablesForObbt = 60;
+// Variables for RLT, whose sweep takes their fourth power.
+inline constexpr std::size_t kMostVariablesForRlt = 120;
+
+// ---- Rounds on one region. What the first region gains, all others inherit. ----
+inline constexpr int kMostRounds = 8;
+inline constexpr int kMostRootRounds = 30;
+// Rounds that only move the point of linearization.
+inline constexpr int kMostRelinearizations = 2;
+inline constexpr int kMostRootRelinearizations = 8;
+// Share of the gap that a better point of linearization must promise for such a round.
+inline constexpr double kGainOfRelinearization = 0.3;
+// Share of the way to the relaxed minimizer that this point moves. The whole way overshoots.
+inline constexpr double kReferenceStep = 0.45;
+// Share of one variable's width that intervals must remove for a new round before any relaxation is solved.
+inline constexpr double kShrinkageToRestart = 0.5;
+// Sum of the shares of their widths that all quantities must lose for another round to beat a division.
+inline constexpr double kShrinkageToRepeat = 0.4;
+// A region stalls if its gap is within this many times the rounding noise of one evaluation,
+inline constexpr double kNoiseToStall = 4;
+// which is looked into only below this share of the largest term.
+inline constexpr double kMostNoise = 1e-11;
+// The width of the polynomial's constant times this is about the size of the terms that cancelled in it.
+inline constexpr double kTermsPerWidth = 1e12;
+
+// ---- Propagation ----
+// Share of its width that a range may keep and still count as narrowed: for a slot, and for another pass over the rows.
+inline constexpr double kNarrowedSlot = 0.98;
+inline constexpr double kNarrowedByRow = 0.9;
+// Share of its widest term that a row's room must be below before narrowing is tried.
+inline constexpr double kTightRow = 0.99;
+inline constexpr int kMostRowPasses = 3;
+// Share of the terms' sizes by which a guessed point may violate a row.
+inline constexpr double kRowTolerance = 1e-11;
+
+// ---- Functions of one quantity ----
+// Pieces over one range: at first, and once the function proves wavy.
+inline constexpr int kMostCoarsePieces = 12;
+inline constexpr int kMostFinePieces = 48;
+// Cached pieces, for all functions together and for one. That is a few megabytes.
+inline constexpr std::size_t kCachedPieces = 32768;
+inline constexpr std::size_t kCachedPiecesOfOne = 1024;
+// Width, as a share of the magnitude, below which the grid's indices would lose digits.
+inline constexpr double kNarrowestGrid = 1e-13;
+// Share of the range by which a tangent keeps away from an end where the slope is infinite.
+inline constexpr double kTangentMargin = 0.02;
+// Slope of the line below |u|, for each width that the reference lies from the kink.
+inline constexpr double kLeanOfKink = 4;
+// Share of its width that an argument may keep before its function is fitted anew.
+inline constexpr double kRefitBelow = 0.9;
+// Exchanges of the small simplex method that fits a shape; it mostly needs three.
+inline constexpr int kMostExchanges = 12;
+// Variance over which a parabola should be high, as a share of the largest possible.
+inline constexpr double kParabolaSpread = 0.4;
+// Share of the range near each end, where an envelope may be steep only for a moment.
+inline constexpr double kEnvelopeMargin = 0.1;
+
+// ---- The quadratic underestimator ----
+// Reach of an affine enclosure, in widths of the range that a square was fitted to. More drowns the model in rounding.
+inline constexpr double kMostOverreach = 1000;
+inline constexpr double kMostOverreachOfFactor = 10;
+// Errors of two factors over their radii. Beyond it, McCormick's planes bound a product better than squares do.
+inline constexpr double kMostErrorOfFactors = 0.2;
+// Typical distances from the centre, as shares of the radius, at which a square's payment for an error is balanced.
+inline constexpr double kBalanceOfConvexSquare = 0.4;
+inline constexpr double kBalanceOfConcaveSquare = 0.6;
+// Shares that must be left after that payment for the square to be worth taking.
+inline constexpr double kLeastConvexShare = 0.3;
+inline constexpr double kLeastConcaveShare = 0.5;
+// Share of a dropped square's largest value that is charged as its loss.
+inline constexpr double kLossOfDroppedSquare = 0.1;
+// Relative difference within which a concave term is as wide as its one variable.
+inline constexpr double kSameWidth = 0.05;
+// Gap of a fit, in widths of the function's range, beyond which the range alone is better.
+inline constexpr double kWorstFit = 30;
+// Error, as a share of the reach, below which an affine enclosure is exact for a touching model.
+inline constexpr double kExactAffine = 1e-12;
+// What a relaxation may give away: shares of the allowed gap, and of the region's gap.
+inline constexpr double kToleranceOfAllowedGap = 0.05;
+inline constexpr double kToleranceOfGap = 1e-5;
+
+// ---- RLT ----
+// Sweeps of each attempt. One is due after kSweepsPerRegion sweeps' worth of regions for each variable, so that it
+// costs about as much as the search before it.
+inline constexpr std::array kRltSweeps = {200, 1000, 5000};
+inline constexpr int kSweepsPerRegion = 40;
+inline constexpr std::size_t kLeastVariablesCharged = 20;
+
+// ---- Bound tightening ----
+// Share of its width that an inner sum may keep and still be worth storing in the region.
+inline constexpr double kWorthRestricting = 0.95;
+// Share of an inner sum's width that the error of its affine enclosure may take.
+inline constexpr double kMostAffineError = 0.5;
+// Restrictions and variables together, of which at most kVariablesCounted count: a small region stays under 1 KB.
+inline constexpr std::size_t kMostRanges = 30;
+inline constexpr std::size_t kVariablesCounted = 20;
+// What one program of OBBT may give away, as a share of the radius, and of an inner sum's width.
+inline constexpr double kObbtTolerance = 1e-8;
+inline constexpr double kInnerObbtTolerance = 1e-9;
+
+// ---- Sharing out the gap ----
+// Shares of an estimator's worst gap that are charged besides its gap at the relaxed minimizer. The next minimizer
+// will be elsewhere, but a tangent will have followed it.
+inline constexpr double kChargeOfWorstGap = 0.4;
+inline constexpr double kChargeOfWorstTangentGap = 0.02;
+// The most that is charged, as such a share, at a point outside the operand's range.
+inline constexpr double kChargeOutsideRange = 0.25;
+// Share of alpha-BB's worst loss that is charged even at a bound.
+inline constexpr double kChargeOfAlpha = 0.8;
+// A quotient's value counts for at most this many times that of the operands' magnitudes, or a pole would take all.
+inline constexpr double kMostQuotientSize = 10;
+// Coefficient below which a term still gets a share, since it may carry the domain.
+inline constexpr double kLeastCoefficient = 1e-30;
+// Share of the gap that goes by the variables' widths, in case nothing explains it.
+inline constexpr double kUnexplainedGap = 1e-3;
+
+// ---- Branching. Preferences are against halving a variable of the same share, which also helps every other term. ----
+inline constexpr double kLinearSumPreference = 0.9;
+inline constexpr double kNonlinearSumPreference = 0.7;
+inline constexpr double kKinkPreference = 2;
+inline constexpr double kJumpPreference = 1.1;
+inline constexpr double kFacetPreference = 1.5;
+// Width in ulps below which halves would overlap, and share of the magnitude below which a sum's rounding hides them.
+inline constexpr double kLeastUlpsToDivide = 4;
+inline constexpr double kLeastWidthOfSum = 1e-9;
+// Distance from the middle, in widths, within which a kink is worth dividing at.
+inline constexpr double kFarthestBreak = 0.499;
+// Ratio of the ends below which the argument of a logarithm is divided geometrically. From zero, the first part gets
+// at most these shares of a variable and of a sum.
+inline constexpr double kGeometricBelow = 1e-3;
+inline constexpr double kFirstShareOfVariable = 0.25;
+inline constexpr double kFirstShareOfSum = 0.01;
+
+// ---- Blocks ----
+// Blocks of one variable each are bounded well enough together, up to this many.
+inline constexpr std::size_t kMostBlocksTogether = 200;
+// For all blocks. That search is one step of the joint one: it is neither shared between ranks nor saved.
+inline constexpr std::uint64_t kMostSubsetsOfBlocks = 50'000;
+// Share of the allowed gap that all blocks may use up.
+inline constexpr double kGapOfBlocks = 0.3;
+
+// ---- Finding points ----
+// Share of the allowed gap that a point must gain to repay making it exact.
+inline constexpr double kGainWorthProving = 0.02;
+// A descent ends when less than this share of the allowed gap, or this amount, is left to gain.
+inline constexpr double kDescentToleranceOfGap = 1e-3;
+inline constexpr double kLeastDescentTolerance = 1e-12;
+// Promising points passed over, at most, after several turned out no better.
+inline constexpr std::uint64_t kMostPointsSkipped = 30;
+// Evaluations for multistart: for each relaxed minimizer seen, and times the root of their number.
+inline constexpr double kEvaluationsPerRegion = 0.05;
+inline constexpr double kEarlyEvaluations = 10;
+// Relaxed minimizers seen before multistart begins; easy models end sooner.
+inline constexpr std::uint64_t kRegionsBeforeMultistart = 3;
+// One start in so many is random.
+inline constexpr std::uint64_t kRandomStartPeriod = 3;
+// A random start lies down to this distance from zero, and at least down to this share of the width.
+inline constexpr double kSmallestScale = 0.01;
+inline constexpr double kLeastScaleRange = 0.1;
+// Distance outside a domain that is put down to rounding; making the point exact brings it back.
+inline constexpr double kDomainSlack = 1e-10;
+
+// ---- Newton's method. Damping is a share of each diagonal entry and slope. ----
+inline constexpr int kMostNewtonSteps = 300;
+inline constexpr double kFirstDamping = 1e-6;
+inline constexpr double kLeastDamping = 1e-13;
+inline constexpr double kDampingAfterFailure = 1e-7;
+inline constexpr double kMostDamping = 1e10;
+// Factors on it: while it is below kSlightDamping or after a failed step; when factoring fails above that; after a
+// shortened step; and after a step that gained kGoodGain of its prediction.
+inline constexpr double kSlightDamping = 1e-3;
+inline constexpr double kFastDampingRise = 30;
+inline constexpr double kDampingRise = 5;
+inline constexpr double kSlowDampingRise = 4;
+inline constexpr double kDampingFall = 10;
+inline constexpr double kGoodGain = 0.5;
+// Shares of the steepest slope: for a pivot's floor, and for damping a flat variable.
+inline constexpr double kFloorOfSlope = 1e-10;
+inline constexpr double kDampingOfSlope = 1e-6;
+// Times the Hessian's size, on leaving a constraint that is held.
+inline constexpr double kPenaltyOfHeld = 100;
+// Tries along one step, and the factors on its length: in general, and first if it only just left the domain.
+inline constexpr int kMostBacktracks = 3;
+inline constexpr double kBacktrack = 0.3;
+inline constexpr double kBacktrackIntoDomain = 0.95;
+// Share of the distance to the incumbent that a step must promise: in the first kTrustedSteps, and then for each step.
+inline constexpr int kTrustedSteps = 3;
+inline constexpr double kEarlyPromise = 1e-4;
+inline constexpr double kPromisePerStep = 1e-3;
+// Share of the value below which a gain is rounding.
+inline constexpr double kNoiseOfValue = 1e-15;
+// Evaluations that one with derivatives is charged as.
+inline constexpr std::uint64_t kCostOfDerivatives = 3;
+
+}  // namespace polybb::tuning

@@ -1,0 +1,68 @@
+#pragma once
+
+// The constants of the approximate solvers. No proof depends on any of them. Columns lie in [-1, 1] and rows have a
+// reach of about 1, so violations need no further unit.
+namespace polybb::tolerances {
+
+// ---- Active-set method ----
+// A constraint left violated by less only weakens the bound a little.
+inline constexpr double kNegligibleViolation = 1e-11;
+// An apparent conflict below this size is taken for rounding noise.
+inline constexpr double kLeastConflict = 1e-7;
+// A row whose range is narrower acts as an equation: it enters first and never leaves.
+inline constexpr double kWidthOfEquation = 1e-9;
+// Factor on an equation's violation, so that it outranks every inequality.
+inline constexpr double kPriorityOfEquation = 1e20;
+// Share of its squared length below which a normal counts as dependent on the active ones.
+inline constexpr double kDependentNormal = 1e-22;
+// Rate below which a multiplier is taken not to fall, so that noise blocks no step.
+inline constexpr double kLeastPivot = 1e-10;
+// Share of the unconstrained minimum that the running value may be off by.
+inline constexpr double kNoiseOfValue = 1e-14;
+// Steps, fixed and for each column. Beyond them the method is cycling, and its multipliers still give a bound.
+inline constexpr unsigned kSpareSteps = 20;
+inline constexpr unsigned kStepsPerColumn = 8;
+
+// ---- Strict convexity, which the active-set method needs ----
+// Shares of the steepest slope between which a pivot's floor lies. Lower costs digits, higher costs bound.
+inline constexpr double kLeastFloor = 1e-11;
+inline constexpr double kMostFloor = 1e-5;
+// Share of a diagonal entry that is lost to cancellation in Cholesky's method.
+inline constexpr double kNoiseOfPivot = 1e-14;
+// Stand in for a scale or a pivot of zero, far from underflow even when squared or inverted.
+inline constexpr double kLeastScale = 1e-100;
+inline constexpr double kTinyPivot = 1e-200;
+
+// ---- Narrowing a quantity from the final basis ----
+// Share of its range that must be predicted to go before a proof is worth its time.
+inline constexpr double kLeastGain = 0.04;
+// Shares of the gap that keep a zero multiplier and a zero length from dividing by zero.
+inline constexpr double kLeastMultiplier = 1e-9;
+inline constexpr double kLeastPrice = 1e-6;
+
+// ---- Alpha-BB ----
+// Times the Hessian's size, on each equation. More would gain little curvature, and cost digits.
+inline constexpr double kPenaltyWeight = 20;
+// Share of the loss that the barrier gives away in the first sweep, and its factor from sweep to sweep.
+inline constexpr double kFirstBarrier = 0.3;
+inline constexpr double kBarrierFall = 0.35;
+// More sweeps save fewer subsets than they cost.
+inline constexpr int kAlphaSweeps = 3;
+// Times the floor, on the diagonal, so that a singular convex matrix passes Cholesky's method.
+inline constexpr double kSingularMargin = 10;
+// Share of the Hessian's size in that floor, for a column without curvature.
+inline constexpr double kFloorOfFlatColumn = 1e-20;
+// Share of the loss that a trial without the optional terms may spend.
+inline constexpr double kTrialShift = 1e-3;
+
+// ---- RLT multipliers. All but the last are times the Hessian's size. ----
+// On the diagonal at the start: above 1, so that the matrix is diagonally dominant.
+inline constexpr double kRltFirstShift = 1.1;
+// On each equation, so that only the curvature within their face counts.
+inline constexpr double kRltPenalty = 1e4;
+inline constexpr double kRltFirstBarrier = 0.1;
+inline constexpr double kRltFloor = 1e-3;
+// Factor by which the barrier falls over all sweeps. It must fall slowly, or the ascent jams.
+inline constexpr double kRltBarrierFall = 1e-4;
+
+}  // namespace polybb::tolerances
