@@ -23,12 +23,19 @@ Rational sizeOf(double value, std::string_view role) {
   return decimalOf(value, role);
 }
 
-NodeId buildNode(Problem::State& state, const Node& node, NodeId a, NodeId b) {
+struct Built {
+  NodeId id = 0;
+  // The graph forgets variables that cancel, but an exponent that is written with any needs a base >= 0.
+  bool is_written_with_variables = false;
+};
+
+NodeId buildNode(Problem::State& state, const Node& node, NodeId a, Built second) {
   Graph& graph = state.builder.graph();
+  const NodeId b = second.id;
   if (node.op == Op::Constant) return graph.constant(shortestDecimal(node.number));
   if (node.op == Op::Pi) return graph.pi();
   if (node.op == Op::Sum) return node.number > 0 ? graph.add(a, b) : graph.subtract(a, b);
-  if (node.op == Op::Power) return graph.power(a, b);
+  if (node.op == Op::Power) return second.is_written_with_variables ? graph.variablePower(a, b) : graph.power(a, b);
   if (node.op != Op::Variable) return isBinary(node.op) ? graph.binary(node.op, a, b) : graph.unary(node.op, a);
   const auto index = static_cast<std::uint32_t>(node.number);
   if (index >= state.variables.size() || Internals::nodeOf(state.variables[index]).get() != &node) {
@@ -40,7 +47,7 @@ NodeId buildNode(Problem::State& state, const Node& node, NodeId a, NodeId b) {
 // Operands first, and without recursion, since a sum built in a loop is a very deep tree.
 NodeId buildExpression(Problem::State& state, const Expression& expression) {
   const Node* root = Internals::nodeOf(expression).get();
-  std::unordered_map<const Node*, NodeId> built{{nullptr, 0}};
+  std::unordered_map<const Node*, Built> built{{nullptr, {}}};
   std::vector<const Node*> pending{root};
   while (!pending.empty()) {
     const Node* node = pending.back();
@@ -52,13 +59,15 @@ NodeId buildExpression(Problem::State& state, const Expression& expression) {
       continue;
     }
     try {
-      built[node] = buildNode(state, *node, a->second, b->second);
+      built[node] = {buildNode(state, *node, a->second.id, b->second), node->op == Op::Variable ||
+                                                                           a->second.is_written_with_variables ||
+                                                                           b->second.is_written_with_variables};
     } catch (const std::overflow_error& error) {
       throw InputError("", error.what());
     }
     pending.pop_back();
   }
-  return built[root];
+  return built[root].id;
 }
 
 void registerVariable(Problem::State& state, const std::string& name) {

@@ -158,6 +158,17 @@ std::optional<LinearConstraint> ModelBuilder::linearConstraint(const WrittenCons
   return constraint;
 }
 
+// A constraint without sides still rules out the points where it is undefined. So does 0 * body in the objective.
+void ModelBuilder::keepDomainsOfFreeConstraints() {
+  Combination objective{0, {{model_.objective.root, 1}}};
+  for (const WrittenConstraint& written : constraints_) {
+    if (written.sides.lower || written.sides.upper || graph().isTotal(written.body)) continue;
+    watchdog_.poll(kWorkOfOneItem);
+    if (NotLinear why{}; !linearForm(graph(), written.body, why)) objective.terms.push_back({written.body, 0});
+  }
+  if (objective.terms.size() > 1) model_.objective.root = graph().sum(objective);
+}
+
 LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   if (variables_.empty()) throw InputError(source_ ? source_->name() : "", "the model has no variables");
   const Rational& relax = adjustments.relax;
@@ -166,6 +177,7 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   domain.variables.reserve(variables_.size());
   for (Variable& variable : variables_) domain.variables.push_back(variableInfo(std::move(variable), relax));
 
+  keepDomainsOfFreeConstraints();
   const WrittenConstraint* nonlinear = nullptr;
   domain.constraints.reserve(constraints_.size() + polytope_constraints_.size());
   for (const WrittenConstraint& written : constraints_) {

@@ -73,6 +73,9 @@ class ModelBuilder {
   // Says that the model is no longer the one in its source.
   void markEdited() { model_.source_checksum = 0; }
 
+  // For a choice that makes another model of the same source.
+  void addToChecksum(std::string_view text);
+
   // These keep the model within the limits. `offset` is what is being read.
   void countCoefficients(std::size_t count, std::size_t offset);
   void checkLimits(std::size_t offset);
@@ -89,7 +92,7 @@ class ModelBuilder {
   VariableInfo variableInfo(Variable variable, const Rational& relax);
   // Nothing if the constraint is not linear.
   std::optional<LinearConstraint> linearConstraint(const WrittenConstraint& written, const Rational& relax);
-  void addToChecksum(std::string_view text);
+  void keepDomainsOfFreeConstraints();
 
   std::shared_ptr<const Source> source_;
   Watchdog watchdog_;

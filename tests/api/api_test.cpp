@@ -80,6 +80,18 @@ TEST(Api, NumbersAreTheDecimalsThatWereTyped) {
   expectOptimum(solve(problem), 0.01);
 }
 
+TEST(Api, AnExponentWrittenWithVariablesNeedsABaseOfAtLeastZero) {
+  Problem problem;
+  const Expression x = problem.addVariable("x", -2, 1);
+  const Expression y = problem.addVariable("y", 0, 1);
+  for (const Expression& exponent : {(y + 3) - y, 0 * y + 3, 3 * pow(y, 0)}) {
+    problem.minimize(pow(x, exponent));
+    expectOptimum(solve(problem), 0);
+  }
+  problem.minimize(pow(x, Expression(1) + 2));
+  expectOptimum(solve(problem), -8);
+}
+
 TEST(Api, AProblemFromAFileCanBeCopiedAndExtended) {
   const Problem original = Problem::fromFile(POLYBB_SOURCE_DIR "/instances/paper/3PolF2.bch");
   Problem copy = original;

@@ -89,6 +89,10 @@ TEST(Minibex, ComputesWithVectorsAndMatrices) {
                                                              {"A[1][0]", 4},
                                                              {"A(1)*c", 140},
                                                              {"c'*c", 1400},
+                                                             {"c*c", 1400},
+                                                             {"((x;y)*A)(3)", 24},
+                                                             {"trace(A*A')", 91},
+                                                             {"cross(c,(x;y;1))'*(1;10;100)", -570},
                                                              {"(A*c)(2)", 320},
                                                              {"A(:,3)'*(x;y)", 24},
                                                              {"c(2:3)'*(x;y)", 130},
@@ -103,6 +107,36 @@ TEST(Minibex, ComputesWithVectorsAndMatrices) {
     EXPECT_EQ(valueOf(expression, "constants n=3; c[n]=(10;20;30); A[2][n]=((1,2,3);(4,5,6)); *ones[2]=1;"), value)
         << expression;
   }
+}
+
+TEST(Minibex, DropsTheFractionOfARangeOrIndexAsIbexDoes) {
+  EXPECT_EQ(valueOf("sum(i=1:5/2, i*x)"), 6);
+  EXPECT_EQ(valueOf("sum(i=-3/2:sqrt(5), 1)"), 4);
+  EXPECT_EQ(valueOf("(x;y)(5/2)"), 3);
+  EXPECT_THAT(warningsIn("variables x; minimize sum(i=1:5/2, x)"), ElementsAre(HasSubstr("fraction is dropped")));
+  EXPECT_THAT(errorIn("variables x; minimize sum(i=1:sqrt(2)^2, x)"), HasSubstr("constant integer"));
+  EXPECT_THAT(errorIn("variables x; minimize x; vertices 1; 2; edges (1, 5/2)"), HasSubstr("constant integer"));
+}
+
+TEST(Minibex, AnExponentWrittenWithVariablesNeedsABaseOfAtLeastZero) {
+  const std::string functions = "function f(a, b) t = b - b; return a^(t + 2) end";
+  for (const char* power : {"x^(y - y + 2)", "x^(0*y + 2)", "pow(x, y^0)", "f(x, y)", "x^-(y*0 - 2)", "x^((0*y + 4)/2)",
+                            "x^((0, 2)*(y; 1))", "x^floor(y - y + 2)", "x^sum(i=1:2, y^0)", "x^inf([y - y + 2, 3])"}) {
+    const Model model = parse(functions + " variables x; y; minimize " + power);
+    EXPECT_TRUE(std::isnan(objectiveAt(model, {-1, 5}))) << power;
+    EXPECT_NEAR(objectiveAt(model, {1, 5}), 1, 1e-12) << power;
+  }
+  for (const char* power : {"f(-x, 7)", "(-x)^(y; 2)(2)", "(-x)^((y; 1) + (y; 1))(2)", "(y - y - 2)^2"})
+    EXPECT_EQ(valueOf(power, functions), 4) << power;
+}
+
+TEST(Minibex, APartWithoutEffectOnTheValueStillLimitsTheDomain) {
+  for (const char* objective : {"0*ln(-x)", "(0, 1)*(ln(-x); y)", "ln(-x)^0", "chi(0, y, ln(-x))", "chi(1, ln(-x), y)",
+                                "y; constraints ln(-x) <= +oo"}) {
+    EXPECT_TRUE(std::isnan(valueOf(objective))) << objective;
+  }
+  EXPECT_EQ(valueOf("(-x)^chi(0, 2, ln(2))"), 4);
+  EXPECT_EQ(valueOf("y; constraints ln(x) <= +oo; ln(2)*x <= +oo"), 3);
 }
 
 TEST(Minibex, NamesTheEntriesOfVariables) {
@@ -251,7 +285,7 @@ TEST(Minibex, ErrorsNameTheirCause) {
       {"minimize x+oo", "oo can only"},
       {"v[2]; minimize v", "column vector of 2"},
       {"v[2]; minimize v(0)", "counts from 1"},
-      {"v[2]; minimize v*v", "x'*y"},
+      {"v[2]; minimize v'*v'", "x*y'"},
       {"y in [0,x]; minimize x", "constant"},
       {"y in [0,1/0]; minimize x", "undefined"},
       {"minimize x; constraints x^2 <= 1", "not linear"},

@@ -14,7 +14,7 @@
 namespace polybb::minibex {
 namespace {
 
-enum class Rule { Unary, Binary, Power, Fold, Square, Floor, Ceil, Sign, Chi, Inf, Mid, Sup, Refused };
+enum class Rule { Unary, Binary, Power, Fold, Square, Floor, Ceil, Sign, Chi, Inf, Mid, Sup, Trace, Cross, Refused };
 
 struct Builtin {
   std::string_view name;
@@ -53,6 +53,8 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
     {"inf", Rule::Inf, 1},
     {"mid", Rule::Mid, 1},
     {"sup", Rule::Sup, 1},
+    {"trace", Rule::Trace, 1},
+    {"cross", Rule::Cross, 2},
     {"diff", Rule::Refused, 0},
 });
 
@@ -107,6 +109,46 @@ NodeId partOfInterval(Graph& graph, Rule rule, const Value& value) {
   return graph.scale(Rational(1, 2), sum);
 }
 
+// As in IBEX, the result is undefined wherever the argument that is not chosen is.
+Value chosen(Graph& graph, Value value, const Value& other) {
+  Total zero(graph);
+  bool is_total = true;
+  for (const Entry& entry : other.entries) {
+    if (!entry.isExpression() || graph.isTotal(entry.lower)) continue;
+    if (!graph.hasVariables(entry.lower) && constantValue(graph, entry.lower)) continue;
+    zero.add(graph.scale(0, entry.lower));
+    is_total = false;
+  }
+  if (is_total) return value;
+  const NodeId domain = zero.finish();
+  for (Entry& entry : value.entries) entry.lower = entry.upper = graph.add(expressionOf(entry), domain);
+  return value;
+}
+
+Value resultOf(Graph& graph, const Builtin& function, const std::vector<Value>& arguments) {
+  const Value& first = arguments[0];
+  switch (function.rule) {
+    case Rule::Unary: return Value::of(graph.unary(function.op, scalarOf(first)));
+    case Rule::Binary: return Value::of(graph.binary(function.op, scalarOf(first), scalarOf(arguments[1])));
+    case Rule::Power: return raised(graph, first, arguments[1]);
+    case Rule::Fold: return Value::of(extremeOf(graph, function.op, arguments));
+    case Rule::Square: return Value::of(graph.power(scalarOf(first), graph.constant(2)));
+    case Rule::Floor:
+    case Rule::Ceil:
+    case Rule::Sign: return Value::of(graph.constant(Rational(stepValue(graph, function, scalarOf(first)))));
+    case Rule::Chi:
+      return stepValue(graph, function, scalarOf(first)) == 0 ? chosen(graph, arguments[1], arguments[2])
+                                                              : chosen(graph, arguments[2], arguments[1]);
+    case Rule::Inf:
+    case Rule::Mid:
+    case Rule::Sup: return Value::of(partOfInterval(graph, function.rule, first));
+    case Rule::Trace: return traceOf(graph, first);
+    case Rule::Cross: return crossProduct(graph, first, arguments[1]);
+    case Rule::Refused: break;
+  }
+  throw ValueError(fmt::format("'{}' is not supported; write the derivative out", function.name));
+}
+
 }  // namespace
 
 bool isBuiltin(std::string_view name) { return findBuiltin(name) != nullptr; }
@@ -117,23 +159,18 @@ Value callBuiltin(Graph& graph, std::string_view name, const std::vector<Value>&
     throw ShapeError(fmt::format("'{}' takes {} argument{}, not {}", function.name, function.arguments,
                                  function.arguments == 1 ? "" : "s", arguments.size()));
   }
-  const Value& first = arguments[0];
-  switch (function.rule) {
-    case Rule::Unary: return Value::of(graph.unary(function.op, scalarOf(first)));
-    case Rule::Binary: return Value::of(graph.binary(function.op, scalarOf(first), scalarOf(arguments[1])));
-    case Rule::Power: return Value::of(graph.power(scalarOf(first), scalarOf(arguments[1])));
-    case Rule::Fold: return Value::of(extremeOf(graph, function.op, arguments));
-    case Rule::Square: return Value::of(graph.power(scalarOf(first), graph.constant(2)));
-    case Rule::Floor:
-    case Rule::Ceil:
-    case Rule::Sign: return Value::of(graph.constant(Rational(stepValue(graph, function, scalarOf(first)))));
-    case Rule::Chi: return arguments[stepValue(graph, function, scalarOf(first)) == 0 ? 1 : 2];
-    case Rule::Inf:
-    case Rule::Mid:
-    case Rule::Sup: return Value::of(partOfInterval(graph, function.rule, first));
-    case Rule::Refused: break;
+  Value result = resultOf(graph, function, arguments);
+  if (std::ranges::any_of(arguments, isWrittenWithVariables)) {
+    for (Entry& entry : result.entries) entry.is_written_with_variables = true;
   }
-  throw ValueError(fmt::format("'{}' is not supported; write the derivative out", function.name));
+  return result;
+}
+
+std::optional<Integer> truncated(const Graph& graph, NodeId node) {
+  const std::optional<Ball> x = graph.hasVariables(node) ? std::nullopt : constantValue(graph, node);
+  if (!x) return std::nullopt;
+  const Integer value(x->centre - x->radius);
+  return value == Integer(x->centre + x->radius) ? std::optional(value) : std::nullopt;
 }
 
 Rational literalValue(std::string_view text) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string_view>
 #include <vector>
 
@@ -15,5 +16,8 @@ Value callBuiltin(Graph& graph, std::string_view name, const std::vector<Value>&
 
 // The exact value of a Number token. Throws ValueError.
 Rational literalValue(std::string_view text);
+
+// A constant without its fraction. Nothing if it is no constant, or too near an integer to tell.
+std::optional<Integer> truncated(const Graph& graph, NodeId node);
 
 }  // namespace polybb::minibex

@@ -67,13 +67,16 @@ NodeId ExpressionParser::scalar() {
   return at(offset, [&] { return scalarOf(value); });
 }
 
-std::int64_t ExpressionParser::integer(std::string_view role) {
+std::int64_t ExpressionParser::integer(std::string_view role, bool may_truncate) {
   const std::size_t offset = lexer_.peek().offset;
-  const Rational* value = graph().rational(scalar());
-  if (value == nullptr || value->get_den() != 1)
-    lexer_.fail(offset, fmt::format("{} must be a constant integer", role));
-  if (!value->get_num().fits_sint_p()) lexer_.fail(offset, fmt::format("this is beyond the limit for {}", role));
-  return value->get_num().get_si();
+  const NodeId node = scalar();
+  const Rational* exact = graph().rational(node);
+  const bool is_integer = exact != nullptr && exact->get_den() == 1;
+  const std::optional<Integer> value = is_integer ? exact->get_num() : truncated(graph(), node);
+  if (!value || !(is_integer || may_truncate)) lexer_.fail(offset, fmt::format("{} must be a constant integer", role));
+  if (!value->fits_sint_p()) lexer_.fail(offset, fmt::format("this is beyond the limit for {}", role));
+  if (!is_integer) warn(offset, "this is no integer; as in IBEX, its fraction is dropped; use floor or ceil to say so");
+  return value->get_si();
 }
 
 Value ExpressionParser::expression() {
@@ -136,7 +139,7 @@ Value ExpressionParser::power() {
     const bool is_signed = lexer_.peek().is('-') || lexer_.peek().is('+');
     const Value exponent = is_signed ? signedPower() : indexed();
     warnIfSignSpreads(is_signed);
-    value = at(offset, [&] { return Value::of(graph().power(scalarOf(value), scalarOf(exponent))); });
+    value = at(offset, [&] { return raised(graph(), value, exponent); });
     charge(value);
   }
   return value;
@@ -221,9 +224,11 @@ Value ExpressionParser::parenthesized() {
 
 Value ExpressionParser::interval() {
   const std::size_t offset = lexer_.take().offset;
+  bool has_variables = false;
   const auto end = [&](NodeId Entry::*side) {
     const std::size_t start = lexer_.peek().offset;
     const Value value = expression();
+    has_variables = has_variables || isWrittenWithVariables(value);
     const NodeId node = at(start, [&] { return fitted(value, 1, 1).entries[0].*side; });
     if (node < Entry::kMinusInfinity && graph().hasVariables(node)) {
       lexer_.fail(start, "the ends of an interval must be constant; write a constraint instead");
@@ -242,20 +247,22 @@ Value ExpressionParser::interval() {
   if (lower == Entry::kPlusInfinity || upper == Entry::kMinusInfinity) {
     lexer_.fail(offset, "an interval cannot start at +oo or end at -oo");
   }
-  return {1, 1, {Entry{lower, upper}}};
+  return {1, 1, {Entry{lower, upper, has_variables}}};
 }
 
 Value ExpressionParser::ball() {
   const std::size_t offset = lexer_.take().offset;
   Value value = expression();
   lexer_.expect(',', "between the centre and the radius in <centre, radius>");
-  const NodeId radius = scalar();
+  const Value spread = expression();
+  const NodeId radius = at(offset, [&] { return scalarOf(spread); });
   lexer_.expect('>', "to close <centre, radius>");
   for (Entry& entry : value.entries) {
     const NodeId centre = at(offset, [&] { return expressionOf(entry); });
     if (graph().hasVariables(centre) || graph().hasVariables(radius))
       lexer_.fail(offset, "<centre, radius> must be constant");
-    entry = {graph().subtract(centre, radius), graph().add(centre, radius)};
+    entry = {graph().subtract(centre, radius), graph().add(centre, radius),
+             entry.is_written_with_variables || isWrittenWithVariables(spread)};
   }
   return value;
 }

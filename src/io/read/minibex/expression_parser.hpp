@@ -25,8 +25,8 @@ class ExpressionParser {
 
   Value expression();
   NodeId scalar();
-  // A constant integer. `role` is for messages: "an index".
-  std::int64_t integer(std::string_view role);
+  // A constant integer. `role` is for messages: "an index". IBEX truncates other constants.
+  std::int64_t integer(std::string_view role, bool may_truncate = true);
   // Reads "NAME = FIRST:LAST" and `separator`, and then runs `body` on the text that follows for each value.
   // Returns false, without having moved past the separator's successor, if there is no value.
   bool repeat(char separator, const std::function<void()>& body);

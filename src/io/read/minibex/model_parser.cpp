@@ -176,6 +176,7 @@ class ModelParser {
         Entry& entry = value.entries[i];
         entry.lower = entry.upper = builder_.addVariable(
             {has_dimensions ? entryName(declared, i) : std::string(name.text), sidesOf(entry), name.offset});
+        entry.is_written_with_variables = true;
       }
       parser_.symbols().declare(name, std::move(value));
     });
@@ -343,7 +344,7 @@ class ModelParser {
     lexer_.expect('(', fmt::format("and {} numbers", kind));
     do {
       const std::size_t offset = lexer_.peek().offset;
-      const std::int64_t number = parser_.integer(fmt::format("a {} number", kind));
+      const std::int64_t number = parser_.integer(fmt::format("a {} number", kind), false);
       if (number < 1 || static_cast<std::size_t>(number) > count) {
         lexer_.fail(offset, fmt::format("there is no {} {}: {} were listed before this, and they count from 1", kind,
                                         number, count));

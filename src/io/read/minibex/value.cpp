@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "io/text/limits.hpp"
 
 namespace polybb::minibex {
@@ -26,10 +28,32 @@ NodeId negatedEnd(Graph& graph, NodeId end) {
   return end == Entry::kMinusInfinity ? Entry::kPlusInfinity : graph.negate(end);
 }
 
+// Combines each entry with `scalar`.
 template <class Function>
-Value mapped(Value value, Function function) {
-  for (Entry& entry : value.entries) entry.lower = entry.upper = function(expressionOf(entry));
+Value mapped(Value value, const Value& scalar, Function function) {
+  for (Entry& entry : value.entries) {
+    const NodeId node = function(expressionOf(entry), scalarOf(scalar));
+    entry = {node, node, entry.is_written_with_variables || isWrittenWithVariables(scalar)};
+  }
   return value;
+}
+
+Value matrixProduct(Graph& graph, const Value& a, const Value& b) {
+  checkEntryCount(a.entries.size() * b.columns);
+  Value result = emptyValue(a.rows, b.columns);
+  for (std::size_t i = 0; i < a.rows; ++i) {
+    for (std::size_t j = 0; j < b.columns; ++j) {
+      Total total(graph);
+      bool has_variables = false;
+      for (std::size_t k = 0; k < a.columns; ++k) {
+        total.add(graph.multiply(expressionOf(a.at(i, k)), expressionOf(b.at(k, j))));
+        has_variables = has_variables || a.at(i, k).is_written_with_variables || b.at(k, j).is_written_with_variables;
+      }
+      const NodeId sum = total.finish();
+      result.entries.push_back({sum, sum, has_variables});
+    }
+  }
+  return result;
 }
 
 }  // namespace
@@ -53,6 +77,10 @@ NodeId expressionOf(const Entry& entry) {
 NodeId scalarOf(const Value& value) {
   if (!value.isScalar()) throw ShapeError("expected a scalar, found " + describeShape(value));
   return expressionOf(value.entries[0]);
+}
+
+bool isWrittenWithVariables(const Value& value) {
+  return std::ranges::any_of(value.entries, &Entry::is_written_with_variables);
 }
 
 Value fitted(const Value& value, std::size_t rows, std::size_t columns) {
@@ -105,36 +133,53 @@ Value concatenated(const std::vector<Value>& parts, bool side_by_side) {
 Value negated(Graph& graph, Value value) {
   for (Entry& entry : value.entries) {
     const NodeId lower = negatedEnd(graph, entry.upper);
-    entry = {lower, entry.lower == entry.upper ? lower : negatedEnd(graph, entry.lower)};
+    entry = {lower, entry.lower == entry.upper ? lower : negatedEnd(graph, entry.lower),
+             entry.is_written_with_variables};
   }
   return value;
 }
 
 Value product(Graph& graph, const Value& a, const Value& b) {
-  if (a.isScalar()) return mapped(b, [&](NodeId node) { return graph.multiply(scalarOf(a), node); });
-  if (b.isScalar()) return mapped(a, [&](NodeId node) { return graph.multiply(node, scalarOf(b)); });
-  if (a.columns != b.rows) {
-    throw ShapeError(fmt::format("cannot multiply {} by {}{}", describeShape(a), describeShape(b),
-                                 a.isVector() && b.isVector() ? "; write a dot product as x'*y" : ""));
-  }
-  checkEntryCount(a.entries.size() * b.columns);
-  Value result = emptyValue(a.rows, b.columns);
-  for (std::size_t i = 0; i < a.rows; ++i) {
-    for (std::size_t j = 0; j < b.columns; ++j) {
-      Total total(graph);
-      for (std::size_t k = 0; k < a.columns; ++k) {
-        total.add(graph.multiply(expressionOf(a.at(i, k)), expressionOf(b.at(k, j))));
-      }
-      const NodeId sum = total.finish();
-      result.entries.push_back({sum, sum});
-    }
-  }
-  return result;
+  if (a.isScalar()) return mapped(b, a, [&](NodeId node, NodeId factor) { return graph.multiply(factor, node); });
+  if (b.isScalar()) return mapped(a, b, [&](NodeId node, NodeId factor) { return graph.multiply(node, factor); });
+  if (a.columns == b.rows) return matrixProduct(graph, a, b);
+  // As in IBEX, a column on the left stands for a row where only that fits, so c*x is a dot product.
+  if (a.columns == 1 && a.rows == b.rows) return matrixProduct(graph, transposed(a), b);
+  throw ShapeError(fmt::format("cannot multiply {} by {}{}", describeShape(a), describeShape(b),
+                               a.rows == 1 && b.rows == 1 ? "; write a dot product of rows as x*y'" : ""));
 }
 
 Value quotient(Graph& graph, Value a, const Value& b) {
-  const NodeId divisor = scalarOf(b);
-  return mapped(std::move(a), [&](NodeId node) { return graph.divide(node, divisor); });
+  return mapped(std::move(a), b, [&](NodeId node, NodeId divisor) { return graph.divide(node, divisor); });
+}
+
+Value raised(Graph& graph, const Value& base, const Value& exponent) {
+  const NodeId a = scalarOf(base);
+  const NodeId b = scalarOf(exponent);
+  if (isWrittenWithVariables(exponent)) return Value::of(graph.variablePower(a, b), true);
+  return Value::of(graph.power(a, b), isWrittenWithVariables(base));
+}
+
+Value traceOf(Graph& graph, const Value& matrix) {
+  if (matrix.rows != matrix.columns) throw ShapeError("expected a square matrix, found " + describeShape(matrix));
+  ValueTotal total(graph);
+  for (std::size_t i = 0; i < matrix.rows; ++i) total.add(sliced(matrix, {i, 1}, {i, 1}), false);
+  return total.finish();
+}
+
+Value crossProduct(Graph& graph, const Value& a, const Value& b) {
+  const auto entry = [](const Value& vector, std::size_t i) {
+    if (vector.entries.size() != 3) throw ShapeError("expected a vector of 3 entries, found " + describeShape(vector));
+    return Value{1, 1, {vector.entries[i % 3]}};
+  };
+  std::vector<Value> parts;
+  for (std::size_t i = 0; i < 3; ++i) {
+    ValueTotal total(graph);
+    total.add(product(graph, entry(a, i + 1), entry(b, i + 2)), false);
+    total.add(product(graph, entry(a, i + 2), entry(b, i + 1)), true);
+    parts.push_back(total.finish());
+  }
+  return concatenated(parts, false);
 }
 
 void ValueTotal::add(const Value& value, bool subtract) {
@@ -142,18 +187,22 @@ void ValueTotal::add(const Value& value, bool subtract) {
     rows_ = value.rows;
     columns_ = value.columns;
     totals_.assign(value.entries.size(), Total(graph_));
+    is_written_with_variables_.assign(value.entries.size(), false);
   } else if (value.rows != rows_ || value.columns != columns_) {
     throw ShapeError(fmt::format("cannot add {} and {}", describeShape(rows_, columns_), describeShape(value)));
   }
-  for (std::size_t i = 0; i < totals_.size(); ++i) totals_[i].add(expressionOf(value.entries[i]), subtract);
+  for (std::size_t i = 0; i < totals_.size(); ++i) {
+    totals_[i].add(expressionOf(value.entries[i]), subtract);
+    if (value.entries[i].is_written_with_variables) is_written_with_variables_[i] = true;
+  }
 }
 
 Value ValueTotal::finish() {
   if (totals_.empty()) return Value::of(graph_.constant(0));
   Value result = emptyValue(rows_, columns_);
-  for (Total& total : totals_) {
-    const NodeId sum = total.finish();
-    result.entries.push_back({sum, sum});
+  for (std::size_t i = 0; i < totals_.size(); ++i) {
+    const NodeId sum = totals_[i].finish();
+    result.entries.push_back({sum, sum, is_written_with_variables_[i]});
   }
   return result;
 }

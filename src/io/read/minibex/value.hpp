@@ -17,6 +17,8 @@ struct Entry {
 
   NodeId lower = 0;
   NodeId upper = 0;
+  // The graph forgets variables that cancel, but an exponent that is written with any needs a base >= 0.
+  bool is_written_with_variables = false;
 
   [[nodiscard]] bool isExpression() const { return lower == upper && lower < kMinusInfinity; }
 };
@@ -27,7 +29,9 @@ struct Value {
   std::size_t columns = 1;
   std::vector<Entry> entries;
 
-  static Value of(NodeId node) { return {1, 1, {Entry{node, node}}}; }
+  static Value of(NodeId node, bool is_written_with_variables = false) {
+    return {1, 1, {Entry{node, node, is_written_with_variables}}};
+  }
 
   [[nodiscard]] bool isScalar() const { return entries.size() == 1; }
   [[nodiscard]] bool isVector() const { return rows == 1 || columns == 1; }
@@ -60,6 +64,8 @@ void checkEntryCount(std::size_t count);
 
 NodeId expressionOf(const Entry& entry);
 NodeId scalarOf(const Value& value);
+// Whether any entry is.
+bool isWrittenWithVariables(const Value& value);
 
 // `value` in the given shape: a scalar is repeated, and a vector may be transposed.
 Value fitted(const Value& value, std::size_t rows, std::size_t columns);
@@ -71,6 +77,9 @@ Value concatenated(const std::vector<Value>& parts, bool side_by_side);
 Value negated(Graph& graph, Value value);
 Value product(Graph& graph, const Value& a, const Value& b);
 Value quotient(Graph& graph, Value a, const Value& b);
+Value raised(Graph& graph, const Value& base, const Value& exponent);
+Value traceOf(Graph& graph, const Value& matrix);
+Value crossProduct(Graph& graph, const Value& a, const Value& b);
 
 // Adds up values of one shape.
 class ValueTotal {
@@ -85,6 +94,7 @@ class ValueTotal {
   std::size_t rows_ = 1;
   std::size_t columns_ = 1;
   std::vector<Total> totals_;
+  std::vector<bool> is_written_with_variables_;
 };
 
 }  // namespace polybb::minibex
