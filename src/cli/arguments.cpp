@@ -20,7 +20,7 @@ constexpr std::string_view kFooter = R"(Examples:
   mpirun -n 64 polybb-mpi model.nl --checkpoint run.ckpt
 
 With -AMPL, as AMPL, Pyomo and JuMP call it, the result goes to MODEL's .sol file, and options are
-also read as time_limit=60 from the command line and from the variable polybb_options.
+also read as time_limit=60 from the command line and from the variable polybb_options; -= lists them.
 
 Exit code: 0 optimal or infeasible; 1 stopped with valid bounds; 2 bad input; 3 any other failure.)";
 
@@ -64,7 +64,9 @@ std::string textValue(const std::string& flag, const std::string& text) {
   return text;
 }
 
-void declareOptions(CLI::App& app, Arguments& arguments) {
+bool isSilentLevel(const std::string& flag, const std::string& text) { return countValue(flag, text) == 0; }
+
+void declareOptions(CLI::App& app, Arguments& arguments, bool for_ampl) {
   Options& options = arguments.settings.options;
   const char* group = "Search";
   // Values are converted here, since CLI11 would read a limit of -1 as a huge count and 0.1 as a double.
@@ -104,6 +106,8 @@ void declareOptions(CLI::App& app, Arguments& arguments) {
   add("--json", "FILE", arguments.json_path, textValue, "Write the result as JSON; - is standard output");
   add("--plot", "FILE.svg", arguments.plot_path, textValue, "Draw the partition");
   add("--plot-axes", "X,Y", arguments.plot_axes, textValue, "The two variables to draw (default: the first two)");
+  app.add_flag("--statistics", options.statistics, "Also report what was detected, and each rule's calls and time")
+      ->group(group);
   app.add_flag("-q,--quiet", arguments.quiet, "Print no progress lines")->group(group);
 
   group = "Checkpoints";
@@ -112,8 +116,42 @@ void declareOptions(CLI::App& app, Arguments& arguments) {
       "Seconds between checkpoints (default 600)");
   add("--resume", "FILE", options.resume_path, textValue, "Continue a saved search");
 
+  group = "Bug reports";
+  add("--debug-solution", "FILE", arguments.debug_solution_path, textValue,
+      "Name the rule that cuts off this known optimum (lines NAME = VALUE)");
+
+  if (for_ampl) {
+    group = "As an AMPL solver";
+    add("--objno", "N", arguments.objective_number, countValue, "The objective to use, from 1; 0 for none (default 1)");
+    add("--outlev", "N", arguments.quiet, isSilentLevel, "0 prints no progress lines (default 1)");
+    add("--wantsol", "N", arguments.wanted, countValue,
+        "Without -AMPL, the sum of 1: write the .sol file, 2: print the point, 8: print no message");
+  }
+
   group = "";  // hidden
   add("--disable-techniques", "MASK", arguments.settings.disabled_techniques, countValue, "");
+}
+
+std::string listKeywords(const CLI::App& app) {
+  std::string text;
+  for (const CLI::Option* option : app.get_options()) {
+    if (option->get_lnames().empty() || option->get_group().empty()) continue;
+    std::string keyword = option->get_lnames()[0];
+    if (keyword == "help" || keyword == "version") continue;
+    std::ranges::replace(keyword, '-', '_');
+    text += fmt::format("{:<17} {}\n", keyword, option->get_description());
+  }
+  return text + fmt::format("{:<17} The same as time_limit\n", "timelim");
+}
+
+void applyAmplCall(Arguments& arguments, const AmplCall& call) {
+  const std::string stub =
+      arguments.model_path.substr(0, arguments.model_path.size() - (arguments.model_path.ends_with(".nl") ? 3 : 0));
+  arguments.model_path = stub + ".nl";
+  arguments.has_ampl_flag = call.has_ampl_flag;
+  if (call.has_ampl_flag) arguments.wanted = Arguments::SolFile;
+  if (!call.sol_path.empty()) arguments.wanted = arguments.wanted.value_or(0) | Arguments::SolFile;
+  if (arguments.wants(Arguments::SolFile)) arguments.sol_path = call.sol_path.empty() ? stub + ".sol" : call.sol_path;
 }
 
 }  // namespace
@@ -121,14 +159,15 @@ void declareOptions(CLI::App& app, Arguments& arguments) {
 std::string nameAndVersion() { return "polybb " POLYBB_VERSION; }
 
 Arguments parseArguments(const std::string& program, std::vector<std::string> words, const std::string& ampl_options) {
-  const bool for_ampl = std::erase(words, "-AMPL") > 0;
-  if (for_ampl) words = flagsFromAmplOptions(words, ampl_options);
+  const std::optional<AmplCall> ampl_call = readAmplCall(words, ampl_options);
+  if (ampl_call) words = ampl_call->words;
+  std::ranges::replace(words, std::string("-?"), std::string("--help"));
 
   Arguments arguments;
   CLI::App app("Finds the proven global minimum of a nonlinear function under linear constraints.", program);
   app.set_version_flag("-v,--version", nameAndVersion(), "Print the version and exit");
   app.add_option("MODEL", arguments.model_path, "A Minibex (.bch, .mbx) or AMPL (.nl) file")->type_name("");
-  declareOptions(app, arguments);
+  declareOptions(app, arguments, ampl_call.has_value());
   const auto fail = [&](const std::string& message) {
     throw InputError("", fmt::format("{}; {} --help lists the options", message, program));
   };
@@ -142,6 +181,7 @@ Arguments parseArguments(const std::string& program, std::vector<std::string> wo
   } catch (const CLI::ParseError& error) {
     fail(error.what());
   }
+  if (ampl_call && ampl_call->lists_keywords) arguments.answer = listKeywords(app);
   if (arguments.answer) return arguments;
   for (const std::string& extra : app.remaining()) {
     if (extra == "--") continue;
@@ -149,12 +189,7 @@ Arguments parseArguments(const std::string& program, std::vector<std::string> wo
   }
   if (arguments.model_path.empty()) fail("no model file is given");
   if (!arguments.plot_axes.empty() && arguments.plot_path.empty()) fail("--plot-axes needs --plot");
-  if (for_ampl) {
-    const std::string stub =
-        arguments.model_path.substr(0, arguments.model_path.size() - (arguments.model_path.ends_with(".nl") ? 3 : 0));
-    arguments.model_path = stub + ".nl";
-    arguments.sol_path = stub + ".sol";
-  }
+  if (ampl_call) applyAmplCall(arguments, *ampl_call);
   return arguments;
 }
 

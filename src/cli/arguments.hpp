@@ -17,19 +17,28 @@ struct Arguments {
   std::vector<std::string> polytope_paths;
   Adjustments adjustments;
   Settings settings;
+  std::string debug_solution_path;
 
   std::string json_path;  // "-" is standard output
   std::string plot_path;
   std::string plot_axes;
-  std::string sol_path;  // set by -AMPL
   bool quiet = false;
+
+  // As an AMPL solver.
+  enum Wanted : std::uint8_t { SolFile = 1, Point = 2, NoMessage = 8 };
+  std::optional<std::uint64_t> wanted;  // the sum that wantsol gives; if set, it replaces the report
+  std::optional<std::size_t> objective_number;
+  std::string sol_path;
+  bool has_ampl_flag = false;
+
+  [[nodiscard]] bool wants(Wanted bit) const { return (wanted.value_or(0) & bit) != 0; }
 };
 
 // "polybb 1.2.3"
 std::string nameAndVersion();
 
 // `words` does not include the program's name. `ampl_options` is the variable polybb_options, which counts only
-// with -AMPL. Throws InputError.
+// in a call as an AMPL solver. Throws InputError.
 Arguments parseArguments(const std::string& program, std::vector<std::string> words, const std::string& ampl_options);
 
 }  // namespace polybb

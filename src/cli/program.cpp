@@ -10,6 +10,7 @@
 
 #include "cli/arguments.hpp"
 #include "io/read/model_file.hpp"
+#include "io/read/point.hpp"
 #include "io/text/file.hpp"
 #include "io/text/text.hpp"
 #include "io/write/output.hpp"
@@ -70,6 +71,7 @@ void checkOutputs(const Arguments& arguments) {
   const Options& options = arguments.settings.options;
   std::vector<std::string> in_use = arguments.polytope_paths;
   in_use.push_back(arguments.model_path);
+  in_use.push_back(arguments.debug_solution_path);
   const auto claim = [&](const std::string& path) {
     if (path.empty()) return;
     if (std::ranges::any_of(in_use, [&](const std::string& other) { return isSameFile(path, other); })) {
@@ -150,10 +152,12 @@ class Invocation {
       if (elapsed.count() >= arguments_.settings.options.time_limit_seconds) return Status::TimeLimit;
       return std::nullopt;
     });
-    ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_, watchdog);
+    ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_, watchdog, arguments_.objective_number);
     for (const std::string& warning : builder.warnings()) printError(warning + '\n');
     for (const std::string& path : arguments_.polytope_paths) addPolytopeFile(builder, path);
     loaded_ = std::move(builder).finish(arguments_.adjustments);
+    if (const std::string& path = arguments_.debug_solution_path; !path.empty())
+      arguments_.settings.debug_solution = readPoint(readFile(path), path, loaded_);
   }
 
   int stopWithoutModel(Status status) {
@@ -178,10 +182,21 @@ class Invocation {
     const bool all_written = writeOutputs(outcome);
     if (!outcome.checkpoint_error.empty()) printFault(outcome.checkpoint_error);
     if (!all_written || !outcome.checkpoint_error.empty()) return Failure;
+    if (!arguments_.sol_path.empty() && !solHeader().takes_result_code && outcome.result.x.empty()) {
+      // Only the exit code keeps CasADi from reading other numbers of the file as the point.
+      printFault(fmt::format("there is no point to return: the status is {}", toString(outcome.result.status)));
+      return StoppedEarly;
+    }
     // Modelling systems take any other code for a crash, and would not read the .sol file.
     const Status status = outcome.result.status;
     return status == Status::Optimal || status == Status::Infeasible || !arguments_.sol_path.empty() ? Solved
                                                                                                      : StoppedEarly;
+  }
+
+  [[nodiscard]] NlHeader solHeader() const {
+    NlHeader header = nl_header_;
+    header.takes_result_code = header.takes_result_code || arguments_.has_ampl_flag;
+    return header;
   }
 
   // One output that fails does not cost the others.
@@ -200,10 +215,14 @@ class Invocation {
     };
     const auto message = [&] { return solverMessage(nameAndVersion(), options, result); };
     write(arguments_.json_path, [&] { return formatJson(model, options, result); });
-    write(arguments_.sol_path, [&] { return formatSol(nl_header_, message(), result); });
+    write(arguments_.sol_path, [&] { return formatSol(solHeader(), message(), result); });
     write(arguments_.plot_path, [&] { return plotSvg(model, outcome.partition.value_or(Partition()), result.x); });
     if (arguments_.json_path != "-") {
-      write("-", [&] { return arguments_.sol_path.empty() ? formatReport(model, options, result) : message() + '\n'; });
+      write("-", [&] {
+        if (!arguments_.wanted) return formatReport(model, options, result);
+        return (arguments_.wants(Arguments::NoMessage) ? "" : message() + '\n') +
+               (arguments_.wants(Arguments::Point) ? formatPoint(model, result.x) : "");
+      });
     }
     return all_written;
   }
@@ -231,7 +250,7 @@ class Invocation {
     printError(message + '\n');
     if (arguments_.sol_path.empty() || nl_header_.variable_count == 0) return;
     try {
-      writeFile(arguments_.sol_path, formatFailureSol(nl_header_, message));
+      writeFile(arguments_.sol_path, formatFailureSol(solHeader(), message));
     } catch (const std::system_error& error) {
       printFault(error.what());
     }

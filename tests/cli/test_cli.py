@@ -128,10 +128,25 @@ class Output(Case):
     def test_names_stay_text(self):
         names = ['=cost["a\\b"]', "<b>é & ü</b>"]
         self.write("\n".join(names), "m.col")
-        self.run_polybb(self.write(SADDLE_NL, "m.nl"), "--json", "r.json", "--plot", "p.svg")
+        named = SADDLE_NL.replace("0 0\n0 0 0 0 0\nO", "0 12\n0 0 0 0 0\nO")
+        self.run_polybb(self.write(named, "m.nl"), "--json", "r.json", "--plot", "p.svg")
         self.assertEqual(list(json.loads((self.folder / "r.json").read_text())["x"]), names)
         drawn = "".join(ElementTree.parse(self.folder / "p.svg").getroot().itertext())
         self.assertTrue(all(name in drawn for name in names), drawn)
+
+    def test_statistics_come_on_request(self):
+        self.assertNotIn("statistics", self.solve(THIRD))
+        self.assertEqual(list(self.solve(THIRD, "--statistics")["statistics"]), ["detected", "rules"])
+        self.assertIn("detected", self.run_polybb("m.bch", "--statistics").stdout)
+
+    def test_a_debug_solution_is_checked_and_watched(self):
+        words = "--debug-solution", self.write("x = 1/3\ny = 1/3\n", "best.txt")
+        self.assertIn("No rule wrongly cut off", " ".join(self.solve(THIRD, *words)["notes"]))
+        self.assertIn("overwrite", self.refusal("m.bch", *words, "--json", "best.txt"))
+        self.write("x = 1/3\ny = 0.333\n", "best.txt")
+        self.assertIn("violates", self.refusal("m.bch", *words))
+        self.write("x = 1/3\nz = 1/3\n", "best.txt")
+        self.assertIn("best.txt:2:1: error", self.refusal("m.bch", *words))
 
 
 class Files(Case):
@@ -181,8 +196,54 @@ class Ampl(Case):
         self.assertIn("minimizers", json.loads((self.folder / "second.json").read_text()))
         self.assertFalse((self.folder / "first one.json").exists())
 
+    def test_values_may_hold_quotes_spaces_and_equals_signs(self):
+        for words, options, name in [
+            ([], "json=a=1.json", "a=1.json"),
+            ([], "JSON = 'it''s b=2' quiet", "it's b=2"),
+            ([], "json it's", "it's"),
+            (["json=c d=3"], 'json="c d=3"', "c d=3"),
+            (["json='e f'"], "", "e f"),
+            (["json g"], "", "g"),
+            (["--json", "h=4"], "", "h=4"),
+        ]:
+            with self.subTest(name):
+                self.sol(*words, options=options)
+                self.assertTrue((self.folder / name).exists())
+        self.assertIn("never closed", self.refusal("m", "-AMPL", "json='a"))
+        self.assertIn("needs a value", self.refusal("m", "-AMPL", "json="))
+
+    def test_the_keywords_of_other_solvers(self):
+        self.assertEqual(self.sol("outlev=0", "objno=1", "statistics", options="version timelim 0")[-1], "objno 0 472")
+        self.assertEqual(self.sol("objno=0")[-1], "objno -1 0")
+        self.assertIn("1 objective", self.refusal("m", "-AMPL", "objno=2"))
+
+    def test_the_manual_describes_the_keywords_that_are_no_flags(self):
+        keywords = [line.split()[0] for line in self.run_polybb("-=").stdout.splitlines()]
+        flags = self.run_polybb("--help").stdout
+        manual = (SAMPLES.parents[2] / "docs" / "modelling-systems.md").read_text()
+        own = [keyword for keyword in keywords if "--" + keyword.replace("_", "-") not in flags]
+        self.assertEqual(own, ["objno", "outlev", "wantsol", "timelim"])
+        self.assertTrue(all(f"`{keyword}=" in manual for keyword in own))
+
+    def test_a_sol_file_without_the_ampl_flag(self):
+        self.write(SADDLE_NL, "m.nl")
+        for words, name in [
+            (["-s", "m"], "m.sol"),
+            (["-e", "m.nl", "wantsol=1"], "m.sol"),
+            (["m", "-AMPLln"], "m.sol"),
+            (["-oa.sol", "m.nl"], "a.sol"),
+            (["-o", "b.sol", "m"], "b.sol"),
+        ]:
+            with self.subTest(words):
+                self.assertIn(": optimal;", self.run_polybb(*words).stdout)
+                self.assertTrue((self.folder / name).read_text().endswith("objno 0 0\n"))
+                (self.folder / name).unlink()
+        self.assertRegex(self.run_polybb("m", "wantsol=10").stdout, r"^  v0 = \S+\n  v1 = \S+\n$")
+        self.assertIn("best point", self.run_polybb("m", "timelim=100").stdout)
+        self.assertFalse((self.folder / "m.sol").exists())
+
     def test_a_limit_is_no_failure(self):
-        self.assertEqual(self.sol("time_limit=0")[-1], "objno 0 400")
+        self.assertEqual(self.sol("time_limit=0")[-1], "objno 0 472")
 
     def test_a_refusal_replaces_an_old_sol_file(self):
         self.sol()

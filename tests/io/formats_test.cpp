@@ -3,9 +3,8 @@
 #include <cmath>
 #include <random>
 
-#include "io/read/cdd.hpp"
+#include "io/read/point.hpp"
 #include "io/reading.hpp"
-#include "io/text/file.hpp"
 #include "io/write/decimal.hpp"
 #include "io/write/output.hpp"
 
@@ -14,17 +13,21 @@ namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
-using testing::IsEmpty;
-
-std::string sample(const std::string& name) { return readFile(POLYBB_SOURCE_DIR "/tests/io/samples/" + name); }
-
-std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  return text.replace(text.find(from), from.size(), to);
-}
 
 Model parseNl(const std::string& bytes, const NlNames& names = {}) {
   NlHeader header;
   return readNl(bytes, "m.nl", names, header).finish().model;
+}
+
+// With a header that says that names of up to six characters were written.
+std::string namedMixedModel() { return replaced(sample("mixed.nl"), " 4 1\n 0 0\n", " 4 1\n 6 6\n"); }
+
+// The objective `expression`, after the `segments`, at x = v0, which lies in [-2, 1], with `range` for v1.
+double nlValue(const std::string& expression, const std::string& range, const ExactPoint& point,
+               const std::string& segments = "") {
+  return objectiveAt(parseNl("g3 1 1 0\n2 0 1 0 0\n0 1\n0 0\n0 2 0\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n0 0 0 0 0\n" +
+                             segments + " O0 0 " + expression + " b 0 -2 1 " + range),
+                     point);
 }
 
 void expectMixedModel(const Model& model) {
@@ -91,7 +94,9 @@ TEST(Nl, OperatorsMeanWhatAmplSays) {
                                                              {"o54 3 v0 v1 n1", 4.5},
                                                              {"o76 v1 n3", 27},
                                                              {"o77 v1", 9},
-                                                             {"o78 n2 v1", 8}};
+                                                             {"o78 n2 v1", 8},
+                                                             {"o79 v1", 1 / (1 + std::exp(-3))},
+                                                             {"o80 o16 v1 n2", -9}};
   for (const auto& [expression, value] : cases) {
     const Model model = parseNl(replaced(sample("mixed.nl"), "o5\nv3\nn2", expression));
     EXPECT_NEAR(-objectiveAt(model, {Rational(1, 2), 3, 0}), value, 1e-12) << expression;
@@ -109,7 +114,7 @@ TEST(Nl, AFileThatIsCutShortIsRefused) {
 TEST(Nl, WhatIsNotSupportedIsRefusedByName) {
   const auto error = [](const std::string& from, const std::string& to) {
     return errorFrom([&] {
-      parseNl(replaced(sample("mixed.nl"), from, to), {"x\r\ny\r\nz[1]\r\n", "first\nsecond\ncost\n"});
+      parseNl(replaced(namedMixedModel(), from, to), {"x\r\ny\r\nz[1]\r\n", "first\nsecond\ncost\n"});
     });
   };
   EXPECT_THAT(error("C1\nn1", "C1\no2\nv0\nv1"), HasSubstr("constraint 'second' is not linear"));
@@ -124,12 +129,78 @@ TEST(Nl, WhatIsNotSupportedIsRefusedByName) {
 }
 
 TEST(Nl, NamesThatDoNotFitAreIgnoredWithAWarning) {
-  for (const char* columns : {"x\ny\n", "x\nx\ny\n"}) {
+  const auto expect_ignored = [](const std::string& text, const char* columns) {
     NlHeader header;
-    const ModelBuilder builder = readNl(sample("mixed.nl"), "m.nl", {columns, ""}, header);
-    EXPECT_EQ(builder.variables()[0].name, "v0");
+    const ModelBuilder builder = readNl(text, "m.nl", {columns, ""}, header);
+    EXPECT_EQ(builder.variables()[0].name, "v0") << columns;
     EXPECT_THAT(builder.warnings(), ElementsAre(HasSubstr(".col")));
+  };
+  for (const char* columns : {"x\ny\n", "x\nx\ny\n", "a\nb\nc\nd\ne\n", "x\ny\ntoo_long\n"})
+    expect_ignored(namedMixedModel(), columns);
+  expect_ignored(sample("mixed.nl"), "x\ny\nz\n");
+  EXPECT_EQ(parseNl(namedMixedModel(), {"x\ny\néééééé\ndefined\n\n", ""}).domain.variables[0].name, "x");
+}
+
+TEST(Nl, AnExponentThatTheBoundsFixIsConstant) {
+  EXPECT_EQ(nlValue("o5 v0 v1", "4 2", {-2, 2}), 4);
+  EXPECT_EQ(nlValue("o5 v0 v1", "0 3 3", {-2, 3}), -8);
+  EXPECT_EQ(nlValue("o5 v0 v1", "4 0", {0, 0}), 1);
+  EXPECT_EQ(nlValue("o5 v1 v1", "4 -1", {0, -1}), -1);
+  EXPECT_EQ(nlValue("o5 v0 o5 n2 o2 n4 v1", "4 0.5", {-2, Rational(1, 2)}), 16);
+  EXPECT_EQ(nlValue("o5 v0 v2", "4 2", {-2, 2}, "V2 1 0 1 2 n-1"), -8);
+  EXPECT_EQ(nlValue("o5 v0 o0 o1 v1 v1 n2", "3", {-2, 5}), 4);
+  EXPECT_TRUE(std::isnan(nlValue("o5 v0 v1", "0 2 3", {-2, 2})));
+  EXPECT_TRUE(std::isnan(nlValue("o5 v0 v1", "4 2.5", {-2, Rational(5, 2)})));
+}
+
+TEST(Nl, SignpowKeepsTheSignOfItsBase) {
+  for (const double y : {-1.0, -0.5, 0.5, 1.0, 1.5, 2.0}) {
+    const std::string range = y < 0 ? "1 -0.25" : "2 0.25";
+    for (const std::string& exponent : {'n' + std::to_string(y), std::string("v1")}) {
+      const auto at = [&](double x) { return nlValue("o80 v0 " + exponent, range, {x, y}); };
+      EXPECT_NEAR(at(-2), -std::pow(2, y), 1e-12) << y << exponent;
+      EXPECT_NEAR(at(0.5), std::pow(0.5, y), 1e-12) << y << exponent;
+      EXPECT_TRUE(y < 0 ? std::isnan(at(0)) : at(0) == 0) << y << exponent;
+    }
   }
+  EXPECT_THAT(errorFrom([] { nlValue("o80 v0 v1", "0 0 1", {1, 1}); }), HasSubstr("signpow"));
+  EXPECT_THAT(errorFrom([] { nlValue("o80 v0 n0", "3", {1, 1}); }), HasSubstr("signpow"));
+}
+
+TEST(Nl, ADefinedVariableWithAFactorOfZeroKeepsItsDomain) {
+  EXPECT_TRUE(std::isnan(nlValue("v3", "3", {-1, 0}, "V2 0 0 o43 v0 V3 1 0 2 0 v1")));
+}
+
+TEST(Nl, TheChosenObjectiveIsReadAndEntersTheChecksum) {
+  const std::string text = replaced(sample("mixed.nl"), " 3 2 1", " 3 2 2") + "O1 0 v1 G1 1 0 10\n";
+  NlHeader header;
+  const auto model = [&](std::size_t number) { return readNl(text, "m.nl", {}, header, {}, number).finish().model; };
+  EXPECT_EQ(objectiveAt(model(0), {1, 2, 0}), 0);
+  EXPECT_EQ(objectiveAt(model(2), {1, 2, 0}), 12);
+  EXPECT_THAT(formatFailureSol(header, "bad"), HasSubstr("objno 1 500"));
+  EXPECT_EQ(model(1).source_checksum, parseNl(text).source_checksum);
+  EXPECT_NE(model(2).source_checksum, parseNl(text).source_checksum);
+  EXPECT_THAT(errorFrom([&] { model(3); }), HasSubstr("2 objectives"));
+}
+
+TEST(Sol, ALimitSaysWhetherThereIsAPoint) {
+  const std::vector<std::pair<Status, int>> codes = {{Status::Interrupted, 401},
+                                                     {Status::TimeLimit, 402},
+                                                     {Status::SubsetLimit, 404},
+                                                     {Status::MemoryLimit, 410},
+                                                     {Status::Stalled, 420}};
+  Result result;
+  for (const auto& [status, code] : codes) {
+    result.status = status;
+    result.x = {};
+    EXPECT_THAT(formatSol({}, "", result), HasSubstr("objno 0 " + std::to_string(code + 70)));
+    result.x = {1};
+    EXPECT_THAT(formatSol({}, "", result), HasSubstr("objno 0 " + std::to_string(code)));
+  }
+  result.status = Status::TimeLimit;
+  EXPECT_THAT(solverMessage("s", {}, result), HasSubstr("s: time limit, feasible solution;"));
+  result.x = {};
+  EXPECT_THAT(solverMessage("s", {}, result), HasSubstr("s: time limit, no solution;"));
 }
 
 TEST(Sol, RepeatsTheHeaderAndEndsWithTheResultCode) {
@@ -137,44 +208,9 @@ TEST(Sol, RepeatsTheHeaderAndEndsWithTheResultCode) {
   result.status = Status::TimeLimit;
   result.x = {0.1, -2};
   EXPECT_EQ(formatSol({{1, 1, 0}, "", 2, 5}, "done", result),
-            "done\n\nOptions\n3\n1\n1\n0\n5\n0\n2\n2\n0.1\n-2\nobjno 0 400\n");
+            "done\n\nOptions\n3\n1\n1\n0\n5\n0\n2\n2\n0.1\n-2\nobjno 0 402\n");
   EXPECT_EQ(formatFailureSol({{1, 3}, "1e-07", 2, 5}, "bad\n\nmore"),
             "bad\n\nOptions\n4\n1\n3\n5\n0\n2\n0\n1e-07\nobjno 0 500\n");
-}
-
-TEST(Cdd, ReadsInequalitiesWithLinearity) {
-  const PolytopeFile polytope = readCdd(sample("triangle.ine"), "p.ine", 3);
-  EXPECT_THAT(describe(polytope.constraints),
-              ElementsAre("1*0 1*1 1*2 in 1..1", "1*0 in 1/3..", "1*1 in 0..", "1*2 in 1/4.."));
-  EXPECT_THAT(polytope.hull.points, IsEmpty());
-  EXPECT_THAT(
-      describe(readCdd("nonnegative\nBEGIN\n2 2 real\n1E1\n-1\n2 1\nend\nequality 1 2\nminimize\n0 1", "p.ine", 1)
-                   .constraints),
-      ElementsAre("-1*0 in -10..", "1*0 in -2..-2", "1*0 in 0.."));
-}
-
-TEST(Cdd, ReadsVerticesAsLrsWritesThem) {
-  const PolytopeFile polytope = readCdd(sample("triangle.ext"), "p.ext", 3);
-  ASSERT_EQ(polytope.hull.points.size(), 3);
-  EXPECT_EQ(polytope.hull.points[1], (ExactPoint{Rational(3, 4), 0, Rational(1, 4)}));
-  EXPECT_THAT(describe(readCdd("V-representation\nbegin\n0 2 integer\nend", "p.ext", 1).constraints),
-              ElementsAre("in 1.."));
-}
-
-TEST(Cdd, ErrorsNameTheirCause) {
-  const auto error = [](const std::string& name, const std::string& from, const std::string& to) {
-    return errorFrom([&] { readCdd(replaced(sample(name), from, to), name, 3); });
-  };
-  EXPECT_THAT(error("triangle.ine", "4 4", "4 5"), HasSubstr("3 variables"));
-  EXPECT_THAT(error("triangle.ine", "4 4", "3 4"), HasSubstr("3 rows are declared here, but 4 follow"));
-  EXPECT_THAT(error("triangle.ine", "1 0 0", "1 0"), HasSubstr("middle of a line"));
-  EXPECT_THAT(error("triangle.ine", "-0.25", "-0,25"), HasSubstr("decimal comma"));
-  EXPECT_THAT(error("triangle.ine", "-1/3", "-1/0"), HasSubstr("zero"));
-  EXPECT_THAT(error("triangle.ine", "linearity 1 1", "linearity 1 5"), HasSubstr("no row 5"));
-  EXPECT_THAT(error("triangle.ine", "linearity 1 1", "linearity 1 1 2"), HasSubstr("must count"));
-  EXPECT_THAT(error("triangle.ext", "1 3/4", "0 3/4"), HasSubstr("ray"));
-  EXPECT_THAT(error("triangle.ext", "V-representation", ""), HasSubstr("V-representation"));
-  EXPECT_THAT(error("triangle.ext", "end", ""), HasSubstr("'end'"));
 }
 
 TEST(Decimal, BoundsLieOutwardAndReadBackAsThemselves) {
@@ -207,6 +243,51 @@ TEST(Decimal, AnOptimalResultStaysWithinItsGapInPrint) {
                   *parseDecimal(outwardDigits(result.lower_bound, Side::Lower, 3, slack)),
               Rational(1, 1000000));
   }
+}
+
+TEST(Statistics, AreWrittenOnlyOnRequest) {
+  Result result;
+  result.statistics = {{{"blocks", 2}, {"convex terms", 10}}, {{"newton", 30, 4, 0.25}}};
+  Options options;
+  EXPECT_THAT(formatJson({}, options, result) + formatReport({}, options, result), testing::Not(HasSubstr("detected")));
+  options.statistics = true;
+  EXPECT_THAT(formatJson({}, options, result),
+              HasSubstr(R"("statistics": {"detected": {"blocks": 2, "convex terms": 10}, "rules": [
+    {"name": "newton", "calls": 30, "successes": 4, "seconds": 0.25}
+  ]})"));
+  EXPECT_THAT(formatReport({}, options, result), HasSubstr(R"(
+detected
+  blocks                   2
+  convex terms            10
+
+rule                   calls     successes    seconds
+  newton                  30             4     0.2500
+)"));
+}
+
+TEST(PointFile, ReadsWhatTheReportPrints) {
+  LoadedModel loaded = readMinibex("variables x; y; z; minimize x*y*z", "m").finish();
+  loaded.model.domain.variables[1].name = "x = #1";
+  const std::string report = "best point\n" + formatPoint(loaded.model, {0.1, -2e-7, 3});
+  EXPECT_EQ(readPoint(report, "p", loaded), (ExactPoint{Rational(1, 10), Rational(-1, 5000000), 3}));
+}
+
+TEST(PointFile, TakesFractionsAndCommentsAndNamesMistakes) {
+  const LoadedModel loaded = readMinibex("variables t; x[2] in [0, 1]; minimize t; constraints t = x'*x", "m").finish();
+  for (const std::string t : {"", "t = 5\n"}) {
+    EXPECT_EQ(readPoint(t + "# a = b\nx(2)=1/3 // c\r\n\n// d\n  x(1) = .5 # e = f", "p", loaded),
+              (ExactPoint{0, Rational(1, 2), Rational(1, 3)}));
+  }
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {"", "p:2:1: error: 'x(2)' has no value"},
+      {"x(1) = 1", "p:2:1: error: 'x(1)' has a value already, at p:1:1"},
+      {" y = 1", "p:2:2: error: the model has no variable 'y'"},
+      {"x(2) 1", "NAME = VALUE"},
+      {"x(2) =\n1", "a value is missing"},
+      {"x(2) = 0,5", "decimal comma"},
+      {"x(2) = 1 / 3", "p:2:10: error: expected the end of the line"}};
+  for (const auto& item : cases)
+    EXPECT_THAT(errorFrom([&] { readPoint("x(1) = 0\n" + item.first, "p", loaded); }), HasSubstr(item.second));
 }
 
 TEST(Json, NamesStayText) { EXPECT_EQ(jsonString("a\"\\\n\x7F é\xFF"), R"("a\"\\\u000a\u007f é\ufffd")"); }

@@ -6,9 +6,16 @@
 
 #include "expr/point_value.hpp"
 #include "io/read/minibex.hpp"
+#include "io/text/file.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
+
+inline std::string sample(const std::string& name) { return readFile(POLYBB_SOURCE_DIR "/tests/io/samples/" + name); }
+
+inline std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  return text.replace(text.find(from), from.size(), to);
+}
 
 // The message that `read` fails with.
 template <class Read>

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "io/read/cdd/options.hpp"
 #include "io/text/limits.hpp"
 #include "io/text/text.hpp"
 #include "io/text/words.hpp"
@@ -16,76 +17,47 @@ class CddReader {
       : source_(source), words_(source), dimension_(dimension), watchdog_(std::move(watchdog)) {}
 
   PolytopeFile read() && {
-    while (!equalsInAnyCase(words_.peek().text, "begin")) {
-      if (words_.peek().text.empty()) words_.failExpecting("a line 'begin' before the matrix", words_.peek());
-      option();
-    }
-    const std::size_t begin = words_.take().offset;
-    if (!has_vertices_ && equalsInAnyCase(source_.name().substr(source_.name().rfind('.') + 1), "ext")) {
-      source_.fail(begin, "write V-representation before this line if the rows are vertices, or else H-representation");
-    }
+    const std::size_t begin = options_.readHead();
     matrix();
-    while (!words_.peek().text.empty()) option();
-    applyLinearity();
-    if (has_vertices_.value_or(false) && row_count_ == 0) addInequality({-1}, begin);
+    options_.readTail();
+    if (!declared_rows_) options_.requireComplete(rows_.size());
+    if (options_.rowsAreVertices(begin)) {
+      addVertices(begin);
+    } else {
+      addInequalities();
+    }
     polytope_.hull.place = source_.place(begin);
     polytope_.checksum = checksum(source_.text());
     return std::move(polytope_);
   }
 
  private:
-  struct Linearity {
-    std::size_t row;
+  struct Row {
+    ExactPoint numbers;
     std::size_t offset;
   };
 
-  // Any other line is a name, a comment, or an option that tells cdd or lrs what to compute.
-  void option() {
-    const WordReader::Word word = words_.take();
-    const auto is = [&](std::string_view keyword) { return equalsInAnyCase(word.text, keyword); };
-    if (is("h-representation") || is("v-representation")) {
-      if (!has_matrix_) has_vertices_ = is("v-representation");
-    } else if (is("linearity") || is("equality") || is("partial_enum")) {
-      linearity();
-    } else if (is("begin")) {
-      source_.fail(word.offset, "this is a second matrix; a file holds one polytope");
-    } else if (is("nonnegative") && words_.atLineEnd()) {
-      for (std::uint32_t i = 0; i < dimension_; ++i)
-        nonnegative_.push_back({{{i, 1}}, {0, {}, 0, 0}, source_.place(word.offset)});
-      if (nonnegative_.size() > dimension_) source_.fail(word.offset, "'nonnegative' is given twice");
-    } else {
-      words_.skipLine();
-    }
+  // Between its rows, lrs may describe each basis in a line that starts with V#, F# or "slack".
+  [[nodiscard]] bool isRemark(const WordReader::Word& word) const {
+    const std::string_view rest = source_.text().substr(word.offset);
+    return rest.starts_with('*') || rest.starts_with("V#") || rest.starts_with("F#") || rest.starts_with("slack ineq:");
   }
 
-  void linearity() {
-    for (std::size_t count = words_.count("the number of linearity rows"); count > 0; --count) {
-      const std::size_t offset = words_.peek().offset;
-      linearities_.push_back({words_.count("the number of a linearity row"), offset});
-      if (linearities_.size() > limits::kConstraints)
-        source_.fail(offset, "more linearity rows than the limit on rows");
-    }
-    if (!words_.atLineEnd() && isDigit(words_.peek().text[0])) {
-      source_.fail(words_.peek().offset,
-                   "the first number after 'linearity' must count the row numbers that follow it");
-    }
-  }
-
-  WordReader::Word peekPastComments() {
-    while (words_.peek().text.starts_with('*')) words_.skipLine();
+  WordReader::Word peekPastRemarks() {
+    while (isRemark(words_.peek())) options_.readRemark();
     return words_.peek();
   }
 
+  bool atMatrixEnd() { return peekPastRemarks().text.empty() || equalsInAnyCase(words_.peek().text, "end"); }
+
   void matrix() {
-    has_matrix_ = true;
     // lrs writes stars, since it does not know the number of rows beforehand.
-    while (words_.peek().text.starts_with('*') && !words_.peek().text.starts_with("***")) words_.skipLine();
+    while (words_.peek().text.starts_with('*') && !words_.peek().text.starts_with("***")) options_.readRemark();
     const WordReader::Word size = words_.peek();
-    std::optional<std::size_t> declared_rows;
     if (size.text.starts_with('*')) {
       words_.take();
     } else {
-      declared_rows = words_.count("the number of rows");
+      declared_rows_ = words_.count("the number of rows");
     }
     const std::size_t columns_offset = words_.peek().offset;
     const std::size_t columns = words_.count("the number of columns");
@@ -98,89 +70,112 @@ class CddReader {
         !equalsInAnyCase(type.text, "real")) {
       words_.failExpecting("'integer', 'rational' or 'real'", type);
     }
-    while (!peekPastComments().text.empty() && !equalsInAnyCase(words_.peek().text, "end")) row();
+    while (!atMatrixEnd()) row();
     // Only a declared size shows that a file without `end` is whole.
-    if (!declared_rows && words_.peek().text.empty()) words_.failExpecting("'end'", words_.peek());
-    if (declared_rows && *declared_rows != row_count_) {
-      source_.fail(size.offset, fmt::format("{} rows are declared here, but {} follow", *declared_rows, row_count_));
+    if (!declared_rows_ && words_.peek().text.empty()) words_.failExpecting("'end'", words_.peek());
+    if (declared_rows_ != rows_.size()) blameRaggedRow();
+    if (declared_rows_ && *declared_rows_ != rows_.size()) {
+      source_.fail(size.offset, fmt::format("{} rows are declared here, but {} follow", *declared_rows_, rows_.size()));
     }
     words_.take();
   }
 
+  // Line ends mean nothing to cdd and lrs. But unless the declared size fits, they show where a number is missing.
+  void blameRaggedRow() const {
+    if (!ragged_row_) return;
+    source_.fail(*ragged_row_,
+                 fmt::format("a row has {} numbers, but this one ends in the middle of a line", dimension_ + 1));
+  }
+
   void row() {
     const std::size_t offset = words_.peek().offset;
-    ++row_count_;
+    ExactPoint& numbers = rows_.emplace_back(Row{{}, offset}).numbers;
     watchdog_.poll(10 * dimension_);
-    if (row_count_ > limits::kConstraints || row_count_ * dimension_ > limits::kCoefficients) {
+    if (rows_.size() > limits::kConstraints || rows_.size() * dimension_ > limits::kCoefficients) {
       source_.fail(offset, fmt::format("the polytope is beyond the limit of {} rows and {} numbers",
                                        limits::kConstraints, limits::kCoefficients));
     }
-    ExactPoint numbers;
     numbers.reserve(dimension_ + 1);
     for (std::size_t column = 0; column <= dimension_; ++column) {
-      peekPastComments();
+      if (atMatrixEnd()) blameRaggedRow();
       numbers.push_back(words_.number(column == 0 ? "a row or 'end'" : "the row's next number"));
-      bytes_ += 100 + bitSize(numbers.back()) / 8;
-      if (bytes_ > limits::kModelBytes)
-        source_.fail(offset,
-                     fmt::format("the numbers take more memory than the limit of {} MiB", limits::kModelBytes >> 20));
+      countBytes(100 + bitSize(numbers.back()) / 8, offset);
     }
-    if (!words_.atLineEnd() && !words_.peek().text.starts_with('*') && !equalsInAnyCase(words_.peek().text, "end")) {
+    if (!ragged_row_ && !words_.atLineEnd() && !isRemark(words_.peek()) && !atMatrixEnd()) ragged_row_ = offset;
+  }
+
+  void countBytes(std::size_t bytes, std::size_t offset) {
+    bytes_ += bytes;
+    if (bytes_ > limits::kModelBytes) {
       source_.fail(offset,
-                   fmt::format("a row has {} numbers, but this one ends in the middle of a line", dimension_ + 1));
-    }
-    if (has_vertices_.value_or(false)) {
-      addVertex(std::move(numbers), offset);
-    } else {
-      addInequality(std::move(numbers), offset);
+                   fmt::format("the numbers take more memory than the limit of {} MiB", limits::kModelBytes >> 20));
     }
   }
 
   // The row "b a1 ... an" means b + a * x >= 0.
-  void addInequality(ExactPoint row, std::size_t offset) {
+  void addInequality(Row row) {
     LinearConstraint& constraint = polytope_.constraints.emplace_back();
-    constraint.range.lower = -row[0];
-    constraint.place = source_.place(offset);
-    for (std::uint32_t i = 1; i < row.size(); ++i) {
-      if (row[i] != 0) constraint.terms.push_back({i - 1, std::move(row[i])});
+    constraint.range.lower = -row.numbers[0];
+    constraint.place = source_.place(row.offset);
+    for (std::uint32_t i = 1; i < row.numbers.size(); ++i) {
+      if (row.numbers[i] != 0) constraint.terms.push_back({i - 1, std::move(row.numbers[i])});
     }
   }
 
-  void addVertex(ExactPoint row, std::size_t offset) {
-    if (row[0] == 0) {
-      source_.fail(
-          offset, "this row is a ray, which is not supported; list vertices only, or convert the file to inequalities");
-    }
-    if (row[0] != 1) source_.fail(offset, "the row of a vertex must start with 1");
-    row.erase(row.begin());
-    polytope_.hull.points.push_back(std::move(row));
-  }
-
-  void applyLinearity() {
-    for (const auto& [row, offset] : linearities_) {
-      if (has_vertices_.value_or(false))
-        source_.fail(offset, "linearity among vertices means a whole line, which is not supported");
-      if (row < 1 || row > row_count_)
-        source_.fail(offset, fmt::format("there is no row {}: they count from 1 to {}", row, row_count_));
+  void addInequalities() {
+    for (Row& row : rows_) addInequality(std::move(row));
+    for (const auto& [row, offset] : options_.linearities()) {
+      if (row < 1 || row > rows_.size())
+        source_.fail(offset, fmt::format("there is no row {}: they count from 1 to {}", row, rows_.size()));
       Range& range = polytope_.constraints[row - 1].range;
       range.upper = range.lower;
     }
-    if (!has_vertices_.value_or(false)) {
-      polytope_.constraints.insert(polytope_.constraints.end(), nonnegative_.begin(), nonnegative_.end());
+    if (const std::optional<std::size_t> offset = options_.nonnegative()) {
+      for (std::uint32_t i = 0; i < dimension_; ++i)
+        polytope_.constraints.push_back({{{i, 1}}, {0, {}, 0, 0}, source_.place(*offset)});
     }
+  }
+
+  // The row "t x1 ... xn" is the point x / t.
+  void addVertex(Row row) {
+    const Rational scale = row.numbers[0];
+    if (scale == 0) {
+      source_.fail(
+          row.offset,
+          "this row is a ray, which is not supported; list vertices only, or convert the file to inequalities");
+    }
+    if (scale < 0) source_.fail(row.offset, "the row of a vertex must start with a positive number, usually 1");
+    row.numbers.erase(row.numbers.begin());
+    if (scale != 1) {
+      countBytes(dimension_ * bitSize(scale) / 8, row.offset);
+      watchdog_.poll(10 * dimension_);
+      for (Rational& coordinate : row.numbers) coordinate /= scale;
+    }
+    polytope_.hull.points.push_back(std::move(row.numbers));
+  }
+
+  void addVertices(std::size_t begin) {
+    // lrs may announce lines before it finds that there is no point at all.
+    if (rows_.empty()) return addInequality({{-1}, begin});
+    if (!options_.linearities().empty()) {
+      source_.fail(options_.linearities()[0].offset,
+                   "linearity among vertices means a whole line, which is not supported");
+    }
+    if (const std::optional<std::size_t> offset = options_.nonnegative())
+      source_.fail(*offset, "'nonnegative' is an option for inequalities; bound the model's variables instead");
+    for (Row& row : rows_) addVertex(std::move(row));
   }
 
   const Source& source_;
   WordReader words_;
+  cdd::Options options_{source_, words_};
   std::size_t dimension_;
   Watchdog watchdog_;
   PolytopeFile polytope_;
-  std::optional<bool> has_vertices_;  // unless the file does not say
-  std::vector<Linearity> linearities_;
-  std::vector<LinearConstraint> nonnegative_;
-  std::size_t row_count_ = 0;
+  std::vector<Row> rows_;  // kept until the end, since an option after them may say what they are
+  std::optional<std::size_t> declared_rows_;
+  std::optional<std::size_t> ragged_row_;
   std::size_t bytes_ = 0;
-  bool has_matrix_ = false;
 };
 
 }  // namespace

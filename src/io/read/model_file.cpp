@@ -18,7 +18,8 @@ std::string readFileBeside(std::filesystem::path path, const char* extension) {
 
 }  // namespace
 
-ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watchdog& watchdog) {
+ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watchdog& watchdog,
+                           std::optional<std::size_t> objective_number) {
   const std::string extension = std::filesystem::path(path).extension();
   if (equalsInAnyCase(extension, ".ine") || equalsInAnyCase(extension, ".ext")) {
     throw InputError(path, "a polytope has no objective; give a model, and this file after --polytope");
@@ -26,7 +27,8 @@ ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watc
   const std::string bytes = readFile(path);
   if (bytes.starts_with("\x1F\x8B")) throw InputError(path, "this file is compressed; unpack it with gunzip");
   if (!equalsInAnyCase(extension, ".nl") && !looksLikeNl(bytes)) return readMinibex(bytes, path, watchdog);
-  return readNl(bytes, path, {readFileBeside(path, ".col"), readFileBeside(path, ".row")}, header, watchdog);
+  return readNl(bytes, path, {readFileBeside(path, ".col"), readFileBeside(path, ".row")}, header, watchdog,
+                objective_number);
 }
 
 void addPolytopeFile(ModelBuilder& builder, const std::string& path) {

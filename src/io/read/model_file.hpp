@@ -5,8 +5,9 @@
 namespace polybb {
 
 // Reads a Minibex or .nl file, the latter with the .col and .row files beside it. Throws InputError.
-// `header` is set for an .nl file.
-ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watchdog& watchdog = {});
+// `header` and `objective_number` are as for readNl().
+ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watchdog& watchdog = {},
+                           std::optional<std::size_t> objective_number = {});
 
 // Intersects the model with the polytope in a cdd or lrs file. Throws InputError.
 void addPolytopeFile(ModelBuilder& builder, const std::string& path);

@@ -4,41 +4,28 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <unordered_map>
-#include <unordered_set>
 
 #include "io/read/nl/expression.hpp"
+#include "io/read/nl/names.hpp"
 #include "io/text/limits.hpp"
 #include "io/text/text.hpp"
 
 namespace polybb {
 namespace {
 
-// The first `count` lines, if there are that many and they can serve as names; otherwise none.
-std::vector<std::string> namesIn(std::string_view bytes, std::size_t count) {
-  const std::string text = decodeText(bytes);
-  std::vector<std::string> names;
-  std::unordered_set<std::string_view> seen;
-  for (std::string_view rest = text; !rest.empty() && names.size() < count;) {
-    const std::string_view line = rest.substr(0, rest.find('\n'));
-    if (line.empty() || !seen.insert(line).second) return {};
-    names.emplace_back(line);
-    rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-  }
-  if (names.size() < count) return {};
-  return names;
-}
-
 class NlReader {
  public:
-  NlReader(const std::shared_ptr<const Source>& source, NlHeader& header, const Watchdog& watchdog)
-      : source_(*source), builder_(source, watchdog), header_(header) {}
+  NlReader(const std::shared_ptr<const Source>& source, NlHeader& header, nl::Powers& powers, const Watchdog& watchdog)
+      : source_(*source), builder_(source, watchdog), header_(header), powers_(powers) {}
 
-  ModelBuilder read(const NlNames& names) && {
+  ModelBuilder read(const NlNames& names, std::optional<std::size_t> objective_number) && {
     readHeader();
-    variable_names_ = namesOrWarning(names.columns, header_.variable_count, ".col");
-    constraint_names_ = namesOrWarning(names.rows, header_.constraint_count, ".row");
+    readNames(names);
     refuseUnsupportedKinds();
+    refuseMisnumberedFile();
+    chooseObjective(objective_number);
     rows_.resize(header_.constraint_count);
     while (!stream_->atEnd()) segment();
     checkComplete();
@@ -113,19 +100,26 @@ class NlReader {
       source_.fail(lines_[Sizes].offset, fmt::format("the model is beyond the limit of {} variables and {} constraints",
                                                      limits::kVariables, limits::kConstraints));
     }
+    header.takes_result_code = (lines_[Functions].numbers[3] & 1U) != 0;
     header_ = std::move(header);
     using Form = nl::Stream::Form;
     const Form binary_form = lines_[Functions].numbers[2] == 2 ? Form::BigEndian : Form::LittleEndian;
     stream_.emplace(source_, words.offset(), first.text[0] == 'g' ? Form::Text : binary_form);
   }
 
-  std::vector<std::string> namesOrWarning(std::string_view bytes, std::size_t count, std::string_view suffix) {
-    std::vector<std::string> names = namesIn(bytes, count);
-    if (!bytes.empty() && names.size() != count) {
-      builder_.addWarning(fmt::format("{}: warning: the {} file is ignored, since it does not hold {} different names",
-                                      source_.name(), suffix, count));
-    }
-    return names;
+  void readNames(const NlNames& files) {
+    const auto read = [&](std::string_view bytes, std::string_view suffix, const nl::NameList& expected) {
+      std::string misfit;
+      std::vector<std::string> names = nl::namesIn(bytes, expected, misfit);
+      if (!misfit.empty())
+        builder_.addWarning(fmt::format("{}: warning: the {} file is ignored: {}", source_.name(), suffix, misfit));
+      return names;
+    };
+    const auto& longest = lines_[NameLengths].numbers;
+    const std::size_t defined = std::reduce(lines_[Common].numbers.begin(), lines_[Common].numbers.end());
+    const std::size_t other_rows = lines_[Sizes].numbers[2] + lines_[Sizes].numbers[5];
+    variable_names_ = read(files.columns, ".col", {header_.variable_count, defined, longest[1]});
+    constraint_names_ = read(files.rows, ".row", {header_.constraint_count, other_rows, longest[0]});
   }
 
   [[nodiscard]] std::string variableName(std::size_t i) const {
@@ -150,10 +144,33 @@ class NlReader {
                                inQuotes(variableName(end - std::min(end, integers)))));
     }
     if (lines_[Sizes].numbers[5] != 0) source_.fail(lines_[Sizes].offset, "logical constraints are not supported");
-    if (lines_[Sizes].numbers[2] > 1) {
-      builder_.addWarning(
-          source_.warning(lines_[Sizes].offset, "the model has several objectives; the first one is used"));
+  }
+
+  // CasADi numbers its defined variables first where it uses them, and last where it defines them, so its file may
+  // be a valid one of another model. Its header calls everything nonlinear, and takes no result code.
+  void refuseMisnumberedFile() const {
+    const auto& nonlinear = lines_[NonlinearVariables].numbers;
+    if (header_.takes_result_code || lines_[Common].numbers[0] == 0 || nonlinear[2] != header_.variable_count ||
+        lines_[Nonlinear].numbers[0] != header_.constraint_count) {
+      return;
     }
+    source_.fail(lines_[Common].offset,
+                 "this header is CasADi's, which misnumbers the variables of a model with shared subexpressions; "
+                 "build each subexpression anew wherever it is used");
+  }
+
+  void chooseObjective(std::optional<std::size_t> number) {
+    const std::size_t count = lines_[Sizes].numbers[2];
+    if (number > count) {
+      source_.fail(lines_[Sizes].offset,
+                   fmt::format("objno is {}, but the model has {} objective{}", *number, count, count == 1 ? "" : "s"));
+    }
+    if (!number && count > 1) {
+      builder_.addWarning(source_.warning(
+          lines_[Sizes].offset, "the model has several objectives; the first one is used, unless objno names another"));
+    }
+    header_.objective_number = number.value_or(1);
+    if (header_.objective_number != 1) builder_.addToChecksum(fmt::format("objective {}", header_.objective_number));
   }
 
   void segment() {
@@ -164,7 +181,7 @@ class NlReader {
       case 'C': {
         const std::size_t i = in.index(rows_.size(), "a constraint's number");
         rows_[i].offset = offset;
-        return setOnce(rows_[i].nonlinear, expression("constraint " + inQuotes(constraintName(i))), offset);
+        return setOnce(rows_[i].nonlinear, expression("constraint " + inQuotes(constraintName(i))).node, offset);
       }
       case 'O': return objective(offset);
       case 'V': return definedVariable(offset);
@@ -172,14 +189,14 @@ class NlReader {
         Row& row = rows_[in.index(rows_.size(), "a constraint's number")];
         const std::size_t count = in.count("the number of terms");
         jacobian_terms_ += count;
-        return setOnce(row.linear, linearPart(count), offset);
+        return setOnce(row.linear, linearPart(count).node, offset);
       }
       case 'G': {
         const std::size_t i = in.index(lines_[Sizes].numbers[2], "an objective's number");
         const std::size_t count = in.count("the number of terms");
         gradient_terms_ += count;
-        const NodeId linear = linearPart(count);
-        if (i == 0) setOnce(objective_.linear, linear, offset);
+        const NodeId linear = linearPart(count).node;
+        if (i + 1 == header_.objective_number) setOnce(objective_.linear, linear, offset);
         return;
       }
       case 'r':
@@ -194,6 +211,7 @@ class NlReader {
         }
         return;
       case 'k':
+      case 'K':
         for (std::size_t count = in.count("the number of columns"); count > 0; --count) in.count("a column's length");
         return;
       case 'x':
@@ -217,38 +235,44 @@ class NlReader {
     part = node;
   }
 
-  NodeId variable() {
+  nl::Operand variable() {
     const std::size_t offset = stream_->offset();
     const std::size_t i = stream_->count("a variable's number");
-    if (i < header_.variable_count) return graph().variable(static_cast<std::uint32_t>(i));
+    if (i < header_.variable_count) return powers_.variable(graph(), static_cast<std::uint32_t>(i));
     const auto defined = defined_variables_.find(i);
     if (defined == defined_variables_.end()) source_.fail(offset, fmt::format("variable {} has not been defined", i));
     return defined->second;
   }
 
-  NodeId expression(std::string_view owner) {
+  nl::Operand expression(std::string_view owner) {
     return nl::readExpression(
-        *stream_, builder_, [&] { return variable(); }, owner);
+        *stream_, builder_, powers_, [&] { return variable(); }, owner);
   }
 
-  NodeId linearPart(std::size_t count) {
+  nl::Operand linearPart(std::size_t count) {
     if (count > limits::kVariables) source_.fail(stream_->offset(), "more terms than the limit on variables");
     Combination sum;
+    std::vector<NodeId> settled;
     for (; count > 0; --count) {
-      const NodeId node = variable();
+      const nl::Operand term = variable();
       Rational coefficient = stream_->number();
-      if (coefficient != 0) sum.terms.push_back({node, std::move(coefficient)});
+      // A defined variable limits the domain even with a factor of zero.
+      if (coefficient == 0 && graph().isTotal(term.node)) continue;
+      sum.terms.push_back({term.node, std::move(coefficient)});
+      settled.push_back(term.settled);
     }
     const NodeId linear = graph().sum(sum);
     builder_.checkLimits(stream_->offset());
-    return linear;
+    if (std::ranges::equal(sum.terms, settled, {}, &Combination::Term::node)) return {linear, linear};
+    for (std::size_t i = 0; i < settled.size(); ++i) sum.terms[i].node = settled[i];
+    return {linear, graph().sum(sum)};
   }
 
   void objective(std::size_t offset) {
     const std::size_t i = stream_->index(lines_[Sizes].numbers[2], "an objective's number");
     const bool maximize = stream_->index(2, "an objective's sense") == 1;
-    const NodeId body = expression("the objective");
-    if (i != 0) return;
+    const NodeId body = expression("the objective").node;
+    if (i + 1 != header_.objective_number) return;
     setOnce(objective_.nonlinear, body, offset);
     maximize_ = maximize;
   }
@@ -257,8 +281,9 @@ class NlReader {
     const std::size_t i = stream_->count("a defined variable's number");
     const std::size_t count = stream_->count("the number of terms");
     stream_->count("where the variable is used");
-    const NodeId linear = linearPart(count);
-    const NodeId value = graph().add(linear, expression("a defined variable"));
+    const nl::Operand linear = linearPart(count);
+    const nl::Operand rest = expression("a defined variable");
+    const nl::Operand value{graph().add(linear.node, rest.node), graph().add(linear.settled, rest.settled)};
     if (i < header_.variable_count || !defined_variables_.emplace(i, value).second) {
       source_.fail(offset, fmt::format("variable {} exists already", i));
     }
@@ -306,7 +331,8 @@ class NlReader {
     };
     require(builder_.variables().size() == header_.variable_count, "the variables' bounds are missing");
     require(has_ranges_ || rows_.empty(), "the constraints' ranges are missing");
-    require(objective_.nonlinear || lines_[Sizes].numbers[2] == 0, "the objective is missing");
+    require(objective_.nonlinear || lines_[Sizes].numbers[2] == 0 || header_.objective_number == 0,
+            "the objective is missing");
     require(std::ranges::all_of(rows_, [](const Row& row) { return row.nonlinear.has_value(); }),
             "a constraint is missing");
     require(jacobian_terms_ >= lines_[Nonzeros].numbers[0] && gradient_terms_ >= lines_[Nonzeros].numbers[1],
@@ -316,11 +342,12 @@ class NlReader {
   const Source& source_;
   ModelBuilder builder_;
   NlHeader& header_;
+  nl::Powers& powers_;
   std::array<HeaderLine, LineCount> lines_;
   std::optional<nl::Stream> stream_;
   std::vector<std::string> variable_names_;
   std::vector<std::string> constraint_names_;
-  std::unordered_map<std::size_t, NodeId> defined_variables_;
+  std::unordered_map<std::size_t, nl::Operand> defined_variables_;
   std::vector<Row> rows_;
   Row objective_;
   std::size_t jacobian_terms_ = 0;
@@ -336,9 +363,15 @@ bool looksLikeNl(std::string_view bytes) {
 }
 
 ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header,
-                    const Watchdog& watchdog) {
+                    const Watchdog& watchdog, std::optional<std::size_t> objective_number) {
   const Source::Kind kind = bytes.starts_with('b') ? Source::Kind::Binary : Source::Kind::Text;
-  return NlReader(std::make_shared<const Source>(file_name, bytes, kind), header, watchdog).read(names);
+  const auto source = std::make_shared<const Source>(file_name, bytes, kind);
+  nl::Powers powers;
+  const auto read = [&] { return NlReader(source, header, powers, watchdog).read(names, objective_number); };
+  ModelBuilder first = read();
+  if (!powers.learnBounds(first)) return first;
+  ModelBuilder second = read();
+  return std::move(powers.madeADifference() ? second : first);
 }
 
 }  // namespace polybb

@@ -54,6 +54,18 @@ std::string jsonPoint(const Model& model, const std::vector<double>& x) {
          "}";
 }
 
+std::string jsonRule(const RuleStatistics& rule) {
+  return fmt::format(R"({{"name": {}, "calls": {}, "successes": {}, "seconds": {}}})", jsonString(rule.name),
+                     rule.calls, rule.successes, jsonNumber(rule.seconds));
+}
+
+std::string jsonStatistics(const Statistics& statistics) {
+  const std::string detected = joined(statistics.detected, ", ", [](const Finding& finding) {
+    return fmt::format("{}: {}", jsonString(finding.name), finding.count);
+  });
+  return fmt::format(R"({{"detected": {{{}}}, "rules": {}}})", detected, jsonList(statistics.rules, jsonRule));
+}
+
 }  // namespace
 
 std::string jsonString(std::string_view text) {
@@ -90,6 +102,7 @@ std::string formatJson(const Model& model, const Options& options, const Result&
   if (!result.stalled_at.lower.empty()) field("stalled_at", jsonBox(result.stalled_at));
   field("notes", jsonList(result.notes, jsonString));
   field("ranks", jsonList(result.ranks, jsonRank));
+  if (options.statistics) field("statistics", jsonStatistics(result.statistics));
   return json + "\n}\n";
 }
 

@@ -13,6 +13,8 @@ namespace polybb {
 
 // For people.
 std::string formatReport(const Model& model, const Options& options, const Result& result);
+// One line "NAME = VALUE" for each variable.
+std::string formatPoint(const Model& model, const std::vector<double>& x);
 std::string progressHeading();
 std::string formatProgress(const Progress& progress);
 
@@ -21,7 +23,7 @@ std::string formatJson(const Model& model, const Options& options, const Result&
 // `text` as a JSON string, with its quotes.
 std::string jsonString(std::string_view text);
 
-// For AMPL, Pyomo and JuMP: a message of a few lines, and the .sol file that carries it.
+// For AMPL, Pyomo, JuMP and CasADi: a message of a few lines, and the .sol file that carries it.
 std::string solverMessage(std::string_view solver, const Options& options, const Result& result);
 std::string formatSol(const NlHeader& header, std::string_view message, const Result& result);
 std::string formatFailureSol(const NlHeader& header, std::string_view message);

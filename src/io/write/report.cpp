@@ -72,7 +72,26 @@ std::string listMinimizers(const Model& model, const std::vector<BoundingBox>& b
   return text + "--json lists them; together they lie within\n" + listBox(model, hull);
 }
 
+std::string listStatistics(const Statistics& statistics) {
+  std::size_t width = 0;
+  for (const Finding& finding : statistics.detected) width = std::max(width, finding.name.size());
+  for (const RuleStatistics& rule : statistics.rules) width = std::max(width, rule.name.size());
+  std::string text = statistics.detected.empty() ? "\ndetected nothing\n" : "\ndetected\n";
+  for (const Finding& finding : statistics.detected)
+    text += fmt::format("  {:<{}} {:>13}\n", finding.name, width, finding.count);
+  if (statistics.rules.empty()) return text;
+  text += fmt::format("\n{:<{}} {:>13} {:>13} {:>10}\n", "rule", width + 2, "calls", "successes", "seconds");
+  for (const RuleStatistics& rule : statistics.rules)
+    text +=
+        fmt::format("  {:<{}} {:>13} {:>13} {:>10.4f}\n", rule.name, width, rule.calls, rule.successes, rule.seconds);
+  return text;
+}
+
 }  // namespace
+
+std::string formatPoint(const Model& model, const std::vector<double>& x) {
+  return x.empty() ? "" : listByVariable(model, "=", [&](std::size_t i) { return nearestDigits(x[i]); });
+}
 
 std::string formatReport(const Model& model, const Options& options, const Result& result) {
   std::string text = fmt::format("status       {} ({})\n", toString(result.status), meaningOf(result.status));
@@ -88,12 +107,13 @@ std::string formatReport(const Model& model, const Options& options, const Resul
   if (result.ranks.size() > 1) text += fmt::format("ranks        {}\n", result.ranks.size());
   if (!result.x.empty()) {
     text += model.maximize ? "\nbest point (maximizing)\n" : "\nbest point\n";
-    text += listByVariable(model, "=", [&](std::size_t i) { return nearestDigits(result.x[i]); });
+    text += formatPoint(model, result.x);
   } else if (result.status != Status::Infeasible) {
     text += "\nno feasible point was found\n";
   }
   if (!result.stalled_at.lower.empty()) text += "\nthe search stalled at\n" + listBox(model, result.stalled_at);
   if (!result.minimizers.empty()) text += listMinimizers(model, result.minimizers);
+  if (options.statistics) text += listStatistics(result.statistics);
   if (!result.notes.empty()) text += '\n';
   for (const std::string& note : result.notes) text += fmt::format("note: {}\n", printable(note));
   return text;

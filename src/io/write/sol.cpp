@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "io/text/text.hpp"
 #include "io/write/decimal.hpp"
 #include "io/write/output.hpp"
@@ -7,20 +9,29 @@
 namespace polybb {
 namespace {
 
-// AMPL's ranges are 0 to 99 for solved, 200 to 299 for infeasible, 400 to 499 for a limit, and 500 up for a failure.
 constexpr int kFailureCode = 500;
 
-int resultCode(Status status) {
-  switch (status) {
+// The numbers that AMPL's own solvers use. A limit is 400 to 449 with a feasible point, and 70 more without one.
+int resultCode(const Result& result) {
+  const int limit = result.x.empty() ? 470 : 400;
+  switch (result.status) {
     case Status::Optimal: return 0;
     case Status::Infeasible: return 200;
-    case Status::TimeLimit: return 400;
-    case Status::SubsetLimit: return 401;
-    case Status::MemoryLimit: return 402;
-    case Status::Interrupted: return 403;
-    case Status::Stalled: return 404;
+    case Status::Interrupted: return limit + 1;
+    case Status::TimeLimit: return limit + 2;
+    case Status::SubsetLimit: return limit + 4;
+    case Status::MemoryLimit: return limit + 10;
+    case Status::Stalled: return limit + 20;
   }
   return kFailureCode;
+}
+
+// JuMP takes the point after a limit for feasible only if it finds the words "time limit, feasible solution".
+std::string statusInWords(const Result& result) {
+  std::string words = toString(result.status);
+  std::ranges::replace(words, '_', ' ');
+  if (result.status == Status::Optimal || result.status == Status::Infeasible) return words;
+  return words + (result.x.empty() ? ", no solution" : ", feasible solution");
 }
 
 // `message` has no empty line, since one ends it.
@@ -28,16 +39,20 @@ std::string solFile(const NlHeader& header, std::string_view message, const std:
   const bool has_tolerance = !header.bound_tolerance.empty();
   std::string text = fmt::format("{}\n\nOptions\n{}\n", message, header.options.size() + (has_tolerance ? 2 : 0));
   for (const std::size_t option : header.options) text += fmt::format("{}\n", option);
-  text += fmt::format("{}\n0\n{}\n{}\n", header.constraint_count, header.variable_count, x.size());
+  // CasADi takes the lines before the point for dual values, whatever the counts say.
+  const std::size_t duals = header.takes_result_code || x.empty() ? 0 : header.constraint_count;
+  text += fmt::format("{}\n{}\n{}\n{}\n", header.constraint_count, duals, header.variable_count, x.size());
   if (has_tolerance) text += header.bound_tolerance + '\n';
+  for (std::size_t i = 0; i < duals; ++i) text += "0\n";
   for (const double value : x) text += nearestDigits(value) + '\n';
-  return text + fmt::format("objno 0 {}\n", code);
+  if (!header.takes_result_code) return text;
+  return text + fmt::format("objno {} {}\n", static_cast<std::int64_t>(header.objective_number) - 1, code);
 }
 
 }  // namespace
 
 std::string solverMessage(std::string_view solver, const Options& options, const Result& result) {
-  std::string message = fmt::format("{}: {}", solver, toString(result.status));
+  std::string message = fmt::format("{}: {}", solver, statusInWords(result));
   if (result.status != Status::Infeasible) {
     const double slack = printingSlack(result, options);
     message +=
@@ -50,7 +65,7 @@ std::string solverMessage(std::string_view solver, const Options& options, const
 }
 
 std::string formatSol(const NlHeader& header, std::string_view message, const Result& result) {
-  return solFile(header, message, result.x, resultCode(result.status));
+  return solFile(header, message, result.x, resultCode(result));
 }
 
 std::string formatFailureSol(const NlHeader& header, std::string_view message) {

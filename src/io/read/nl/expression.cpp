@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <span>
+#include <stdexcept>
 
 #include "io/read/total.hpp"
 #include "io/text/limits.hpp"
@@ -13,7 +14,20 @@
 namespace polybb::nl {
 namespace {
 
-enum class Rule : std::uint8_t { Unary, Binary, Power, Fold, Sum, Minus, Negate, Less, Log10, Square };
+enum class Rule : std::uint8_t {
+  Unary,
+  Binary,
+  Power,
+  Fold,
+  Sum,
+  Minus,
+  Negate,
+  Less,
+  Log10,
+  Square,
+  Logistic,
+  SignedPower
+};
 
 struct Operator {
   std::size_t code;
@@ -54,6 +68,8 @@ constexpr auto kOperators = std::to_array<Operator>({
     {76, Rule::Power, 2},
     {77, Rule::Square, 1},
     {78, Rule::Power, 2},
+    {79, Rule::Logistic, 1},
+    {80, Rule::SignedPower, 2},
 });
 
 std::string describeUnsupported(std::size_t code) {
@@ -72,25 +88,39 @@ std::string describeUnsupported(std::size_t code) {
   return found == kNames.end() ? fmt::format("operator {}", code) : std::string(found->second);
 }
 
-NodeId apply(Graph& graph, const Operator& operation, std::span<const NodeId> operands) {
-  NodeId first = operands[0];
+// Builds on the given `form` of the operands.
+NodeId apply(Graph& graph, Powers& powers, const Operator& operation, std::span<const Operand> operands,
+             NodeId Operand::*form) {
+  NodeId first = operands.front().*form;
+  const NodeId last = operands.back().*form;
   switch (operation.rule) {
     case Rule::Unary: return graph.unary(operation.op, first);
-    case Rule::Power: return graph.power(first, operands[1]);
+    case Rule::Power: return powers.power(graph, first, {last, operands.back().settled});
+    case Rule::SignedPower: return powers.signedPower(graph, first, operands.back());
     case Rule::Binary:
     case Rule::Fold:
-      for (const NodeId operand : operands.subspan(1)) first = graph.binary(operation.op, first, operand);
+      for (const Operand& operand : operands.subspan(1)) first = graph.binary(operation.op, first, operand.*form);
       return first;
     case Rule::Sum: break;
-    case Rule::Minus: return graph.subtract(first, operands[1]);
+    case Rule::Minus: return graph.subtract(first, last);
     case Rule::Negate: return graph.negate(first);
-    case Rule::Less: return graph.binary(Op::Max, graph.subtract(first, operands[1]), graph.constant(0));
+    case Rule::Less: return graph.binary(Op::Max, graph.subtract(first, last), graph.constant(0));
     case Rule::Log10: return graph.divide(graph.unary(Op::Log, first), graph.unary(Op::Log, graph.constant(10)));
     case Rule::Square: return graph.power(first, graph.constant(2));
+    case Rule::Logistic: {
+      const NodeId one = graph.constant(1);
+      return graph.divide(one, graph.add(one, graph.unary(Op::Exp, graph.negate(first))));
+    }
   }
   Total total(graph);
-  for (const NodeId operand : operands) total.add(operand);
+  for (const Operand& operand : operands) total.add(operand.*form);
   return total.finish();
+}
+
+Operand applyToBothForms(Graph& graph, Powers& powers, const Operator& operation, std::span<const Operand> operands) {
+  const NodeId node = apply(graph, powers, operation, operands, &Operand::node);
+  const bool are_alike = std::ranges::all_of(operands, [](const Operand& x) { return x.node == x.settled; });
+  return {node, are_alike ? node : apply(graph, powers, operation, operands, &Operand::settled)};
 }
 
 // An operator that still waits for operands.
@@ -115,11 +145,11 @@ Pending readOperator(Stream& stream, std::size_t offset, std::size_t finished, s
 
 }  // namespace
 
-NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function<NodeId()>& read_variable,
-                      std::string_view owner) {
+Operand readExpression(Stream& stream, ModelBuilder& builder, Powers& powers,
+                       const std::function<Operand()>& read_variable, std::string_view owner) {
   Graph& graph = builder.graph();
   std::vector<Pending> pending;
-  std::vector<NodeId> finished;
+  std::vector<Operand> finished;
   do {
     const std::size_t offset = stream.offset();
     const char kind = stream.letter("an expression");
@@ -132,7 +162,8 @@ NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function
     if (kind == 'v') {
       finished.push_back(read_variable());
     } else if (kind == 'n' || kind == 's' || kind == 'l') {
-      finished.push_back(graph.constant(stream.number(kind)));
+      const NodeId number = graph.constant(stream.number(kind));
+      finished.push_back({number, number});
     } else {
       stream.fail(offset,
                   fmt::format("expected an expression, which starts with o, v or n, found {}", inQuotes({&kind, 1})));
@@ -142,8 +173,11 @@ NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function
          pending.pop_back()) {
       const Pending& top = pending.back();
       try {
-        finished[top.first_operand] = apply(graph, *top.operation, std::span(finished).subspan(top.first_operand));
+        finished[top.first_operand] =
+            applyToBothForms(graph, powers, *top.operation, std::span(finished).subspan(top.first_operand));
       } catch (const std::overflow_error& error) {
+        stream.fail(top.offset, error.what());
+      } catch (const std::domain_error& error) {
         stream.fail(top.offset, error.what());
       }
       finished.resize(top.first_operand + 1);

@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "io/read/nl/powers.hpp"
 #include "io/read/nl/stream.hpp"
 #include "model/model_builder.hpp"
 
@@ -9,7 +10,7 @@ namespace polybb::nl {
 
 // Reads one expression in prefix notation, without recursion. `read_variable` reads what follows a 'v'.
 // `owner` names the objective or constraint in messages.
-NodeId readExpression(Stream& stream, ModelBuilder& builder, const std::function<NodeId()>& read_variable,
-                      std::string_view owner);
+Operand readExpression(Stream& stream, ModelBuilder& builder, Powers& powers,
+                       const std::function<Operand()>& read_variable, std::string_view owner);
 
 }  // namespace polybb::nl

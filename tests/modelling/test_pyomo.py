@@ -57,8 +57,17 @@ class Pyomo(unittest.TestCase):
         model.cost = pyo.Objective(expr=sum(waves))
         with LoggingIntercept():
             results = self.solve(model, TerminationCondition.maxIterations, options={"time_limit": 0.5})
+        self.assertIn("time limit, feasible solution", results.solver.message)
         upper_bound = float(results.solver.message.split("]")[0].split(",")[-1])
         self.assertAlmostEqual(model.cost(), upper_bound, places=8)
+
+    def test_an_option_may_hold_spaces_and_equals_signs(self):
+        model = triangle()
+        model.cost = pyo.Objective(expr=model.x * model.y)
+        with tempfile.TemporaryDirectory() as folder:
+            for path in pathlib.Path(folder, "n=3.json"), pathlib.Path(folder, "run n=4.json"):
+                self.solve(model, TerminationCondition.optimal, options={"json": str(path), "outlev": 0, "timelim": 99})
+                self.assertTrue(path.exists())
 
     def test_objective_variable(self):
         model = triangle()
