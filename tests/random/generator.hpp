@@ -1,0 +1,35 @@
+#pragma once
+
+#include <set>
+
+#include "random/oracle.hpp"
+
+namespace polybb::oracle {
+
+// slack >= 0, or slack = 0.
+struct Condition {
+  Tree slack;
+  bool is_equation = false;
+};
+
+struct RandomModel {
+  std::string text;  // Minibex; the variables are x0, x1, ..., and then t if the objective is one
+  std::set<std::string> traits;
+
+  std::vector<Condition> conditions;  // all that makes a point feasible, ranges included
+  Tree cost;                          // what is minimized: the objective, negated for `maximize`
+  Tree best_t;                        // null, or the best value that the objective's variable can take at a point
+
+  // Exactly feasible. The first is the target, which is a global minimizer if the model is planted.
+  std::vector<Point> samples;
+
+  [[nodiscard]] bool has(const std::string& trait) const { return traits.contains(trait); }
+};
+
+inline constexpr std::array kTraits{"planted", "free",     "maximize",  "blocks",     "fixed variable",
+                                    "row",     "equation", "vertices",  "irrational", "extreme",
+                                    "t = f",   "t >= f",   "range of t"};
+
+RandomModel randomModel(std::uint64_t seed);
+
+}  // namespace polybb::oracle
