@@ -5,6 +5,7 @@
 #include <sstream>
 
 #include "cluster/run.hpp"
+#include "expr/point_value.hpp"
 #include "io/read/minibex.hpp"
 #include "io/write/plot.hpp"
 #include "methods/methods.hpp"
@@ -74,6 +75,18 @@ void expectEncloses(const Result& result, const Answer& answer) {
   }));
 }
 
+// With the answer's minimizer as the debug solution, if it is exact.
+Result runWatched(const Model& model, Settings settings, const Answer& answer) {
+  const auto value =
+      answer.minimizer.empty() ? std::nullopt : valueAt(model.objective.graph, model.objective.root, answer.minimizer);
+  if (value && contains(*value, enclose(answer.minimum))) settings.debug_solution = answer.minimizer;
+  Result result = run(model, settings).result;
+  if (settings.debug_solution) {
+    EXPECT_THAT(result.notes, testing::Contains(HasSubstr("No rule wrongly"))) << answer.name;
+  }
+  return result;
+}
+
 class PaperMethod : public testing::TestWithParam<Method> {};
 
 INSTANTIATE_TEST_SUITE_P(All, PaperMethod, testing::Values(Method::Pbb, Method::Sbb, Method::Ibblc),
@@ -85,7 +98,7 @@ TEST_P(PaperMethod, EnclosesThePapersMinima) {
   const std::vector<Answer> answers = answersIn("paper");
   ASSERT_EQ(answers.size(), 10U);
   for (const Answer& answer : answers) {
-    const Result result = run(readInstance(answer.name), settingsFor(GetParam())).result;
+    const Result result = runWatched(readInstance(answer.name), settingsFor(GetParam()), answer);
     expectEncloses(result, answer);
     EXPECT_TRUE(result.status == Status::Optimal || GetParam() == Method::Ibblc) << answer.name;
   }
@@ -95,7 +108,7 @@ TEST_P(PaperMethod, EnclosesTheConstructedMinima) {
   int solved = 0;
   for (const Answer& answer : answersIn("graded")) {
     if (answer.minimizer.size() > 8) continue;
-    const Result result = run(readInstance(answer.name), settingsFor(GetParam(), 4000)).result;
+    const Result result = runWatched(readInstance(answer.name), settingsFor(GetParam(), 4000), answer);
     expectEncloses(result, answer);
     solved += result.status == Status::Optimal ? 1 : 0;
   }
@@ -111,7 +124,7 @@ TEST_P(PaperMethod, KeepsMinimizersOnSharedFaces) {
       {"variables x in [0, 1]; y in [0, 1]; z in [0, 1]; minimize (x - 0.5)^2 + (y - 0.5)^2 + z*(3 - x); end",
        {"on a facet's diagonals", 0, {0.5, 0.5, 0}}}};
   for (const auto& [text, answer] : cases) {
-    const Result result = solveText(text, GetParam());
+    const Result result = runWatched(parseMinibex(text, "test"), settingsFor(GetParam()), answer);
     EXPECT_EQ(result.status, Status::Optimal) << answer.name;
     expectEncloses(result, answer);
   }
@@ -122,6 +135,58 @@ TEST_P(PaperMethod, KeepsAMinimizerOnAnIrrationalBound) {
   EXPECT_EQ(result.status, Status::Optimal);
   const Rational pi = numberFrom("3.14159265358979323846264338327950288");
   expectEncloses(result, {"pi", -pi, {pi, 0}});
+}
+
+// Both coefficients are above zero, by less than their rounding.
+TEST_P(PaperMethod, KeepsAMinimizerOnARowWhoseCoefficientHasNoKnownSign) {
+  const std::string digits = "3.1415926535897932384626433832795028841971693993751058209749445923078164062862089986280";
+  for (const std::string& coefficient : {"pi - " + digits, digits + "4 - pi"}) {
+    const Model model = parseMinibex(
+        "variables x in [-1, 1]; y in [0, 1]; minimize y - x; constraints (" + coefficient + ")*x + y <= 0; end",
+        "test");
+    const Result result = run(model, settingsFor(GetParam(), 300)).result;
+    EXPECT_LE(result.lower_bound, 0);
+    EXPECT_TRUE(std::ranges::any_of(result.minimizers, [](const BoundingBox& box) {
+      return box.lower[0] <= 0 && box.upper[0] >= 0 && box.lower[1] <= 0;
+    })) << coefficient;
+  }
+}
+
+// The rules are sound, so the debug solution has to lie about its value to catch them.
+TEST_P(PaperMethod, NamesTheRuleThatContradictsTheDebugSolution) {
+  const RoundUpward rounding;
+  const Settings settings = settingsFor(GetParam());
+  const auto search = [&](const std::string& objective, double claimed_value) {
+    const Model model = parseMinibex("variables x in [0, 1]; y in [0, 1]; minimize " + objective + "; end", "test");
+    Watchdog watchdog;
+    const FeasibleSet set(model.domain, watchdog);
+    const auto method = makeMethod({model, set, settings, watchdog});
+    Frontier frontier(model, {});
+    const DebugSolution& solution = frontier.debug_solution.emplace(ExactPoint{0.75, 0.375}, Interval(claimed_value));
+    method->cover(set.box(), -kInfinity, frontier);
+    return solution.conclude(frontier.upperBound());
+  };
+  const auto names = [](const char* rule) { return testing::ThrowsMessage<DebugSolutionLost>(HasSubstr(rule)); };
+  EXPECT_THAT([&] { search("x + y", -1); }, names("'natural extension'"));
+  EXPECT_THAT([&] { search("sqrt(x - 2)", 0); }, names("'natural extension'"));
+  EXPECT_THAT([&] { search("x*(1 + y/64) - x", -0.5); }, names("'centred form'"));
+  EXPECT_THAT([&] { search("x + y", 0); }, names("'monotonicity'"));
+}
+
+TEST_P(PaperMethod, CountsItsRulesOnlyWhenAsked) {
+  const Model model = readInstance("paper/Ex62");
+  Settings settings = settingsFor(GetParam());
+  const Result plain = run(model, settings).result;
+  EXPECT_TRUE(plain.statistics.rules.empty());
+  settings.options.statistics = true;
+  const Result counted = run(model, settings).result;
+  EXPECT_EQ(counted.subsets, plain.subsets);
+  EXPECT_THAT(counted.statistics.detected, testing::Contains(testing::FieldsAre("variables", 2)));
+  for (const char* name : {"natural extension", "centred form", "feasible point", "monotonicity", "division"}) {
+    EXPECT_THAT(counted.statistics.rules,
+                testing::Contains(testing::FieldsAre(name, testing::Gt(0), testing::Gt(0), testing::Ge(0))));
+  }
+  for (const RuleStatistics& rule : counted.statistics.rules) EXPECT_LE(rule.successes, rule.calls) << rule.name;
 }
 
 TEST_P(PaperMethod, StallsAtAPoleAndOnValuesTooLargeForTheGap) {

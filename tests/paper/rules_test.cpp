@@ -14,6 +14,7 @@
 #include "methods/paper/box_constraints.hpp"
 #include "methods/paper/descent.hpp"
 #include "methods/paper/first_order.hpp"
+#include "methods/paper/membership.hpp"
 
 namespace polybb {
 namespace {
@@ -55,6 +56,7 @@ struct LinearProblem : ExplicitSet {
 
   // Divides and reduces in a random order, and collects what is left.
   void search(const Polytope& polytope, bool simplices, int depth, std::vector<Polytope>& leaves) {
+    ASSERT_TRUE(polytope.isConsistent());
     if (depth == 0 || polytope.dimension == 0) {
       leaves.push_back(polytope);
       return;
@@ -69,6 +71,16 @@ struct LinearProblem : ExplicitSet {
     } else if (const auto halves = simplices ? bisectLongestEdge(polytope, watchdog)
                                              : bisectWidestCoordinate(polytope, table, watchdog)) {
       parts.assign(halves->begin(), halves->end());
+    }
+    // Each step on its own, as the debug solution sees it.
+    const auto membership = simplices ? membershipInSimplex : membershipInPolytope;
+    for (const ExactPoint& x : minimizers()) {
+      const bool is_inside = membership(polytope, x, table, watchdog) == Membership::Inside;
+      ASSERT_TRUE(!is_inside || simplices || holds(polytope, x));
+      if (!is_inside) continue;
+      ++watched_steps;
+      ASSERT_TRUE(std::ranges::any_of(
+          parts, [&](const Polytope& part) { return membership(part, x, table, watchdog) != Membership::Outside; }));
     }
     for (const Polytope& part : parts) search(part, simplices, depth - 1, leaves);
   }
@@ -86,6 +98,7 @@ struct LinearProblem : ExplicitSet {
   Box gradient;
   std::vector<ExactPoint> best_vertices;
   int reductions = 0;
+  int watched_steps = 0;
 };
 
 bool boxHolds(const Box& box, const ExactPoint& point) {
@@ -98,6 +111,7 @@ TEST(Reduction, PolytopesLoseNoMinimizer) {
     LinearProblem problem(seed);
     std::vector<Polytope> leaves;
     problem.search(problem.root, false, 6, leaves);
+    EXPECT_TRUE(problem.watched_steps > 0 || problem.root.dimension == 0) << "seed " << seed;
     reductions += problem.reductions;
     for (const ExactPoint& x : problem.minimizers()) {
       EXPECT_TRUE(std::ranges::any_of(
@@ -116,6 +130,7 @@ TEST(Reduction, SimplicesLoseNoMinimizerThatTheyShare) {
     std::vector<Polytope> leaves;
     triangulate(
         problem.root, [&](const Polytope& simplex) { problem.search(simplex, true, 3, leaves); }, problem.watchdog);
+    EXPECT_TRUE(problem.watched_steps > 0 || problem.root.dimension == 0) << "seed " << seed;
     reductions += problem.reductions;
     for (const ExactPoint& x : problem.minimizers()) {
       EXPECT_TRUE(std::ranges::any_of(leaves, [&](const Polytope& leaf) { return boxHolds(leaf.hull(), x); }))
@@ -131,6 +146,31 @@ TEST(Reduction, SimplicesLoseNoMinimizerThatTheyShare) {
     }
   }
   EXPECT_GT(reductions, 1000);
+}
+
+TEST(Membership, APointOfACutBelongsToOneHalfOnly) {
+  ExplicitSet set(cubeDomain(2));
+  const auto halves = bisectWidestCoordinate(set.root, set.table, set.watchdog).value_or(std::array<Polytope, 2>{});
+  const Interval side = set.root.hull()[0];
+  const auto in = [&](std::size_t half, const Rational& x) {
+    return membershipInPolytope(halves[half], {x, Rational(1, 3)}, set.table, set.watchdog);
+  };
+  EXPECT_EQ(in(0, midpoint(side)), Membership::Inside);
+  EXPECT_EQ(in(1, midpoint(side)), Membership::Outside);
+  EXPECT_EQ(in(0, midpoint(side) + Rational(0x1p-90)), Membership::Outside);
+  EXPECT_EQ(in(1, midpoint(side) + Rational(0x1p-90)), Membership::Inside);
+}
+
+TEST(Membership, APointOffTheDiagonalsIsInOneSimplexOnly) {
+  ExplicitSet set(cubeDomain(3));
+  std::multiset<Membership> found;
+  const ExactPoint point{Rational(1, 3), Rational(1, 5), Rational(1, 7)};
+  triangulate(
+      set.root,
+      [&](const Polytope& simplex) { found.insert(membershipInSimplex(simplex, point, set.table, set.watchdog)); },
+      set.watchdog);
+  EXPECT_EQ(found.count(Membership::Inside), 1);
+  EXPECT_EQ(found.count(Membership::Outside), 5);
 }
 
 TEST(Reduction, CedingVisitsEachFaceOfACubeOnce) {

@@ -1,1 +1,1 @@
-polybb_tests(search polybb_checkpoint)
+polybb_tests(search polybb_checkpoint polybb_io_read)

@@ -16,6 +16,7 @@ class BoxConstraints {
 
   // Holds the feasible set: the variables' bounds, within the interval hull of any listed vertices.
   [[nodiscard]] const Box& outerBox() const { return outer_box_; }
+  [[nodiscard]] std::size_t inequalityCount() const { return rows_.size(); }
 
   // For a box within outerBox().
   [[nodiscard]] BoxClass classify(const Box& box) const;

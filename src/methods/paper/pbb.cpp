@@ -18,6 +18,10 @@ class Pbb final : public PolytopalSearch {
   void forEachPiece(Polytope part, const std::function<void(Polytope)>& visit) override { visit(std::move(part)); }
   Halves bisect(const Polytope& polytope) override { return bisectWidestCoordinate(polytope, table(), watchdog()); }
   void refresh(Polytope& polytope) override { tighten(polytope, table(), watchdog()); }
+  [[nodiscard]] bool canBisect(const Polytope& polytope) const override { return !polytope.edges.empty(); }
+  [[nodiscard]] Membership membership(const Polytope& polytope, const ExactPoint& point) const override {
+    return membershipInPolytope(polytope, point, table(), watchdog());
+  }
 };
 
 }  // namespace

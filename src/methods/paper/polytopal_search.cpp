@@ -9,6 +9,9 @@
 namespace polybb {
 namespace {
 
+using paper::Rule;
+using paper::Watch;
+
 // The record of evaluated vertices starts afresh at about this size, so that it cannot outgrow the memory limit.
 constexpr std::size_t kMostBytesOfVertexValues = std::size_t{8} << 20U;
 
@@ -23,7 +26,8 @@ PolytopalSearch::PolytopalSearch(const MethodInputs& inputs, bool search_locally
       search_locally_(search_locally),
       may_reduce_(inputs.set.isExact() || !inputs.settings.options.all_minimizers),
       table_(planesOf(inputs.set, inputs.watchdog)),
-      bounds_(inputs.model, inputs.set.variableCount()) {}
+      bounds_(inputs.model, inputs.set.variableCount()),
+      counts_(inputs.settings.options.statistics) {}
 
 void PolytopalSearch::cover(const Box& box, double lower, Frontier& frontier) {
   if (box.size() < kVariablesForSlowEnumeration || !holdsFeasibleSet(box)) {
@@ -34,7 +38,8 @@ void PolytopalSearch::cover(const Box& box, double lower, Frontier& frontier) {
   Subset whole;
   whole.lower = lower;
   std::get<Region>(whole.shape).box = box;
-  if (bounds_.boundOnHull(whole, box, frontier)) return;
+  const Watch watch(frontier, [&](const DebugSolution& solution) { return solution.liesIn(box); });
+  if (paper::boundOnHull(bounds_, whole, box, frontier, counts_, watch)) return;
   ++frontier.points;
   if (const auto point = inputs_.set.pointNear(midpoints(box), watchdog())) frontier.offer(*point);
   frontier.keep(std::move(whole));
@@ -45,18 +50,36 @@ bool PolytopalSearch::holdsFeasibleSet(const Box& box) const {
 }
 
 void PolytopalSearch::coverExplicitly(const Box& box, double lower, Frontier& frontier) {
-  if (!feasible_set_) feasible_set_ = polytopeOf(inputs_.model.domain, inputs_.set, table_, watchdog());
-  watchdog().reserve(feasible_set_->heapBytes());
-  std::optional<Polytope> part = holdsFeasibleSet(box) ? feasible_set_ : clip(*feasible_set_, box, table_, watchdog());
-  if (part) forEachPiece(std::move(*part), [&](Polytope piece) { admit(std::move(piece), lower, frontier); });
+  std::optional<Polytope> part;
+  {
+    CountedCall call = counts_.count(Rule::FirstSubsets);
+    if (!feasible_set_) feasible_set_ = polytopeOf(inputs_.model.domain, inputs_.set, table_, watchdog());
+    watchdog().reserve(feasible_set_->heapBytes());
+    part = holdsFeasibleSet(box) ? feasible_set_ : clip(*feasible_set_, box, table_, watchdog());
+    call.succeededIf(part.has_value());
+  }
+  const Watch watch(frontier, [&](const DebugSolution& solution) { return solution.liesIn(box); });
+  bool is_lost = watch.solution() != nullptr;
+  if (part) {
+    forEachPiece(std::move(*part), [&](Polytope piece) {
+      is_lost = is_lost && membership(piece, watch.solution()->point()) == Membership::Outside;
+      admit(std::move(piece), lower, frontier);
+    });
+  }
+  if (is_lost) watch.lost(Rule::FirstSubsets);
 }
 
 bool PolytopalSearch::canExpand(const Subset& subset) const {
   const auto* polytope = std::get_if<Polytope>(&subset.shape);
-  if (polytope == nullptr) return true;  // it stands for the whole feasible set
+  if (polytope == nullptr) return holdsFeasibleSet(std::get<Region>(subset.shape).box);  // it stands for all of that
+  if (polytope->variable_count != table_.variableCount()) return false;
+  if (polytope->dimension > 0 && !canBisect(*polytope)) return false;
+  const auto overlap = [](const Interval& x, const Interval& y) { return !isEmpty(meet(x, y)); };
+  for (std::size_t v = 0; v < polytope->vertex_count; ++v) {
+    if (!std::ranges::equal(polytope->vertex(v), inputs_.set.box(), overlap)) return false;
+  }
   const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table_.size(); };
-  return polytope->variable_count == table_.variableCount() && std::ranges::all_of(polytope->face, is_known) &&
-         std::ranges::all_of(polytope->planes, is_known);
+  return std::ranges::all_of(polytope->face, is_known) && std::ranges::all_of(polytope->planes, is_known);
 }
 
 void PolytopalSearch::expand(const Subset& subset, Frontier& frontier) {
@@ -69,13 +92,28 @@ void PolytopalSearch::expand(const Subset& subset, Frontier& frontier) {
       tryToReduce(subset, centreOf(polytope, hullOf(polytope)), subset.gradient, frontier)) {
     return;
   }
-  Halves halves = polytope.dimension > 0 ? bisect(polytope) : std::nullopt;
+  Halves halves;
+  if (polytope.dimension > 0) {
+    CountedCall call = counts_.count(Rule::Division);
+    halves = bisect(polytope);
+    call.succeededIf(halves.has_value());
+  }
   if (!halves) {
     frontier.stall(subset);
     return;
   }
+  watchParts(Rule::Division, Keeps::PointsBelowIncumbent, polytope, *halves, frontier);
   frontier.record(subset, Fate::Divided);
   for (Polytope& half : *halves) admit(std::move(half), subset.lower, frontier);
+}
+
+Statistics PolytopalSearch::statistics() const {
+  Statistics result{{{"variables", table_.variableCount()}, {"planes", table_.size()}}, counts_.list()};
+  if (feasible_set_) {
+    result.detected.push_back({"dimension of the feasible set", feasible_set_->dimension});
+    result.detected.push_back({"vertices of the feasible set", feasible_set_->vertex_count});
+  }
+  return result;
 }
 
 std::vector<std::string> PolytopalSearch::describe(const Incumbent& incumbent) {
@@ -113,34 +151,43 @@ void PolytopalSearch::admit(Polytope polytope, double lower, Frontier& frontier)
 std::optional<Box> PolytopalSearch::bound(Subset& subset, Frontier& frontier) {
   const auto& polytope = std::get<Polytope>(subset.shape);
   watchdog().poll(20 * polytope.coordinates.size() + bounds_.workOfOneBound());
+  const Watch watch = watchOf(polytope, frontier);
   if (polytope.dimension == 0) {
-    settleVertex(std::exchange(subset, {}), frontier);
+    settleVertex(std::exchange(subset, {}), watch, frontier);
     return std::nullopt;
   }
   const Box hull = hullOf(polytope);
-  if (const auto fate = bounds_.boundOnHull(subset, hull, frontier)) {
+  if (const auto fate = paper::boundOnHull(bounds_, subset, hull, frontier, counts_, watch)) {
     frontier.record(subset, *fate);
     return std::nullopt;
   }
   Box centre = centreOf(polytope, hull);
-  const Interval value = bounds_.boundFromCentre(subset, centre, polytope.coordinates, frontier);
+  const Interval value =
+      paper::boundFromCentre(bounds_, subset, centre, polytope.coordinates, frontier, counts_, watch);
   if (value.upper() < frontier.upperBound() || bounds_.isDownToRounding(frontier)) {
     offerCentre(polytope, centre, frontier);
   }
-  if (!isAboveIncumbent(subset, frontier)) return centre;
+  if (!paper::rejectAboveIncumbent(subset, frontier, counts_, watch)) return centre;
   frontier.record(subset, Fate::AboveIncumbent);
   return std::nullopt;
 }
 
-void PolytopalSearch::settleVertex(Subset subset, Frontier& frontier) {
-  const Interval value = visitVertex(std::get<Polytope>(subset.shape), frontier);
+void PolytopalSearch::settleVertex(Subset subset, const Watch& watch, Frontier& frontier) {
+  Interval value;
+  {
+    CountedCall call = counts_.count(Rule::VertexValue);
+    value = visitVertex(std::get<Polytope>(subset.shape), frontier);
+    call.succeededIf(isEmpty(value) || value.lower() > subset.lower);
+  }
   if (isEmpty(value)) {
+    watch.bounded(Rule::VertexValue, subset, Fate::Infeasible);
     frontier.record(subset, Fate::Infeasible);
     return;
   }
   subset.lower = std::max(subset.lower, value.lower());
   subset.upper = value.upper();
-  if (isAboveIncumbent(subset, frontier)) {
+  watch.bounded(Rule::VertexValue, subset);
+  if (paper::rejectAboveIncumbent(subset, frontier, counts_, watch)) {
     frontier.record(subset, Fate::AboveIncumbent);
   } else {
     frontier.keep(std::move(subset));
@@ -151,9 +198,17 @@ void PolytopalSearch::settleVertex(Subset subset, Frontier& frontier) {
 bool PolytopalSearch::tryToReduce(const Subset& subset, const Box& centre, const Box& gradient, Frontier& frontier) {
   if (!may_reduce_) return false;
   const auto& polytope = std::get<Polytope>(subset.shape);
-  const std::vector<Descent> descents = findDescents(polytope, centre, gradient, search_locally_, table_, watchdog());
-  if (descents.empty()) return false;
-  std::vector<Polytope> faces = reduce(polytope, descents, watchdog());
+  std::vector<Descent> descents;
+  std::vector<Polytope> faces;
+  {
+    CountedCall call = counts_.count(Rule::Monotonicity);
+    descents = findDescents(polytope, centre, gradient, search_locally_, table_, watchdog());
+    if (descents.empty()) return false;
+    faces = reduce(polytope, descents, watchdog());
+    call.succeededIf(true);
+  }
+  // With margins it keeps the minimizers of the outer set, which need not be the model's.
+  if (inputs_.set.isExact()) watchParts(Rule::Monotonicity, Keeps::Minimizers, polytope, faces, frontier);
   frontier.record(subset, faces.empty() ? Fate::Monotone : Fate::Reduced, descents.front().direction);
   for (Polytope& face : faces) {
     if (face.dimension > 0) ++frontier.subsets;  // a vertex counts as a point
@@ -171,7 +226,10 @@ bool PolytopalSearch::tryToReduce(const Subset& subset, const Box& centre, const
 // The centre's doubles are seldom on the face, so only the free ones are kept. If even that point is outside, the
 // subset is thinner than doubles can resolve, and any vertex will do.
 void PolytopalSearch::offerCentre(const Polytope& polytope, const Box& centre, Frontier& frontier) {
+  CountedCall call = counts_.count(Rule::FeasiblePoint);
+  const double before = frontier.upperBound();
   if (!offerIfFeasible(table_.pointOn(polytope.face, centre, watchdog()), frontier)) visitVertex(polytope, frontier);
+  call.succeededIf(frontier.upperBound() < before);
 }
 
 Interval PolytopalSearch::visitVertex(const Polytope& polytope, Frontier& frontier) {
@@ -208,6 +266,21 @@ Box PolytopalSearch::hullOf(const Polytope& polytope) const {
   Box hull = polytope.hull();
   for (std::size_t i = 0; i < hull.size(); ++i) hull[i] = meet(hull[i], inputs_.set.box()[i]);
   return hull;
+}
+
+Watch PolytopalSearch::watchOf(const Polytope& polytope, Frontier& frontier) const {
+  return {frontier,
+          [&](const DebugSolution& solution) { return membership(polytope, solution.point()) == Membership::Inside; }};
+}
+
+void PolytopalSearch::watchParts(Rule rule, Keeps keeps, const Polytope& polytope, std::span<const Polytope> parts,
+                                 Frontier& frontier) const {
+  const Watch watch = watchOf(polytope, frontier);
+  if (watch.solution() == nullptr) return;
+  const auto lacks = [&](const Polytope& part) {
+    return membership(part, watch.solution()->point()) == Membership::Outside;
+  };
+  if (std::ranges::all_of(parts, lacks)) watch.lost(rule, keeps);
 }
 
 }  // namespace polybb

@@ -21,6 +21,10 @@ class Sbb final : public PolytopalSearch {
   Halves bisect(const Polytope& polytope) override { return bisectLongestEdge(polytope, watchdog()); }
   // A midpoint is not determined by its planes. Its enclosure grows by only one rounding a bisection.
   void refresh(Polytope& /*polytope*/) override {}
+  [[nodiscard]] bool canBisect(const Polytope& polytope) const override { return polytope.edges.empty(); }
+  [[nodiscard]] Membership membership(const Polytope& polytope, const ExactPoint& point) const override {
+    return membershipInSimplex(polytope, point, table(), watchdog());
+  }
 };
 
 }  // namespace
