@@ -32,6 +32,7 @@ std::optional<Entry> readShape(std::string_view bytes, double lower, const Box& 
   }
   const Subset& subset = entry.subset;
   if (!reader.atEnd() || subset.lower != lower || std::isnan(subset.upper) ||
+      std::ranges::any_of(subset.gradient, isEmpty) ||
       !std::visit([](const auto& shape) { return isWellFormed(shape); }, subset.shape)) {
     return std::nullopt;
   }
