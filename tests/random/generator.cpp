@@ -19,6 +19,7 @@ class Generator {
     scopes_.resize(count > 1 && chance(3, "blocks") ? dice_.integer(2, std::min(count, 3)) : 1);
     for (int i = 0; i < count; ++i) addVariable(scopes_[i % scopes_.size()]);
     for (int rows = dice_.pick({0, 0, 0, 1, 1, 2}); rows > 0; --rows) addRow(scopes_[below(scopes_.size())]);
+    if (chance(100, "irrational")) addFaintRow(scopes_[0]);
     if (scopes_.size() == 1 && !model_.has("irrational") && chance(8, "vertices")) addVertices();
 
     const Tree f = formula(is_planted);
@@ -92,6 +93,19 @@ class Generator {
     model_.traits.insert("row");
     constraints_ += fmt::format("  {} {} {};\n", textOf(sum(terms)), is_equation ? "=" : "<=", textOf(number(side)));
     require(scope, difference({number(side), sum(terms)}), is_equation);
+  }
+
+  // A coefficient that is above zero by less than a double can tell decides on which side of the target x may lie.
+  void addFaintRow(Terms::Scope& scope) {
+    if (scope.tight_slacks.empty()) return;
+    const std::size_t i = scope.variables[below(scope.variables.size())];
+    const Tree offset = scaled(shifted(variable(i), -target_[i]), dice_.pick({-1, 1}));
+    const Tree faint =
+        difference({piConstant(), number(Exact("314159265358979323846") / Exact("100000000000000000000"))});
+    const Tree slack = difference({product({faint, offset}), scope.tight_slacks[below(scope.tight_slacks.size())]});
+    constraints_ += fmt::format("  {} >= 0;\n", textOf(slack));
+    require(scope, slack);
+    require(scope, offset);
   }
 
   // A simplex at the lower corner of the ranges, so that the oracle knows its one further facet.

@@ -8,6 +8,7 @@
 #include "cluster/run.hpp"
 #include "common/dice.hpp"
 #include "io/read/minibex.hpp"
+#include "numeric/number_pool.hpp"
 #include "polybb/error.hpp"
 #include "random/judge.hpp"
 
@@ -121,7 +122,12 @@ class Trial {
   }
 
   [[nodiscard]] bool isRightToRefuse(const InputError& error) const {
-    if (model_.has("extreme") && (mentions(error, "largest double") || mentions(error, "irrational"))) return true;
+    const bool is_beyond_doubles =
+        mentions(error, "largest double") || mentions(error, "too large") || mentions(error, "irrational");
+    if (model_.has("extreme") && is_beyond_doubles) return true;
+    if (model_.has("irrational") && mentions(error, "cannot decide this comparison")) return true;
+    const auto is_defined = [&](const Point& point) { return evaluate(model_.cost, point).certain().has_value(); };
+    if (model_.best_t && mentions(error, "undefined")) return std::ranges::none_of(model_.samples, is_defined);
     // A definition of t that happens to be linear is an ordinary constraint, with the limits of those.
     return model_.best_t && (mentions(error, "irrational") || mentions(error, "unbounded"));
   }
@@ -171,3 +177,9 @@ TEST(RandomModels, AgreeWithTheOracle) {
 
 }  // namespace
 }  // namespace polybb::oracle
+
+int main(int argc, char** argv) {
+  polybb::poolSmallNumbers();
+  testing::InitGoogleTest(&argc, argv);
+  return RUN_ALL_TESTS();
+}

@@ -129,11 +129,22 @@ Tree Terms::rewritable(int depth) {
 Tree Terms::longProduct(Tree first, bool is_never_negative) {
   Trees factors{std::move(first)};
   for (int count = dice_.integer(2, 7); count > 0; --count) {
-    Tree factor = !scope_.loose_slacks.empty() && !dice_.oneIn(4) ? oneOf(scope_.loose_slacks) : simpleBowl();
+    Tree factor = !dice_.oneIn(4) ? oneOf(scope_.loose_slacks) : simpleBowl();
     if (dice_.oneIn(5)) factor = positive(0);
     if (!is_never_negative && dice_.oneIn(2)) factor = anyVariable();
     if (dice_.oneIn(4)) factor = power({factor, dice_.oneIn(2) ? number(dice_.integer(2, 3)) : positiveExponent()});
     factors.insert(dice_.oneIn(2) ? factors.begin() : factors.end(), factor);
+  }
+  return product(factors);
+}
+
+// Intervals can show that no factor is negative, which invites logarithms.
+Tree Terms::productOfSlacks(Tree first) {
+  Trees factors{std::move(first)};
+  for (int count = dice_.integer(3, 8); count > 0; --count) {
+    Tree factor = oneOf(scope_.loose_slacks);
+    if (dice_.oneIn(2)) factor = shifted(factor, positiveNumber());
+    factors.push_back(dice_.oneIn(5) ? call("sqrt", factor) : factor);
   }
   return product(factors);
 }
@@ -151,7 +162,7 @@ Tree Terms::wild(int depth) {
       case 4: return combine(Kind::Min, {wild(below), zero(below), positiveConstant()});
       case 5: return combine(Kind::Max, {wild(below), zero(below)});
       case 6: return combine(Kind::Atan2, {zero(below), dice_.oneIn(4) ? zero(below) : wild(below)});
-      case 7: return longProduct(wild(below), false);
+      case 7: return dice_.oneIn(3) ? productOfSlacks(anyVariable()) : longProduct(wild(below), false);
       case 8:
       case 9: return wildPower(below);
       case 10:
@@ -193,7 +204,7 @@ Tree Terms::positive(int depth) {
     case 0: return sum({call("sqr", any(depth)), positiveConstant()});
     case 1: return call(dice_.oneIn(2) ? "exp" : "cosh", zero(depth));
     case 2: return sum({call("sin", any(depth)), number(2)});
-    case 3: return sum({scope_.loose_slacks.empty() ? simpleBowl() : oneOf(scope_.loose_slacks), positiveConstant()});
+    case 3: return sum({oneOf(scope_.loose_slacks), positiveConstant()});
     default: return positiveConstant();
   }
 }
@@ -211,11 +222,11 @@ Tree Terms::bowl(int depth) {
   const int below = dice_.integer(0, depth - 1);
   switch (dice_.integer(0, 15)) {
     case 0: return power({zero(depth), number(dice_.pick({2, 2, 4}))});
-    case 1:
+    case 1: return power({simpleBowl(), variableExponent(fraction(dice_.integer(1, 6), 2))});
     case 2: return power({zero(below), positiveExponent()});
     case 3: return product({bowl(below), positive(below)});
     case 4: return quotient({bowl(below), positive(below)});
-    case 5:
+    case 5: return productOfSlacks(simpleBowl());
     case 6: return longProduct(bowl(below), true);
     case 7: return combine(Kind::Max, {zero(depth), dice_.oneIn(2) ? number(0) : bowl(below)});
     case 8: return combine(Kind::Min, {bowl(below), positive(below)});

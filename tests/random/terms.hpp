@@ -13,7 +13,7 @@ class Terms {
   struct Scope {
     std::vector<std::size_t> variables;
     Trees tight_slacks;  // never negative, and zero at the target
-    Trees loose_slacks;  // never negative
+    Trees loose_slacks;  // never negative; at least one
   };
 
   Terms(test::Dice& dice, const Point& target, Scope scope, bool is_extreme)
@@ -50,6 +50,7 @@ class Terms {
   Tree wildPower(int depth);
   Tree rewritable(int depth);
   Tree longProduct(Tree first, bool is_never_negative);
+  Tree productOfSlacks(Tree first);
   Tree bowlOfFunction(int depth);
 
   test::Dice& dice_;
