@@ -75,7 +75,8 @@ class Trial {
     std::string word;
     for (const char letter : model_.text) {
       if (letter == '(' && !word.empty()) ++counts[word];
-      word = std::isalnum(static_cast<unsigned char>(letter)) != 0 ? word + letter : "";
+      word += letter;
+      if (std::isalnum(static_cast<unsigned char>(letter)) == 0) word.clear();
     }
   }
 
