@@ -34,7 +34,7 @@ Expression operator-(const Expression& a);
 
 // Points where the objective is undefined, such as those with log(0), are no candidates.
 Expression pi();
-// A constant integer exponent admits any base; other exponents need a base of at least zero.
+// An integer exponent written without variables admits any base; other exponents need a base of at least zero.
 Expression pow(const Expression& base, const Expression& exponent);
 Expression sqr(const Expression& x);
 Expression sqrt(const Expression& x);

@@ -1,7 +1,6 @@
 #include "expr/functions.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "expr/function_domains.hpp"
 #include "numeric/elementary.hpp"
@@ -214,6 +213,9 @@ constexpr std::array<Function, kFunctionCount> kFunctions = {{
     {Op::LogGamma, "lgamma", kNoOpcode, domains::exceptAtPoles<enclosure::hasPoleOfGamma>(), Curvature::Unknown,
      of<enclosure::logGamma>, ofArgument<enclosure::digamma>, ofArgument<enclosure::trigamma>,
      noInverse, knownAt<0, 1, 2>},
+
+    {Op::Sinc, "sinc", kNoOpcode, domains::kEverywhere, Curvature::Unknown,
+     of<enclosure::sinc<0>>, ofArgument<enclosure::sinc<1>>, ofArgument<enclosure::sinc<2>>, noInverse, knownAt<1, 0>},
 }};
 // clang-format on
 
@@ -223,12 +225,6 @@ static_assert(std::ranges::all_of(kFunctions, [](const Function& f) { return &f 
 const Function* findFunction(std::string_view name) {
   const auto* found = std::ranges::find(kFunctions, name, &Function::name);
   return name.empty() || found == kFunctions.end() ? nullptr : found;
-}
-
-const Function* findFunctionByOpcode(std::size_t nl_opcode) {
-  const auto* found =
-      std::ranges::find_if(kFunctions, [&](const Function& f) { return std::cmp_equal(f.nl_opcode, nl_opcode); });
-  return found == kFunctions.end() ? nullptr : found;
 }
 
 }  // namespace polybb

@@ -83,6 +83,5 @@ inline const Function& entryOf(Op op) { return kFunctions[placeInTable(op)]; }
 
 // Null if there is none. Names are in lower case.
 const Function* findFunction(std::string_view name);
-const Function* findFunctionByOpcode(std::size_t nl_opcode);
 
 }  // namespace polybb

@@ -46,6 +46,7 @@ enum class Op : std::uint8_t {
 
   Erf,
   LogGamma,  // of the magnitude of the gamma function
+  Sinc,
 
   End,  // no operation
 };

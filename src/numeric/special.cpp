@@ -49,6 +49,26 @@ Interval onBothSides(const Interval& x, Positive positive, Negative negative) {
 // pi * x, less a multiple of pi that would cost digits.
 Interval angleOf(const Interval& x) { return pi() * (x - std::round(x.upper())); }
 
+// For |x| <= 1. The series of sinc is the sum of (-1)^k x^(2k) / (2k + 1)!. Its derivatives' series alternate with
+// falling terms too, so each tail lies between zero and its first term.
+Interval sincBySeries(const Interval& x, int order) {
+  constexpr int kTerms = 10;
+  const Interval z = square(x);
+  const auto factor = [order](int k) { return order == 0 ? 1.0 : 2.0 * k * (order == 1 ? 1 : 2 * k - 1); };
+  const int first = order == 0 ? 0 : 1;
+  Interval series = between(0, factor(kTerms));
+  for (int k = kTerms - 1; k >= first; --k) series = factor(k) - z * series / ((2.0 * k + 2) * (2.0 * k + 3));
+  return order == 0 ? series : (order == 1 ? x : Interval(1.0)) * series / -6.0;
+}
+
+// From x sinc(x) = sin(x), away from zero.
+Interval sincByQuotient(const Interval& x, int order) {
+  const Interval value = sin(x) / x;
+  if (order == 0) return value;
+  const Interval slope = (cos(x) - value) / x;
+  return order == 1 ? slope : -value - 2.0 * slope / x;
+}
+
 }  // namespace
 
 Interval erf(const Interval& x) {
@@ -78,5 +98,20 @@ Interval trigamma(const Interval& x) {
     return square(pi() / sin(angleOf(left))) - trigammaOfPositive(1.0 - left);
   });
 }
+
+template <int Order>
+Interval sinc(const Interval& x) {
+  Interval all = Interval::empty();
+  for (const Interval& zone : {between(-kInfinity, -1), between(-1, 1), between(1, kInfinity)}) {
+    const Interval part = meet(x, zone);
+    if (isEmpty(part)) continue;
+    const Interval found = magnitude(part) <= 1 ? sincBySeries(part, Order) : sincByQuotient(part, Order);
+    all = isEmpty(all) ? found : join(all, found);
+  }
+  return all;
+}
+template Interval sinc<0>(const Interval& x);
+template Interval sinc<1>(const Interval& x);
+template Interval sinc<2>(const Interval& x);
 
 }  // namespace polybb::enclosure

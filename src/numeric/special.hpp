@@ -14,4 +14,8 @@ Interval logGamma(const Interval& x);
 Interval digamma(const Interval& x);
 Interval trigamma(const Interval& x);
 
+// A derivative, up to the second, of sin(x)/x, which is 1 at 0.
+template <int Order>
+Interval sinc(const Interval& x);
+
 }  // namespace polybb::enclosure

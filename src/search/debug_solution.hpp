@@ -44,6 +44,8 @@ class DebugSolution {
   // The rule has cut the point off while the incumbent had the value `upper`. Throws DebugSolutionLost if that is
   // wrong for any such point. If it is wrong only for a minimizer, conclude() decides.
   void reportLoss(std::string_view rule, Keeps keeps, double upper);
+  // The first rule that took the point for no minimizer, if any.
+  [[nodiscard]] const std::string& suspect() const { return suspect_; }
   // At the end of the search. Returns a note for the report, or throws DebugSolutionLost.
   [[nodiscard]] std::string conclude(double upper) const;
 
@@ -51,7 +53,7 @@ class DebugSolution {
   ExactPoint point_;
   Box box_;
   Interval value_;
-  std::string suspect_;  // the first rule that took the point for no minimizer
+  std::string suspect_;
 };
 
 }  // namespace polybb

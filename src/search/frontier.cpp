@@ -4,8 +4,8 @@
 
 namespace polybb {
 
-Frontier::Frontier(const Model& model, Gap gap)
-    : model_(model), gap_(gap), evaluator_(transcribe(model.objective, model.domain.variables.size())) {}
+Frontier::Frontier(const Model& model, Gap gap, bool merges_sums)
+    : model_(model), gap_(gap), evaluator_((merges_sums ? compile : transcribe)(model.objective, model.domain.variables.size())) {}
 
 bool Frontier::offer(const ExactPoint& point) {
   const Interval value = evaluator_.value(enclose(point));

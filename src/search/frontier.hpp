@@ -26,8 +26,11 @@ struct Incumbent {
 // What a method sees of the search, and where it puts its results. Needs RoundUpward.
 class Frontier {
  public:
-  // `model` must outlive the frontier.
-  Frontier(const Model& model, Gap gap);
+  // `model` must outlive the frontier. Merging nested sums takes time, which only bounds on wide boxes repay.
+  Frontier(const Model& model, Gap gap, bool merges_sums = true);
+
+  // Of the run's one tape of the objective as it was written. offer() overwrites its values.
+  [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
 
   [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
   // A subset whose lower bound exceeds this holds no global minimizer.

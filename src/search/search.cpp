@@ -7,7 +7,7 @@
 namespace polybb {
 
 Search::Search(const Model& model, const Settings& settings)
-    : frontier_(model, {settings.options.abs_gap, settings.options.rel_gap}),
+    : frontier_(model, {settings.options.abs_gap, settings.options.rel_gap}, settings.options.method != Method::Auto),
       variable_count_(model.domain.variables.size()),
       keeps_closed_(settings.keeps_closed_subsets || settings.options.all_minimizers ||
                     !settings.options.checkpoint_path.empty() || settings.plot_axes.has_value()) {

@@ -274,7 +274,7 @@ TEST(Minibex, ErrorsNameTheirCause) {
       {"minimize x /* y", "never closed"},
       {"minimize x²", "x^2"},
       {"minimize y", "'y' is not declared"},
-      {"minimize erf(x)", "'erf' is not a known function"},
+      {"minimize zeta(x)", "'zeta' is not a known function"},
       {"x; minimize x", "already declared"},
       {"", "'minimize'"},
       {"minimize x; maximize x", "only one objective"},

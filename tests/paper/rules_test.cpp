@@ -251,7 +251,7 @@ TEST(FirstOrderBounds, EncloseTheValuesOnEverySubset) {
       ExplicitSet set(randomDomain(seed, 3));
       Dice dice(seed);
       Frontier frontier(model, {});
-      FirstOrderBounds bounds(model, 3);
+      FirstOrderBounds bounds(3);
       Polytope polytope = set.root;
       for (int depth = 0; depth < 12; ++depth) {
         auto halves = bisectWidestCoordinate(polytope, set.table, set.watchdog);

@@ -68,6 +68,9 @@ double searchBlocks(const MethodInputs& inputs, const Blocks& blocks, Box& box, 
     frontier.subsets += own.subsets;
     frontier.points += own.points;
     if (settings.options.statistics) addUp(counts, method->statistics().rules);
+    if (own.debug_solution && !own.debug_solution->suspect().empty()) {
+      frontier.debug_solution->reportLoss(own.debug_solution->suspect(), Keeps::Minimizers, frontier.upperBound());
+    }
     const std::optional<Box> hull = hullOfRemains(search);
     if (!hull) return kInfinity;  // the block is defined nowhere
     lower = addDown(lower, search.lowerBound());

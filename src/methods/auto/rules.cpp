@@ -12,6 +12,7 @@
   RULE(addTouchingBound)           \
   RULE(addQuadraticBound)          \
   RULE(addRltBound)                \
+  RULE(addZeroStart) \
   RULE(addCandidateStart)          \
   RULE(addMultistart)              \
   RULE(addReducedCosts)            \

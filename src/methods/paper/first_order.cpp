@@ -30,16 +30,13 @@ double steepestRise(std::span<const Interval> gradient, std::span<const Interval
   return rise;
 }
 
-FirstOrderBounds::FirstOrderBounds(const Model& model, std::size_t variable_count)
-    : evaluator_(compile(model.objective, variable_count)), gradient_(variable_count) {}
-
-std::optional<Fate> FirstOrderBounds::boundOnHull(Subset& subset, const Box& hull, const Frontier& frontier) {
-  const Interval range = evaluator_.value(hull);
+std::optional<Fate> FirstOrderBounds::boundOnHull(Subset& subset, const Box& hull, Frontier& frontier) {
+  const Interval range = frontier.evaluator().value(hull);
   if (isEmpty(range)) return Fate::Infeasible;
   subset.lower = std::max(subset.lower, range.lower());
   subset.upper = range.upper();
   if (isAboveIncumbent(subset, frontier)) return Fate::AboveIncumbent;
-  evaluator_.gradient(gradient_);
+  frontier.evaluator().gradient(gradient_);
   return std::nullopt;
 }
 
@@ -50,7 +47,7 @@ Interval FirstOrderBounds::boundFromCentre(Subset& subset, const Box& centre, st
   ++frontier.points;
   variation_ = kInfinity;
   noise_ = 0;
-  const Interval value = evaluator_.value(centre);
+  const Interval value = frontier.evaluator().value(centre);
   if (isEmpty(value) || !isBounded(value)) return value;
 
   double rise = 0;

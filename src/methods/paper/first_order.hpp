@@ -17,11 +17,12 @@ double steepestRise(std::span<const Interval> gradient, std::span<const Interval
 // Bounds the objective on one subset after another: first on the hull, then by the centred form.
 class FirstOrderBounds {
  public:
-  FirstOrderBounds(const Model& model, std::size_t variable_count);
+  // The slope by any weights, which follow the model's variables, stays zero.
+  explicit FirstOrderBounds(std::size_t variable_count) : gradient_(variable_count) {}
 
   // Sets subset.lower and subset.upper by the natural extension, keeping a higher subset.lower, and finds the gradient.
   // Returns the subset's fate if it holds no minimizer.
-  std::optional<Fate> boundOnHull(Subset& subset, const Box& hull, const Frontier& frontier);
+  std::optional<Fate> boundOnHull(Subset& subset, const Box& hull, Frontier& frontier);
 
   // After boundOnHull(). `centre` encloses a point of the hull, and the subset lies in the convex hull of the boxes
   // that follow each other in `corners`. Returns the value at the centre, which is empty where there is none.
@@ -34,12 +35,10 @@ class FirstOrderBounds {
 
   // On the hull.
   [[nodiscard]] const Box& gradient() const { return gradient_; }
-  Interval value(std::span<const Interval> box) { return evaluator_.value(box); }
   // For the watchdog.
-  [[nodiscard]] std::size_t workOfOneBound() const { return 20 * evaluator_.tape().steps.size(); }
+  static std::size_t workOfOneBound(Frontier& frontier) { return 20 * frontier.evaluator().tape().steps.size(); }
 
  private:
-  Evaluator evaluator_;
   Box gradient_;
   double variation_ = kInfinity;    // of the objective on the subset, from its value at the centre
   double noise_ = 0;                // in that value

@@ -25,7 +25,7 @@ class Ibblc final : public SearchMethod {
  public:
   explicit Ibblc(const MethodInputs& inputs)
       : constraints_(inputs.model.domain, inputs.set, inputs.watchdog),
-        bounds_(inputs.model, inputs.set.variableCount()),
+        bounds_(inputs.set.variableCount()),
         watchdog_(inputs.watchdog),
         counts_(inputs.settings.options.statistics),
         rows_are_exact_(
@@ -99,7 +99,7 @@ class Ibblc final : public SearchMethod {
     Box direction;
     // Each further round has fixed another variable.
     for (;;) {
-      watchdog_.poll(bounds_.workOfOneBound());
+      watchdog_.poll(FirstOrderBounds::workOfOneBound(frontier));
       ++frontier.subsets;
       const Watch watch = watchOfBox(current, frontier);
       if (const auto fate = bound(subset, current, watch, frontier)) {

@@ -26,7 +26,7 @@ PolytopalSearch::PolytopalSearch(const MethodInputs& inputs, bool search_locally
       search_locally_(search_locally),
       may_reduce_(inputs.set.isExact() || !inputs.settings.options.all_minimizers),
       table_(planesOf(inputs.set, inputs.watchdog)),
-      bounds_(inputs.model, inputs.set.variableCount()),
+      bounds_(inputs.set.variableCount()),
       counts_(inputs.settings.options.statistics) {}
 
 void PolytopalSearch::cover(const Box& box, double lower, Frontier& frontier) {
@@ -150,7 +150,7 @@ void PolytopalSearch::admit(Polytope polytope, double lower, Frontier& frontier)
 
 std::optional<Box> PolytopalSearch::bound(Subset& subset, Frontier& frontier) {
   const auto& polytope = std::get<Polytope>(subset.shape);
-  watchdog().poll(20 * polytope.coordinates.size() + bounds_.workOfOneBound());
+  watchdog().poll(20 * polytope.coordinates.size() + FirstOrderBounds::workOfOneBound(frontier));
   const Watch watch = watchOf(polytope, frontier);
   if (polytope.dimension == 0) {
     settleVertex(std::exchange(subset, {}), watch, frontier);
@@ -237,7 +237,7 @@ Interval PolytopalSearch::visitVertex(const Polytope& polytope, Frontier& fronti
   for (const Interval& x : polytope.vertex(0)) key.insert(key.end(), {x.lower(), x.upper()});
   const auto known = vertex_values_.find(key);
   const bool is_new = known == vertex_values_.end();
-  const Interval value = is_new ? bounds_.value(polytope.vertex(0)) : known->second;
+  const Interval value = is_new ? frontier.evaluator().value(polytope.vertex(0)) : known->second;
   if ((is_new ? value.lower() : value.upper()) < frontier.upperBound()) {
     offerIfFeasible(table_.exactVertex(polytope, 0, watchdog()), frontier);
   }

@@ -30,7 +30,7 @@ void Watch::check(Rule rule, const Subset& subset, std::optional<Fate> fate) con
   if (fate) lost(rule);
 }
 
-std::optional<Fate> boundOnHull(FirstOrderBounds& bounds, Subset& subset, const Box& hull, const Frontier& frontier,
+std::optional<Fate> boundOnHull(FirstOrderBounds& bounds, Subset& subset, const Box& hull, Frontier& frontier,
                                 RuleCounts& counts, const Watch& watch) {
   CountedCall call = counts.count(Rule::NaturalExtension);
   const double before = subset.lower;

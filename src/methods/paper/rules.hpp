@@ -66,7 +66,7 @@ class Watch {
 };
 
 // The steps that all three methods share, counted and watched. See first_order.hpp.
-std::optional<Fate> boundOnHull(FirstOrderBounds& bounds, Subset& subset, const Box& hull, const Frontier& frontier,
+std::optional<Fate> boundOnHull(FirstOrderBounds& bounds, Subset& subset, const Box& hull, Frontier& frontier,
                                 RuleCounts& counts, const Watch& watch);
 Interval boundFromCentre(FirstOrderBounds& bounds, Subset& subset, const Box& centre, std::span<const Interval> corners,
                          Frontier& frontier, RuleCounts& counts, const Watch& watch);

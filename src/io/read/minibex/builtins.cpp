@@ -10,6 +10,7 @@
 
 #include "io/text/text.hpp"
 #include "model/linear_form.hpp"
+#include "expr/functions.hpp"
 
 namespace polybb::minibex {
 namespace {
@@ -23,24 +24,9 @@ struct Builtin {
   Op op = Op::Constant;
 };
 
+// Besides the table of functions.
 constexpr auto kBuiltins = std::to_array<Builtin>({
-    {"sqrt", Rule::Unary, 1, Op::Sqrt},
-    {"exp", Rule::Unary, 1, Op::Exp},
-    {"ln", Rule::Unary, 1, Op::Log},
     {"log", Rule::Unary, 1, Op::Log},
-    {"abs", Rule::Unary, 1, Op::Abs},
-    {"sin", Rule::Unary, 1, Op::Sin},
-    {"cos", Rule::Unary, 1, Op::Cos},
-    {"tan", Rule::Unary, 1, Op::Tan},
-    {"asin", Rule::Unary, 1, Op::Asin},
-    {"acos", Rule::Unary, 1, Op::Acos},
-    {"atan", Rule::Unary, 1, Op::Atan},
-    {"sinh", Rule::Unary, 1, Op::Sinh},
-    {"cosh", Rule::Unary, 1, Op::Cosh},
-    {"tanh", Rule::Unary, 1, Op::Tanh},
-    {"asinh", Rule::Unary, 1, Op::Asinh},
-    {"acosh", Rule::Unary, 1, Op::Acosh},
-    {"atanh", Rule::Unary, 1, Op::Atanh},
     {"atan2", Rule::Binary, 2, Op::Atan2},
     {"pow", Rule::Power, 2},
     {"min", Rule::Fold, 0, Op::Min},
@@ -58,9 +44,12 @@ constexpr auto kBuiltins = std::to_array<Builtin>({
     {"diff", Rule::Refused, 0},
 });
 
-const Builtin* findBuiltin(std::string_view name) {
+std::optional<Builtin> findBuiltin(std::string_view name) {
+  for (const polybb::Function& function : kFunctions) {
+    if (equalsInAnyCase(name, function.name)) return Builtin{function.name, Rule::Unary, 1, function.op};
+  }
   const auto* found = std::ranges::find_if(kBuiltins, [&](const Builtin& f) { return equalsInAnyCase(name, f.name); });
-  return found == kBuiltins.end() ? nullptr : found;
+  return found == kBuiltins.end() ? std::nullopt : std::optional(*found);
 }
 
 Integer stepAt(Rule rule, const Rational& x) {
@@ -151,10 +140,10 @@ Value resultOf(Graph& graph, const Builtin& function, const std::vector<Value>& 
 
 }  // namespace
 
-bool isBuiltin(std::string_view name) { return findBuiltin(name) != nullptr; }
+bool isBuiltin(std::string_view name) { return findBuiltin(name).has_value(); }
 
 Value callBuiltin(Graph& graph, std::string_view name, const std::vector<Value>& arguments) {
-  const Builtin& function = *findBuiltin(name);
+  const Builtin function = findBuiltin(name).value();
   if (function.arguments != 0 && arguments.size() != function.arguments) {
     throw ShapeError(fmt::format("'{}' takes {} argument{}, not {}", function.name, function.arguments,
                                  function.arguments == 1 ? "" : "s", arguments.size()));

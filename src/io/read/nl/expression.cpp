@@ -10,6 +10,7 @@
 #include "io/read/total.hpp"
 #include "io/text/limits.hpp"
 #include "io/text/text.hpp"
+#include "expr/functions.hpp"
 
 namespace polybb::nl {
 namespace {
@@ -36,6 +37,7 @@ struct Operator {
   Op op = Op::Constant;
 };
 
+// Besides the table of functions.
 constexpr auto kOperators = std::to_array<Operator>({
     {0, Rule::Sum, 2},
     {1, Rule::Minus, 2},
@@ -45,25 +47,9 @@ constexpr auto kOperators = std::to_array<Operator>({
     {6, Rule::Less, 2},
     {11, Rule::Fold, 0, Op::Min},
     {12, Rule::Fold, 0, Op::Max},
-    {15, Rule::Unary, 1, Op::Abs},
     {16, Rule::Negate, 1},
-    {37, Rule::Unary, 1, Op::Tanh},
-    {38, Rule::Unary, 1, Op::Tan},
-    {39, Rule::Unary, 1, Op::Sqrt},
-    {40, Rule::Unary, 1, Op::Sinh},
-    {41, Rule::Unary, 1, Op::Sin},
     {42, Rule::Log10, 1},
-    {43, Rule::Unary, 1, Op::Log},
-    {44, Rule::Unary, 1, Op::Exp},
-    {45, Rule::Unary, 1, Op::Cosh},
-    {46, Rule::Unary, 1, Op::Cos},
-    {47, Rule::Unary, 1, Op::Atanh},
     {48, Rule::Binary, 2, Op::Atan2},
-    {49, Rule::Unary, 1, Op::Atan},
-    {50, Rule::Unary, 1, Op::Asinh},
-    {51, Rule::Unary, 1, Op::Asin},
-    {52, Rule::Unary, 1, Op::Acosh},
-    {53, Rule::Unary, 1, Op::Acos},
     {54, Rule::Sum, 0},
     {76, Rule::Power, 2},
     {77, Rule::Square, 1},
@@ -71,6 +57,20 @@ constexpr auto kOperators = std::to_array<Operator>({
     {79, Rule::Logistic, 1},
     {80, Rule::SignedPower, 2},
 });
+
+// Null if it is not supported.
+const Operator* findOperator(std::size_t code) {
+  static const std::vector<Operator> all = [] {
+    std::vector<Operator> operators(kOperators.begin(), kOperators.end());
+    for (const Function& function : kFunctions) {
+      if (function.nl_opcode == Function::kNoOpcode) continue;
+      operators.push_back({static_cast<std::size_t>(function.nl_opcode), Rule::Unary, 1, function.op});
+    }
+    return operators;
+  }();
+  const auto found = std::ranges::find(all, code, &Operator::code);
+  return found == all.end() ? nullptr : &*found;
+}
 
 std::string describeUnsupported(std::size_t code) {
   constexpr auto kNames = std::to_array<std::pair<std::size_t, std::string_view>>({{4, "mod"},
@@ -133,8 +133,8 @@ struct Pending {
 
 Pending readOperator(Stream& stream, std::size_t offset, std::size_t finished, std::string_view owner) {
   const std::size_t code = stream.count("an operator's number");
-  const auto* operation = std::ranges::find(kOperators, code, &Operator::code);
-  if (operation == kOperators.end()) {
+  const Operator* operation = findOperator(code);
+  if (operation == nullptr) {
     stream.fail(offset, fmt::format("{} uses {}, which is not supported", owner, describeUnsupported(code)));
   }
   const std::size_t operands = operation->operands != 0 ? operation->operands : stream.count("the number of operands");

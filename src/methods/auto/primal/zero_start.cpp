@@ -1,0 +1,28 @@
+#include "methods/auto/rule.hpp"
+
+namespace polybb {
+namespace {
+
+// Roots and powers are often defined at an exact zero and not beside it, where no division of a box ever lands.
+bool startFromZeros(Visit& visit) {
+  Workspace& work = visit.work;
+  if (!std::isnan(work.candidate_value)) return false;
+  std::vector<double> x = work.candidate;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (contains(visit.region.box[i], 0.0)) x[i] = 0;
+  }
+  if (x == work.candidate || !nearlySatisfies(visit.analysis.rows, x)) return false;
+  ++visit.frontier.points;
+  if (LocalSearch::isWorthProving(work.evaluator.value(x), visit.frontier) && !work.local_search.skipsPromisingPoint()) {
+    work.local_search.run(x, true, visit.frontier);
+  }
+  return true;
+}
+
+}  // namespace
+
+void addZeroStart(const Analysis& /*analysis*/, Workspace& /*work*/, Rules& rules) {
+  rules.addPointFinder(Stage::Candidate, "descent from exact zeros", startFromZeros);
+}
+
+}  // namespace polybb
