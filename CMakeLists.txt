@@ -17,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
 include(cmake/dependencies.cmake)
+include(cmake/arithmetic.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(src)

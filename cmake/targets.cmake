@@ -5,17 +5,12 @@ function(polybb_compile_settings target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/include)
   target_include_directories(${target} SYSTEM PRIVATE ${Boost_INCLUDE_DIRS} ${POLYBB_C_LIBS_INCLUDE_DIRS}
                              $<TARGET_PROPERTY:fmt::fmt,INTERFACE_INCLUDE_DIRECTORIES>)
-  target_compile_definitions(${target} PRIVATE BOOST_ALL_NO_LIB FMT_SHARED)
-  # The enclosures are proofs only if each operation is done as written, in the rounding mode of the moment.
-  target_compile_options(${target} PRIVATE -frounding-math -ffp-contract=off -fno-math-errno
-                         -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${POLYBB_WERROR}>:-Werror>)
+  # From {fmt} 12.2 on, fmt/core.h declares fmt::format only on request.
+  target_compile_definitions(${target} PRIVATE BOOST_ALL_NO_LIB FMT_SHARED FMT_DEPRECATED_HEAVY_CORE)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${POLYBB_WERROR}>:-Werror>)
   if(CMAKE_UNITY_BUILD AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
     # False alarms of GCC 12 that come and go with what it includes and inlines.
     target_compile_options(${target} PRIVATE -Wno-subobject-linkage -Wno-maybe-uninitialized -Wno-restrict)
-  endif()
-  # Flags that a user or an enclosing project sets must not undo that.
-  if(CMAKE_CXX_FLAGS MATCHES "-Ofast|-ffast-math|-funsafe-math|-ffinite-math")
-    target_compile_options(${target} BEFORE PRIVATE -fno-fast-math)
   endif()
   if(POLYBB_FUZZERS)
     set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
@@ -69,6 +64,9 @@ function(polybb_layer name)
   add_dependencies(polybb_${name} polybb_include_order)
   polybb_compile_settings(polybb_${name})
   polybb_group_sources(polybb_${name} ${sources})
+  if(NOT POLYBB_FUZZERS)
+    polybb_keep_inline_functions(polybb_${name})
+  endif()
   set_target_properties(polybb_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_compile_options(polybb_${name} PRIVATE -fno-semantic-interposition)
   list(TRANSFORM ARGN PREPEND polybb_)

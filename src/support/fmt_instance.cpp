@@ -7,6 +7,10 @@ namespace polybb {
 
 // This file is compiled without inlining, so taking these addresses emits them and all that they call.
 extern const auto kFmtFormatter = static_cast<std::string (*)(fmt::string_view, fmt::format_args)>(&fmt::vformat);
+#if FMT_VERSION >= 120000
+extern const auto kFmtAssertionHandler = &fmt::assert_fail;
+#else
 extern const auto kFmtAssertionHandler = &fmt::detail::assert_fail;
+#endif
 
 }  // namespace polybb
