@@ -1,10 +1,17 @@
-#include <cmath>
+#include <bit>
+#include <cstdint>
 
 #include "api/internals.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
 namespace {
+
+// Expressions are built in the host's floating-point environment, where even a comparison may trap or raise a flag.
+bool hasFiniteBits(double value) {
+  constexpr std::uint64_t kExponent = 0x7ffULL << 52U;
+  return (std::bit_cast<std::uint64_t>(value) & kExponent) != kExponent;
+}
 
 Expression unaryExpression(Op op, const Expression& a) {
   return Internals::wrap(std::make_shared<Expression::Node>(op, 0, Internals::nodeOf(a)));
@@ -32,7 +39,7 @@ Expression::Node::~Node() {
 }
 
 Expression::Expression(double value) : node_(std::make_shared<Node>(Op::Constant, value)) {
-  if (!std::isfinite(value)) throw InputError("", "a number in an expression must be finite");
+  if (!hasFiniteBits(value)) throw InputError("", "a number in an expression must be finite");
 }
 
 Expression& Expression::operator+=(const Expression& other) { return *this = *this + other; }

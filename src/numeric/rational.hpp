@@ -14,7 +14,7 @@ using Integer = mpz_class;
 using Rational = mpq_class;
 using ExactPoint = std::vector<Rational>;
 
-// None of these depends on the rounding mode.
+// None of these depends on the rounding mode, but all need subnormals, as in any RoundingScope.
 
 // The tightest interval of doubles around `x`.
 Interval enclose(const Rational& x);

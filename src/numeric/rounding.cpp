@@ -27,6 +27,11 @@ RoundingScope::RoundingScope(int mode) {
   std::fesetround(mode);
 }
 
+RoundingScope::RoundingScope(const std::fenv_t& environment) {
+  std::fegetenv(&saved_);
+  std::fesetenv(&environment);
+}
+
 RoundingScope::~RoundingScope() { std::fesetenv(&saved_); }
 
 void checkDirectedRounding() {

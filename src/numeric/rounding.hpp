@@ -2,9 +2,18 @@
 
 #include <cfenv>
 
+// cmake/arithmetic.cmake overrides most such flags. This stops the others, and builds that go around it.
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__ || (defined(__GCC_IEC_559) && __GCC_IEC_559 == 0)
+#error "polybb's bounds need IEEE 754 arithmetic: compile it without -ffast-math, its parts, and similar flags"
+#elif __FLT_EVAL_METHOD__ == 2 || __FLT_EVAL_METHOD__ < 0
+#error "polybb's bounds need each operation rounded to a double: compile it with -msse2 -mfpmath=sse"
+#elif defined(__GNUC__) && !defined(__clang__) && !defined(__ROUNDING_MATH__)
+#error "polybb's bounds need directed rounding: compile it with GCC 12 or later and -frounding-math"
+#endif
+
 namespace polybb {
 
-// Sets the floating-point environment for a scope, with subnormals honoured, and then restores the caller's.
+// Sets the floating-point environment for a scope, with subnormals and no traps, and then restores the caller's.
 // Compilers move arithmetic across a mode change within one function, so a scope should do its work through
 // calls into other files.
 class RoundingScope {
@@ -14,7 +23,18 @@ class RoundingScope {
   RoundingScope(const RoundingScope&) = delete;
   RoundingScope& operator=(const RoundingScope&) = delete;
 
+  // `function`, made to run in the environment that this scope found. It must not outlive the scope.
+  template <class Function>
+  [[nodiscard]] auto inCallersEnvironment(const Function& function) const {
+    return [this, function](const auto&... arguments) {
+      const RoundingScope callers(saved_);
+      return function(arguments...);
+    };
+  }
+
  private:
+  explicit RoundingScope(const std::fenv_t& environment);
+
   std::fenv_t saved_{};
 };
 
@@ -23,7 +43,7 @@ struct RoundUpward : RoundingScope {
   RoundUpward() : RoundingScope(FE_UPWARD) {}
 };
 
-// For foreign code called from inside RoundUpward.
+// For every entry point, since a host may flush subnormals or trap, and for foreign code called inside RoundUpward.
 struct RoundToNearest : RoundingScope {
   RoundToNearest() : RoundingScope(FE_TONEAREST) {}
 };

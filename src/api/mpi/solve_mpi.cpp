@@ -4,6 +4,7 @@
 
 #include "api/internals.hpp"
 #include "cluster/mpi/run_mpi.hpp"
+#include "numeric/rounding.hpp"
 #include "polybb/mpi.hpp"
 
 namespace polybb {
@@ -54,6 +55,7 @@ LoadReport loadInto(LoadedModel& loaded, const Problem& problem) {
 }  // namespace
 
 Result solve(MPI_Comm communicator, const Problem& problem, const Options& options) {
+  const RoundToNearest nearest;
   const auto started = std::chrono::steady_clock::now();
   int is_initialized = 0;
   MPI_Initialized(&is_initialized);
@@ -72,6 +74,7 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
 
   Settings settings;
   settings.options = options;
+  if (options.progress) settings.options.progress = nearest.inCallersEnvironment(options.progress);
   Result result = runOnCluster(communicator, world.rank() == 0 ? &loaded.model : nullptr, settings, started).result;
   loaded.complete(result);
   return result;
