@@ -1,17 +1,29 @@
 find_package(GTest REQUIRED)
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 
-add_executable(test_transport transport_test.cpp)
+# The first Python on the PATH is often not the one for which the system's packages install Matplotlib.
+function(polybb_can_plot result python)
+  execute_process(COMMAND ${python} -c "import sys, matplotlib; assert sys.version_info >= (3, 11)"
+                  RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+  if(NOT status EQUAL 0)
+    set(${result} FALSE PARENT_SCOPE)
+  endif()
+endfunction()
+find_program(POLYBB_PLOTTING_PYTHON python3 VALIDATOR polybb_can_plot)
+set(python $<IF:$<BOOL:${POLYBB_PLOTTING_PYTHON}>,${POLYBB_PLOTTING_PYTHON},${Python3_EXECUTABLE}>)
+
+add_executable(test_transport transport_test.cpp environment_test.cpp)
 polybb_configure(test_transport)
+target_include_directories(test_transport PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_compile_definitions(test_transport PRIVATE POLYBB_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_compile_options(test_transport PRIVATE -O1)
-target_link_libraries(test_transport PRIVATE polybb_cluster_mpi polybb_io_write GTest::gtest)
+target_link_libraries(test_transport PRIVATE polybb::mpi GTest::gtest)
 add_test(NAME Mpi.Transport
-         COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root --mca btl self,vader
+         COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root --mca pml ob1 --mca btl self,vader
                  --mca oob_tcp_if_include lo -n 4 $<TARGET_FILE:test_transport> --gtest_brief=1)
 
 foreach(suite Answers Errors Signals Kills Memory Scaling)
-  add_test(NAME Mpi.${suite} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_programs.py ${suite})
+  add_test(NAME Mpi.${suite} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_programs.py ${suite})
 endforeach()
 
 get_directory_property(tests TESTS)

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import signal
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -15,6 +16,7 @@ SMALL = "simplex-04-inside"  # enough subsets to share
 MEDIUM = "cross-05-face2"  # about a second
 ENDLESS = "transport-06-face3"
 PBB = ("--method", "pbb")
+SCALING = (sys.executable, "-B", str(launch.ROOT / "slurm/scaling.py"))  # this Python has Matplotlib
 
 
 class InFolder(unittest.TestCase):
@@ -120,7 +122,7 @@ class Memory(InFolder):
 
 class Scaling(InFolder):
     def test_a_sweep_without_slurm_gives_a_table_and_plots(self):
-        sweep = [launch.ROOT / "slurm/scaling.py", "strong", self.folder, launch.model_path(SMALL), "--ranks", "3"]
+        sweep = [*SCALING, "strong", self.folder, launch.model_path(SMALL), "--ranks", "3"]
         where = ["--local", "--bin", launch.BUILD, "--launcher", " ".join(launch.MPIRUN)]
         done = launch.finish(launch.start([str(word) for word in (*sweep, *where, "--", *PBB)]))
         self.assertEqual(done.returncode, 0, done)
@@ -142,7 +144,7 @@ class Scaling(InFolder):
             (self.folder / "strong" / name).mkdir(parents=True)
             for ranks in (0, 1):
                 (self.folder / "strong" / name / f"{ranks}-1.json").write_text(result)
-        done = launch.finish(launch.start([str(launch.ROOT / "slurm/scaling.py"), "report", str(self.folder)]))
+        done = launch.finish(launch.start([*SCALING, "report", str(self.folder)]))
         self.assertEqual(done.returncode, 0, done)
         with (self.folder / "scaling.csv").open(newline="", encoding="utf-8") as table:
             self.assertCountEqual([row["model"] for row in csv.DictReader(table)], names.values())

@@ -6,6 +6,12 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit
 # shellcheck disable=SC2034
 local_mpirun=(mpirun --oversubscribe --allow-run-as-root --mca pml ob1 --mca btl "self,vader" --mca oob_tcp_if_include lo)
 
+# Reference material that is not ours to distribute. The checks that need it run where it lies beside the project.
+shared=$(realpath -m ../shared)
+use_shared_material() {
+  if [[ -d $shared ]]; then export POLYBB_ITL_FILE=$shared/formats/libieeep1788_tests_elem.itl; fi
+}
+
 # Configures build/ with the given CMake options. A new folder is set up for the quickest complete build.
 configure() {
   local initial=()
