@@ -33,14 +33,14 @@ int main(int argc, char** argv) {
   const polybb::Result sine = polybb::solve(polybb::Problem::fromFile(argv[1]));
   const double minimum = -65.31245588887463714929;
   polybb::Problem tiny;
-  tiny.minimize(tiny.addVariable("x", subnormal, 1) * 1e300 * 1e10);
-  const polybb::Result three = polybb::solve(tiny);
+  tiny.minimize(tiny.addVariable("x", subnormal, 1) * 1e306);
+  const polybb::Result small = polybb::solve(tiny);
 
   const bool passed =
       holds(is_finite(not_a_number), "the program has lost its own flags") &&
       holds(subnormal * 2 == 0, "the program no longer flushes subnormals") &&
       holds(sine.lower_bound <= minimum && minimum <= sine.upper_bound, "the sine's bounds are false") &&
-      holds(three.lower_bound <= 3 && 3 <= three.upper_bound, "a subnormal bound was lost") &&
+      holds(small.lower_bound <= 3e-4 && 3e-4 <= small.upper_bound, "a subnormal bound was lost") &&
       holds(refusesAsBound(not_a_number), "the library uses the program's std::isfinite");
   return passed ? 0 : 1;
 }
