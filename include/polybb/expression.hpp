@@ -37,25 +37,36 @@ Expression pi();
 // An integer exponent written without variables admits any base; other exponents need a base of at least zero.
 Expression pow(const Expression& base, const Expression& exponent);
 Expression sqr(const Expression& x);
-Expression sqrt(const Expression& x);
-Expression exp(const Expression& x);
-Expression log(const Expression& x);
-Expression abs(const Expression& x);
 Expression min(const Expression& a, const Expression& b);
 Expression max(const Expression& a, const Expression& b);
-Expression sin(const Expression& x);
-Expression cos(const Expression& x);
-Expression tan(const Expression& x);
-Expression asin(const Expression& x);
-Expression acos(const Expression& x);
-Expression atan(const Expression& x);
 Expression atan2(const Expression& y, const Expression& x);
-Expression sinh(const Expression& x);
-Expression cosh(const Expression& x);
-Expression tanh(const Expression& x);
-Expression asinh(const Expression& x);
-Expression acosh(const Expression& x);
-Expression atanh(const Expression& x);
+
+namespace detail {
+// Not for use by programs.
+Expression call(const char* function, const Expression& x);
+}  // namespace detail
+
+inline Expression sqrt(const Expression& x) { return detail::call("sqrt", x); }
+inline Expression exp(const Expression& x) { return detail::call("exp", x); }
+inline Expression log(const Expression& x) { return detail::call("ln", x); }
+inline Expression abs(const Expression& x) { return detail::call("abs", x); }
+inline Expression sin(const Expression& x) { return detail::call("sin", x); }
+inline Expression cos(const Expression& x) { return detail::call("cos", x); }
+inline Expression tan(const Expression& x) { return detail::call("tan", x); }
+inline Expression asin(const Expression& x) { return detail::call("asin", x); }
+inline Expression acos(const Expression& x) { return detail::call("acos", x); }
+inline Expression atan(const Expression& x) { return detail::call("atan", x); }
+inline Expression sinh(const Expression& x) { return detail::call("sinh", x); }
+inline Expression cosh(const Expression& x) { return detail::call("cosh", x); }
+inline Expression tanh(const Expression& x) { return detail::call("tanh", x); }
+inline Expression asinh(const Expression& x) { return detail::call("asinh", x); }
+inline Expression acosh(const Expression& x) { return detail::call("acosh", x); }
+inline Expression atanh(const Expression& x) { return detail::call("atanh", x); }
+inline Expression erf(const Expression& x) { return detail::call("erf", x); }
+// The logarithm of the gamma function's magnitude.
+inline Expression lgamma(const Expression& x) { return detail::call("lgamma", x); }
+// sin(x)/x, and 1 at 0.
+inline Expression sinc(const Expression& x) { return detail::call("sinc", x); }
 
 // `difference` <= 0, or = 0.
 struct Constraint {

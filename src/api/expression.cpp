@@ -2,7 +2,9 @@
 #include <cstdint>
 
 #include "api/internals.hpp"
+#include "expr/functions.hpp"
 #include "polybb/error.hpp"
+#include "support/check.hpp"
 
 namespace polybb {
 namespace {
@@ -11,10 +13,6 @@ namespace {
 bool hasFiniteBits(double value) {
   constexpr std::uint64_t kExponent = 0x7ffULL << 52U;
   return (std::bit_cast<std::uint64_t>(value) & kExponent) != kExponent;
-}
-
-Expression unaryExpression(Op op, const Expression& a) {
-  return Internals::wrap(std::make_shared<Expression::Node>(op, 0, Internals::nodeOf(a)));
 }
 
 Expression binaryExpression(Op op, const Expression& a, const Expression& b, double factor = 0) {
@@ -62,22 +60,12 @@ Expression sqr(const Expression& x) { return pow(x, 2); }
 Expression min(const Expression& a, const Expression& b) { return binaryExpression(Op::Min, a, b); }
 Expression max(const Expression& a, const Expression& b) { return binaryExpression(Op::Max, a, b); }
 Expression atan2(const Expression& y, const Expression& x) { return binaryExpression(Op::Atan2, y, x); }
-Expression sqrt(const Expression& x) { return unaryExpression(Op::Sqrt, x); }
-Expression exp(const Expression& x) { return unaryExpression(Op::Exp, x); }
-Expression log(const Expression& x) { return unaryExpression(Op::Log, x); }
-Expression abs(const Expression& x) { return unaryExpression(Op::Abs, x); }
-Expression sin(const Expression& x) { return unaryExpression(Op::Sin, x); }
-Expression cos(const Expression& x) { return unaryExpression(Op::Cos, x); }
-Expression tan(const Expression& x) { return unaryExpression(Op::Tan, x); }
-Expression asin(const Expression& x) { return unaryExpression(Op::Asin, x); }
-Expression acos(const Expression& x) { return unaryExpression(Op::Acos, x); }
-Expression atan(const Expression& x) { return unaryExpression(Op::Atan, x); }
-Expression sinh(const Expression& x) { return unaryExpression(Op::Sinh, x); }
-Expression cosh(const Expression& x) { return unaryExpression(Op::Cosh, x); }
-Expression tanh(const Expression& x) { return unaryExpression(Op::Tanh, x); }
-Expression asinh(const Expression& x) { return unaryExpression(Op::Asinh, x); }
-Expression acosh(const Expression& x) { return unaryExpression(Op::Acosh, x); }
-Expression atanh(const Expression& x) { return unaryExpression(Op::Atanh, x); }
+
+Expression detail::call(const char* function, const Expression& x) {
+  const Function* entry = findFunction(function);
+  POLYBB_CHECK(entry != nullptr);
+  return Internals::wrap(std::make_shared<Expression::Node>(entry->op, 0, Internals::nodeOf(x)));
+}
 
 Constraint operator<=(const Expression& a, const Expression& b) { return {a - b, false}; }
 Constraint operator>=(const Expression& a, const Expression& b) { return {b - a, false}; }

@@ -22,11 +22,11 @@ bool boxHolds(const BoundingBox& box, const ExactPoint& point) {
   return true;
 }
 
-// Returns whether the run closed the gap.
-bool checkRun(const RandomProblem& problem, const Model& model, const Settings& settings) {
+Result checkRun(const RandomProblem& problem, const Model& model, Settings settings) {
+  settings.debug_solution = problem.minimizers.back();
   SCOPED_TRACE(testing::Message() << "--disable-techniques " << settings.disabled_techniques
                                   << (settings.options.all_minimizers ? " --all-minimizers" : ""));
-  const Result result = runAlone(model, settings, std::chrono::steady_clock::now()).result;
+  Result result = runAlone(model, settings, std::chrono::steady_clock::now()).result;
   EXPECT_NE(result.status, Status::Infeasible);
   EXPECT_TRUE(result.lower_bound == -kInfinity ||
               (result.lower_bound < kInfinity && result.lower_bound <= problem.minimum))
@@ -39,7 +39,7 @@ bool checkRun(const RandomProblem& problem, const Model& model, const Settings& 
           << "lost a minimizer";
     }
   }
-  return result.status == Status::Optimal;
+  return result;
 }
 
 TEST(Auto, AgreesWithExactMinimaWithEachTechniqueOnAndOff) {
@@ -55,7 +55,7 @@ TEST(Auto, AgreesWithExactMinimaWithEachTechniqueOnAndOff) {
     Settings settings;
     settings.options.subset_limit = 150;
     settings.options.all_minimizers = dice.oneIn(2);
-    const bool is_closed = checkRun(problem, model, settings);
+    const bool is_closed = checkRun(problem, model, settings).status == Status::Optimal;
     closed += is_closed ? 1 : 0;
     if (!is_closed && lists_open) std::cout << "// seed " << seed << '\n' << problem.text;
 
@@ -70,6 +70,29 @@ TEST(Auto, AgreesWithExactMinimaWithEachTechniqueOnAndOff) {
   // Trivial bounds would pass all of the above.
   EXPECT_GT(closed, count * 85 / 100);
   std::cout << closed << " of " << count << " problems were closed within the subset limit\n";
+}
+
+// A switch that changed nothing would leave its technique untested above.
+TEST(Auto, EachSwitchChangesTheSearch) {
+  std::array<int, kTechniqueCount> changes{};
+  for (std::uint64_t seed = 0; seed < 300 && !HasFailure(); ++seed) {
+    const RandomProblem problem = seed % 60 == 0   ? stableSetProblem(seed)
+                                  : seed % 60 == 1 ? separableProblem(seed)
+                                                   : randomProblem(seed);
+    SCOPED_TRACE(problem.text);
+    const Model model = parseMinibex(problem.text, "random");
+    Settings settings;
+    settings.options.subset_limit = 300;
+    settings.options.all_minimizers = seed % 120 < 60;
+    const Result with_all = checkRun(problem, model, settings);
+    for (std::uint32_t bit = 0; bit < kTechniqueCount; ++bit) {
+      if (changes[bit] >= 5) continue;
+      settings.disabled_techniques = 1U << bit;
+      const Result without = checkRun(problem, model, settings);
+      changes[bit] += without.subsets != with_all.subsets || without.lower_bound != with_all.lower_bound ? 1 : 0;
+    }
+  }
+  for (std::uint32_t bit = 0; bit < kTechniqueCount; ++bit) EXPECT_GE(changes[bit], 3) << "bit " << bit;
 }
 
 }  // namespace

@@ -18,4 +18,11 @@ struct RandomProblem {
 // sum of kinked, wavy and singular terms around a planted minimizer.
 RandomProblem randomProblem(std::uint64_t seed);
 
+// A quadratic over a simplex, whose minimum is 1 over the size of a random graph's largest stable set (Motzkin and
+// Straus, 1965). It takes hundreds of subsets.
+RandomProblem stableSetProblem(std::uint64_t seed);
+
+// A sum of parts in two variables each, with several local minimizers in each part.
+RandomProblem separableProblem(std::uint64_t seed);
+
 }  // namespace polybb::test

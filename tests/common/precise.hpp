@@ -37,6 +37,9 @@ class Precise {
 
   [[nodiscard]] bool isDefined() const { return mpfr_number_p(value_) != 0; }
   [[nodiscard]] double approximately() const { return mpfr_get_d(value_, MPFR_RNDN); }
+  [[nodiscard]] Interval enclosure() const {
+    return between(mpfr_get_d(value_, MPFR_RNDD), mpfr_get_d(value_, MPFR_RNDU));
+  }
   // Up to `slack`, relative or absolute, for the oracle's own rounding.
   [[nodiscard]] bool isIn(const Interval& x, double slack = 0) const {
     const Precise margin = (apply(Op::Abs) + 1) * slack;
@@ -74,8 +77,21 @@ class Precise {
       case Op::Asinh: return through(mpfr_asinh);
       case Op::Acosh: return through(mpfr_acosh);
       case Op::Atanh: return through(mpfr_atanh);
-      default: return undefined();
+      case Op::Erf: return through(mpfr_erf);
+      case Op::LogGamma:
+        return through([](mpfr_ptr y, mpfr_srcptr x, mpfr_rnd_t direction) {
+          int sign = 0;
+          return mpfr_lgamma(y, &sign, x, direction);
+        });
+      case Op::Sinc: return apply(Op::Abs) <= 0 ? Precise(1) : apply(Op::Sin) / *this;
+      case Op::Constant:
+      case Op::Pi:
+      case Op::Variable:
+      case Op::Sum:
+      case Op::Curve:
+      case Op::End: break;
     }
+    return undefined();
   }
 
  private:

@@ -9,17 +9,17 @@
 namespace polybb::test {
 namespace {
 
-struct Function {
+struct Sample {
   Unary unary;
   Rational exponent = 0;
 
   [[nodiscard]] Precise at(const Precise& x) const { return x.apply(unary.op, Precise(exponent)); }
 };
 
-std::vector<Function> allFunctions() {
-  std::vector<Function> functions;
-  for (auto op = static_cast<int>(Op::Sqrt); op <= static_cast<int>(Op::Atanh); ++op) {
-    functions.push_back({{static_cast<Op>(op), 0, {}}});
+std::vector<Sample> allFunctions() {
+  std::vector<Sample> functions;
+  for (const Function& entry : kFunctions) {
+    if (entry.op != Op::IntegerPower && entry.op != Op::RealPower) functions.push_back({{entry.op, 0, {}}});
   }
   for (const int power : {-3, -2, -1, 2, 3, 4, 7, 20}) functions.push_back({{Op::IntegerPower, power, {}}, power});
   for (const int tenths : {-15, 3, 6, 15, 25}) {
@@ -54,7 +54,7 @@ TEST(Rounding, AScopeRestoresTheCallersMode) {
 TEST(Enclosure, EveryFunctionHoldsMpfrsValueAtHardPointsAndIsTight) {
   const RoundUpward upward;
   Dice dice(1);
-  for (const Function& function : allFunctions()) {
+  for (const Sample& function : allFunctions()) {
     for (int trial = 0; trial < 4000; ++trial) {
       const double x = hardPoint(dice);
       const Precise exact = function.at(x);
@@ -73,7 +73,7 @@ TEST(Enclosure, EveryFunctionAndBothDerivativesHoldMpfrsOnIntervals) {
   const RoundUpward upward;
   Dice dice(2);
   const Precise step = 0x1p-100;
-  for (const Function& function : allFunctions()) {
+  for (const Sample& function : allFunctions()) {
     for (int trial = 0; trial < 1500; ++trial) {
       const Interval range = dice.interval();
       const Precise x = dice.pointIn(range);
@@ -93,6 +93,60 @@ TEST(Enclosure, EveryFunctionAndBothDerivativesHoldMpfrsOnIntervals) {
       ASSERT_TRUE(((exact - before) / step).isIn(function.unary.slope(range, value), 1e-18));
       ASSERT_TRUE(((after + before - 2 * exact) / step / step).isIn(function.unary.curvature(range, value), 1e-18));
     }
+  }
+}
+
+// The tightest doubles around the value must lead back to the point, also from an edge of the domain.
+TEST(Enclosure, EveryInverseImageHoldsThePoint) {
+  const RoundUpward upward;
+  Dice dice(5);
+  for (const Sample& function : allFunctions()) {
+    for (int trial = 0; trial < 1500; ++trial) {
+      const Interval range = dice.interval();
+      const double x = dice.pointIn(range);
+      const Precise exact = function.at(x);
+      if (!exact.isDefined()) continue;
+      const Interval values =
+          exact.enclosure() + between(dice.pick({0.0, 0.0, -0.3, -kInfinity}), dice.pick({0.0, 0.0, 2.0, kInfinity}));
+      ASSERT_TRUE(contains(function.unary.preimage(range, values), x))
+          << static_cast<int>(function.unary.op) << " at " << x;
+    }
+  }
+}
+
+TEST(Enclosure, AZeroBaseSurvivesTheWayThroughLogarithms) {
+  const RoundUpward upward;
+  const Unary logarithm{Op::LogOfBase, 0, {}};
+  const Unary exponential{Op::Exp, 0, {}};
+  const Interval exponent = exponential.preimage(logarithm.value(between(0, 1)), Interval(0.0));
+  EXPECT_EQ(exponent.lower(), -kInfinity);
+  EXPECT_TRUE(contains(logarithm.preimage(between(0, 1), exponent), 0.0));
+  EXPECT_TRUE(isEmpty(exponential.preimage(between(-1e300, 0), Interval(0.0))));
+}
+
+TEST(Functions, KnownValuesAndShapesAreTrue) {
+  const RoundUpward upward;
+  for (const Sample& function : allFunctions()) {
+    const Function& entry = function.unary.entry();
+    SCOPED_TRACE(static_cast<int>(entry.op));
+    for (int quarters = -12; quarters <= 16; ++quarters) {
+      const Precise exact = function.at(quarters / 4.0);
+      if (const auto known = entry.exact(Rational(quarters) / 4)) {
+        EXPECT_TRUE(exact <= Precise(*known) && Precise(*known) <= exact) << quarters;
+      }
+      EXPECT_TRUE(exact.isDefined() || entry.domain.extent != Function::Domain::Extent::Everywhere);
+      EXPECT_TRUE(!exact.isDefined() || quarters >= 0 || entry.domain.extent != Function::Domain::Extent::NoNegatives);
+    }
+    if (entry.shape != Curvature::Monotone && entry.shape != Curvature::MonotoneOnEachSide) continue;
+    const auto second_derivative = [&](double x) {
+      const Precise step = 0x1p-80;
+      return ((function.at(x + step) + function.at(x - step) - 2 * function.at(x)) / step / step).approximately();
+    };
+    const std::array bends{second_derivative(0.01), second_derivative(0.7), second_derivative(1.3),
+                           second_derivative(9)};
+    EXPECT_TRUE(std::ranges::is_sorted(bends) || std::ranges::is_sorted(bends, std::greater()) ||
+                function.unary.isSquare());
+    EXPECT_GT(bends.front() * bends.back(), 0);
   }
 }
 

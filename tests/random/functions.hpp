@@ -33,7 +33,6 @@ struct Function {
   int anchor;  // an argument with an integer value
   int value_at_anchor;
   Sign sign;
-  bool is_generated = true;
 };
 
 // sin(x)/x, and 1 at 0. Both steps round the same way, since the divisor is positive.
@@ -67,9 +66,9 @@ inline constexpr auto kFunctions = std::to_array<Function>({
     {"asinh", Shape::Rising, mpfr_asinh, {}, 0, 0, Sign::NeverNegativeRightOfAnchor},
     {"acosh", Shape::Rising, mpfr_acosh, {1}, 1, 0, Sign::NeverNegative},
     {"atanh", Shape::Rising, mpfr_atanh, {-1, 1, true}, 0, 0, Sign::NeverNegativeRightOfAnchor},
-    {"erf", Shape::Rising, mpfr_erf, {}, 0, 0, Sign::NeverNegativeRightOfAnchor, false},
-    {"lgamma", Shape::LogGamma, mpfr_lngamma, {0, std::nullopt, true}, 2, 0, Sign::NeverNegativeRightOfAnchor, false},
-    {"sinc", Shape::SlopeWithinOne, roundedSinc, {}, 0, 1, Sign::NeverPositive, false},
+    {"erf", Shape::Rising, mpfr_erf, {}, 0, 0, Sign::NeverNegativeRightOfAnchor},
+    {"lgamma", Shape::LogGamma, mpfr_lngamma, {}, 2, 0, Sign::NeverNegativeRightOfAnchor},
+    {"sinc", Shape::SlopeWithinOne, roundedSinc, {}, 0, 1, Sign::NeverPositive},
 });
 
 }  // namespace polybb::oracle

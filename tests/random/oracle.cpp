@@ -168,8 +168,17 @@ Verdict angle(const Span& y, const Span& x) {
   return doubtedIf(x.holds(0), within(Exact(-pi.upper), pi.upper));
 }
 
-// It falls to its least value, just above -1/8, between 1.46 and 1.47, and then rises.
+// It falls to its least value, just above -1/8, between 1.46 and 1.47, and then rises. Left of zero,
+// gamma(x) = gamma(x + 1) / x.
 Verdict logGamma(MpfrFunction f, const Span& x) {
+  if (x.lower <= 0) {
+    if (x.isExact() && x.lower.get_den() == 1) return nowhere();
+    if (x.upper >= 0 || x.lower < -30) return {};
+    const Verdict next = logGamma(f, {x.lower + 1, x.upper + 1});
+    const std::optional<Span> logarithm = rising(mpfr_log, magnitudes(x)).span;
+    if (!next.certain() || !logarithm) return {};
+    return within(Exact(next.span->lower - logarithm->upper), Exact(next.span->upper - logarithm->lower));
+  }
   if (x.upper < fraction(146, 100)) return falling(f, x);
   if (x.lower > fraction(147, 100)) return rising(f, x);
   const auto left = roundedAt(f, x.lower, MPFR_RNDD, MPFR_RNDU);

@@ -47,7 +47,7 @@ TEST(Oracle, AgreesWithTheCLibrary) {
   };
   for (const auto& [name, reference] : references) {
     for (const int tenths : {-7, 3, 9, 23}) {
-      if ((name == "acos" && tenths > 10) || (name == "lgamma" && tenths < 0)) continue;
+      if (name == "acos" && tenths > 10) continue;
       expect_near(call(name, variable(0)), fraction(tenths, 10), reference(tenths / 10.0));
     }
   }

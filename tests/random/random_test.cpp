@@ -147,9 +147,7 @@ void expectEverythingSolvedSometimes(std::map<std::string, std::uint64_t>& count
   std::vector<std::string> names(kTraits.begin(), kTraits.end());
   names.insert(names.end(), kMethodNames.begin(), kMethodNames.end());
   names.insert(names.end(), kOtherFunctions.begin(), kOtherFunctions.end());
-  for (const Function& function : kFunctions) {
-    if (function.is_generated) names.emplace_back(function.name);
-  }
+  for (const Function& function : kFunctions) names.emplace_back(function.name);
   for (const std::string& name : names) EXPECT_GT(counts[name], 0) << name;
 }
 

@@ -20,12 +20,7 @@ Exact Terms::nonzeroNumber() {
   return dice_.oneIn(2) ? size : Exact(-size);
 }
 
-const Function& Terms::anyFunction() {
-  for (;;) {
-    const Function& function = kFunctions[dice_.integer(0, kFunctions.size() - 1)];
-    if (function.is_generated) return function;
-  }
-}
+const Function& Terms::anyFunction() { return kFunctions[dice_.integer(0, kFunctions.size() - 1)]; }
 
 Tree Terms::spelledConstant() {
   const int k = dice_.integer(1, 3);

@@ -1,0 +1,166 @@
+// Models whose minimum lies where a rewriting could lose it, and numbers that a checkpoint could hold.
+#include <gmock/gmock.h>
+
+#include "cluster/run.hpp"
+#include "io/read/minibex.hpp"
+#include "methods/auto/local/newton.hpp"
+#include "methods/auto/rule.hpp"
+#include "methods/auto/stored_regions.hpp"
+
+namespace polybb::test {
+namespace {
+
+Result solveText(const std::string& text, Settings settings) {
+  settings.options.subset_limit = 2000;
+  const LoadedModel loaded = readMinibex(text, "test").finish();
+  Result result = runAlone(loaded.model, settings, std::chrono::steady_clock::now()).result;
+  loaded.complete(result);
+  return result;
+}
+
+// An objective's variable is 0 in `minimizer`, and must be 0 at the minimum.
+void expectSolved(const std::string& text, double minimum, const ExactPoint& minimizer) {
+  SCOPED_TRACE(text);
+  for (const bool all_minimizers : {false, true}) {
+    Settings settings;
+    settings.options.all_minimizers = all_minimizers;
+    settings.debug_solution = minimizer;
+    const Result result = solveText(text, settings);
+    EXPECT_EQ(result.status, Status::Optimal);
+    EXPECT_LE(result.lower_bound, minimum);
+    EXPECT_GE(result.upper_bound, minimum);
+    const auto holds_minimizer = [&](const BoundingBox& box) {
+      return std::ranges::equal(box.lower, minimizer, std::less_equal()) &&
+             std::ranges::equal(box.upper, minimizer, std::greater_equal());
+    };
+    EXPECT_EQ(std::ranges::any_of(result.minimizers, holds_minimizer), all_minimizers);
+  }
+}
+
+TEST(Edges, APowerIsZeroAtAZeroBase) {
+  expectSolved("variables x in [0, 1]; y in [1, 2]; z in [0, 2]; minimize z + sqrt((z - 1)*(z + x^y));", 0, {0, 2, 0});
+  expectSolved("variables x in [0, 0]; y in [1, 2]; minimize x^y + (y - 1.5)^2;", 0, {0, Rational(3, 2)});
+  expectSolved("variables x in [-1, 1]; y in [1, 2]; u in [-1, 1]; v in [-1, 1]; minimize abs(x)^y + u*v;", -1,
+               {0, 1, -1, 1});
+  expectSolved(
+      "variables x in [0, 1]; y in [1, 2]; z in [0, 1]; t in [-5, 0]; minimize t; constraints t = x^y + z; end", 0,
+      {0, 1, 0, 0});
+}
+
+TEST(Edges, ALongProductIsZeroAtAZeroFactor) {
+  expectSolved(
+      "variables x[7] in [0, 1]; minimize x(1)*x(2)*x(3)*x(4)*x(5)*x(6)*x(7); constraints sum(i=1:7, i*x(i)) <= 2; end",
+      0, {1, Rational(1, 2), 0, 0, 0, 0, 0});
+  expectSolved("variables x[4] in [0, 1]; minimize sqrt(x(1))*x(2)*x(3)*x(4);", 0, {1, 1, 0, 1});
+}
+
+TEST(Edges, AnExponentThatCancelsAdmitsNoNegativeBase) {
+  expectSolved("variables x in [-1, 1]; y in [1, 2]; minimize x^((y + 2) - y) + 3*x;", 0, {0, 1});
+  expectSolved("variables x in [-1, 1]; y in [1, 2]; minimize x^((y + 1e10) - y) + x;", 0, {0, 1});
+}
+
+// The coefficient of x is positive, and smaller than its rounding error.
+TEST(Edges, ARoundedCoefficientLosesNoMinimizer) {
+  Settings settings;
+  settings.options.all_minimizers = true;
+  const Result result = solveText(
+      "variables x in [-1, 1]; y in [0, 1]; minimize y - x; constraints (pi - 3.14159265358979323846)*x + y <= 0; end",
+      settings);
+  EXPECT_LE(result.lower_bound, 0);
+  EXPECT_TRUE(std::ranges::any_of(result.minimizers, [](const BoundingBox& box) {
+    return box.lower[0] <= 0 && box.upper[0] >= 0 && box.lower[1] <= 0;
+  }));
+}
+
+TEST(Edges, TheObjectivesVariableHasItsValueAtThePoint) {
+  Settings settings;
+  settings.options.abs_gap = 1e-3;
+  // Intervals lose 1e-9 here.
+  const Result result =
+      solveText("variables x in [0.1, 0.1]; t; minimize t; constraints t = (x + 1000)^2 - 1000000; end", settings);
+  EXPECT_NEAR(result.x.at(1), 200.01, 1e-13);
+  EXPECT_GT(result.upper_bound, 200.01 + 1e-12);
+  EXPECT_EQ(solveText("variables x in [0.3, 1]; t; maximize 2*t; constraints t = 1 - sqrt(x - 0.3); end", {}).x.at(1),
+            1);
+}
+
+TEST(Edges, SpecialFunctionsHaveTheirMinima) {
+  const auto expect_minimum = [](const std::string& text, double minimum) {
+    const Result result = solveText(text, {});
+    EXPECT_EQ(result.status, Status::Optimal) << text;
+    EXPECT_TRUE(result.lower_bound < minimum + 1e-15 && minimum - 1e-15 < result.upper_bound) << text;
+  };
+  expect_minimum("variables x in [-3, 3]; minimize erf(2*x) - x^3/10 + x^2/2;", -0.712438956698119335);
+  expect_minimum("variables a in [0.1, 20]; minimize lgamma(a) - 0.9*a;", -2.00750514678966718);
+  expect_minimum("variables a in [-2, 0]; minimize lgamma(a);", 0.8339552096562821);
+  expect_minimum("variables x in [-5, 5]; minimize sinc(x);", -0.217233628211221657);
+  expect_minimum("variables x in [-5, 5]; minimize -sinc(x);", -1);
+  // Models that took these names for themselves keep their meaning.
+  expect_minimum("function erf(a) return a + 7; end variables sinc in [1, 2]; minimize erf(sinc);", 8);
+}
+
+TEST(Auto, ReportsWhatItDetectedAndWhatItsRulesDid) {
+  Settings settings;
+  settings.options.statistics = true;
+  const std::string text = "variables x[4] in [-2, 2]; minimize sin(3*x(1) + x(2))*x(1) + sin(x(3)*x(4) + x(3));";
+  const Statistics statistics = solveText(text, settings).statistics;
+  EXPECT_THAT(statistics.detected, testing::Contains(testing::FieldsAre("separate blocks", 2)));
+  EXPECT_THAT(statistics.rules,
+              testing::Contains(testing::FieldsAre("split into blocks", testing::Ge(1), 1, testing::Gt(0))));
+  EXPECT_TRUE(solveText(text, {}).statistics.rules.empty());
+}
+
+// Some parts of auto, for a model with one inner sum.
+struct SmallModel {
+  RoundUpward upward;
+  Model model = parseMinibex(
+      "variables x in [-2, 2]; y in [-2, 2]; minimize exp(x + y) + 100*(y - x^2)^2; constraints x + 2*y >= 1; end",
+      "test");
+  Watchdog watchdog;
+  FeasibleSet set{model.domain, watchdog};
+  Settings settings;
+  Analysis analysis{{model, set, settings, watchdog}};
+};
+
+TEST(StoredRegions, AreRefusedWithAnyNumberOutOfRange) {
+  const SmallModel small;
+  const std::uint32_t sum = small.analysis.quantities.innerSums().at(0);
+  const std::uint32_t slots = small.analysis.objective.slotCount();
+  const Region good{small.set.box(), {{sum, between(0, 1)}}, {3}, sum, 0.5, {0, 1}, {0.5F, 1.0F}};
+  EXPECT_TRUE(fitsModel(good, small.analysis));
+  const std::vector<std::function<void(Region&)>> faults = {
+      [](Region& r) { r.box.pop_back(); },
+      [](Region& r) { r.box[0] = between(0, kInfinity); },
+      [](Region& r) { r.restrictions[0].quantity = 1; },
+      [&](Region& r) { r.restrictions[0].quantity = slots - 1; },
+      [&](Region& r) { r.restrictions[0].quantity = slots; },
+      [](Region& r) { r.restrictions.push_back(r.restrictions[0]); },
+      [](Region& r) { r.ceded_facets[0] = 4; },
+      [](Region& r) { r.split_facets[1] = 4; },
+      [&](Region& r) { r.split_quantity = slots; },
+      [](Region& r) { r.split_quantity = kByBlocks; },
+      [](Region& r) { r.split_at = kInfinity; },
+      [](Region& r) { r.hints[0] = std::numeric_limits<float>::quiet_NaN(); }};
+  for (std::size_t k = 0; k < faults.size(); ++k) {
+    Region bad = good;
+    faults[k](bad);
+    EXPECT_FALSE(fitsModel(bad, small.analysis)) << k;
+  }
+}
+
+TEST(NewtonDescent, ProjectsOntoTheRowsAndFollowsACurvedValley) {
+  SmallModel small;
+  PointEvaluator evaluator(small.analysis.objective, small.watchdog);
+  NewtonDescent newton(evaluator, small.analysis.rows, small.set.box(), small.watchdog);
+  std::vector<double> x{-2, 0};
+  ASSERT_TRUE(newton.project(x));
+  EXPECT_NEAR(x[0] + 2 * x[1], 1, 1e-12);
+  const double value = newton.descend(x, kInfinity, 1e-12);
+  // The valley meets the row at (-1, 1), where the value is 1.
+  EXPECT_NEAR(x[0], -1, 0.01);
+  EXPECT_NEAR(x[0] + 2 * x[1], 1, 1e-9);
+  EXPECT_LT(value, 1);
+}
+
+}  // namespace
+}  // namespace polybb::test

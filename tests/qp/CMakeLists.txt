@@ -1,0 +1,1 @@
+polybb_tests(qp polybb_qp)
