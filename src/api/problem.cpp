@@ -6,6 +6,7 @@
 #include "io/read/minibex.hpp"
 #include "io/read/model_file.hpp"
 #include "io/text/text.hpp"
+#include "numeric/rounding.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
@@ -91,6 +92,7 @@ Problem& Problem::operator=(Problem&& other) noexcept = default;
 Problem::~Problem() = default;
 
 Problem Problem::fromFile(const std::string& path) {
+  const RoundToNearest nearest;
   Problem problem;
   NlHeader unused;
   adopt(*problem.state_, readModelFile(path, unused));
@@ -98,12 +100,14 @@ Problem Problem::fromFile(const std::string& path) {
 }
 
 Problem Problem::fromText(std::string_view text, const std::string& name) {
+  const RoundToNearest nearest;
   Problem problem;
   adopt(*problem.state_, readMinibex(text, name));
   return problem;
 }
 
 Expression Problem::addVariable(const std::string& name, double lower, double upper) {
+  const RoundToNearest nearest;
   if (name.empty() || state_->index_by_name.contains(name)) {
     throw InputError("", fmt::format("each variable needs a name of its own, which {} is not", inQuotes(name)));
   }
@@ -132,16 +136,19 @@ std::vector<std::string> Problem::variableNames() const {
 }
 
 void Problem::minimize(const Expression& objective) {
+  const RoundToNearest nearest;
   state_->builder.setObjective(buildExpression(*state_, objective), false);
   state_->builder.markEdited();
 }
 
 void Problem::maximize(const Expression& objective) {
+  const RoundToNearest nearest;
   state_->builder.setObjective(buildExpression(*state_, objective), true);
   state_->builder.markEdited();
 }
 
 void Problem::addConstraint(const Constraint& constraint, const std::string& name) {
+  const RoundToNearest nearest;
   ModelBuilder& builder = state_->builder;
   const NodeId zero = builder.graph().constant(0);
   builder.addConstraint({buildExpression(*state_, constraint.difference),
@@ -153,6 +160,7 @@ void Problem::addConstraint(const Constraint& constraint, const std::string& nam
 }
 
 void Problem::addConvexHull(const std::vector<std::vector<double>>& points) {
+  const RoundToNearest nearest;
   if (points.empty()) throw InputError("", "a convex hull needs at least one point");
   VertexList hull;
   for (const std::vector<double>& point : points) {
@@ -167,11 +175,20 @@ void Problem::addConvexHull(const std::vector<std::vector<double>>& points) {
   state_->builder.markEdited();
 }
 
-void Problem::addPolytopeFile(const std::string& path) { polybb::addPolytopeFile(state_->builder, path); }
+void Problem::addPolytopeFile(const std::string& path) {
+  const RoundToNearest nearest;
+  polybb::addPolytopeFile(state_->builder, path);
+}
 
-void Problem::setDefaultBound(double bound) { state_->adjustments.default_bound = sizeOf(bound, "the default bound"); }
+void Problem::setDefaultBound(double bound) {
+  const RoundToNearest nearest;
+  state_->adjustments.default_bound = sizeOf(bound, "the default bound");
+}
 
-void Problem::setRelaxation(double epsilon) { state_->adjustments.relax = sizeOf(epsilon, "the relaxation"); }
+void Problem::setRelaxation(double epsilon) {
+  const RoundToNearest nearest;
+  state_->adjustments.relax = sizeOf(epsilon, "the relaxation");
+}
 
 const std::vector<std::string>& Problem::warnings() const { return state_->builder.warnings(); }
 

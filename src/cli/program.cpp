@@ -267,6 +267,7 @@ class Invocation {
 }  // namespace
 
 int runProgram(int argc, const char* const* argv, const Program& program) {
+  const RoundToNearest nearest;  // linking with -ffast-math makes a program start without subnormals
   std::set_terminate(exitOnUncaught);
   const auto invocation = std::make_shared<Invocation>(program);
   keepUntilExit(invocation);

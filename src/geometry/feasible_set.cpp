@@ -1,6 +1,7 @@
 #include "geometry/feasible_set.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

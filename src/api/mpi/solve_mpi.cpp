@@ -1,9 +1,9 @@
 #include <boost/mpi/collectives/broadcast.hpp>
 #include <boost/serialization/string.hpp>
-#include <boost/serialization/vector.hpp>
 
 #include "api/internals.hpp"
 #include "cluster/mpi/run_mpi.hpp"
+#include "cluster/mpi/wire.hpp"
 #include "numeric/rounding.hpp"
 #include "polybb/mpi.hpp"
 
@@ -17,16 +17,9 @@ struct LoadReport {
   std::string place;
   std::string message;
 
-  bool maximize = false;
-  std::vector<std::string> notes;
-  // Of the objective variable. The factor is empty if there is none.
-  std::uint32_t index = 0;
-  std::string factor;
-  std::string constant;
-
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    archive& fault& place& message& maximize& notes& index& factor& constant;
+    archive& fault& place& message;
   }
 };
 
@@ -41,13 +34,6 @@ LoadReport loadInto(LoadedModel& loaded, const Problem& problem) {
   } catch (const std::exception& error) {
     report.fault = LoadReport::Fault::Other;
     report.message = error.what();
-  }
-  report.maximize = loaded.model.maximize;
-  report.notes = loaded.notes;
-  if (const auto& variable = loaded.objective_variable) {
-    report.index = variable->index;
-    report.factor = variable->factor.get_str();
-    report.constant = variable->constant.get_str();
   }
   return report;
 }
@@ -67,17 +53,16 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
   boost::mpi::broadcast(world, report, 0);
   if (report.fault == LoadReport::Fault::BadInput) throw InputError(report.place, report.message);
   if (report.fault == LoadReport::Fault::Other) throw std::runtime_error(report.message);
-  loaded.model.maximize = report.maximize;
-  loaded.notes = report.notes;
-  if (!report.factor.empty())
-    loaded.objective_variable = {report.index, Rational(report.factor), Rational(report.constant)};
 
   Settings settings;
   settings.options = options;
   if (options.progress) settings.options.progress = nearest.inCallersEnvironment(options.progress);
   Result result = runOnCluster(communicator, world.rank() == 0 ? &loaded.model : nullptr, settings, started).result;
-  loaded.complete(result);
-  return result;
+  // Only rank 0 has the problem as it was written.
+  if (world.rank() == 0) loaded.complete(result);
+  std::string packed = world.rank() == 0 ? packResult(result) : "";
+  boost::mpi::broadcast(world, packed, 0);
+  return unpackResult(packed);
 }
 
 }  // namespace polybb
