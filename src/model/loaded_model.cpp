@@ -23,26 +23,26 @@ Interval rangeOfVariable(const ObjectiveVariable& variable, const Result& result
 }
 
 // The exact point lies within one unit in the last place of `x`. Needs RoundUpward.
-[[gnu::noinline]] Interval objectiveAround(const Formula& objective, const std::vector<double>& x) {
+[[gnu::noinline]] Interval valueAround(const Formula& formula, const std::vector<double>& x) {
   Box around;
   for (const double coordinate : x)
     around.push_back(between(std::nextafter(coordinate, -kInfinity), std::nextafter(coordinate, kInfinity)));
-  return Evaluator(transcribe(objective, x.size())).value(around);
+  return Evaluator(transcribe(formula, x.size())).value(around);
 }
 
 // The value at `x`. If rounding has put that outside the domain, the value at its decimals, or next to it.
-double objectiveNear(const Formula& objective, const std::vector<double>& x) {
-  std::optional<Interval> value = valueAt(objective.graph, objective.root, ExactPoint(x.begin(), x.end()));
+double valueNear(const Graph& graph, NodeId node, const std::vector<double>& x) {
+  std::optional<Interval> value = valueAt(graph, node, ExactPoint(x.begin(), x.end()));
   if (!value) {
     ExactPoint decimals;
     std::ranges::transform(x, std::back_inserter(decimals), shortestDecimal);
-    value = valueAt(objective.graph, objective.root, decimals);
+    value = valueAt(graph, node, decimals);
   }
   if (!value) {
     const RoundUpward upward;
-    value = objectiveAround(objective, x);
+    value = valueAround({graph, node}, x);
   }
-  return !isEmpty(*value) && isBounded(*value) ? midpoint(*value) : kInfinity;
+  return isEmpty(*value) ? 0 : midpoint(meet(*value, between(-kLargest, kLargest)));
 }
 
 }  // namespace
@@ -51,14 +51,11 @@ void LoadedModel::complete(Result& result) const {
   result.notes.insert(result.notes.end(), notes.begin(), notes.end());
   if (!objective_variable) return;
   const std::uint32_t index = objective_variable->index;
-  if (!result.x.empty()) {
-    const double sense = model.maximize ? -1 : 1;
-    const double value =
-        clampTo(between(result.lower_bound, result.upper_bound), sense * objectiveNear(model.objective, result.x));
-    result.x[index] = std::isfinite(value) ? nearestDouble(variableAt(*objective_variable, value)) : value;
-    result.x[index] = clampTo(objective_variable->declared, result.x[index]);
-  }
   const Interval range = rangeOfVariable(*objective_variable, result);
+  if (!result.x.empty()) {
+    const double value = valueNear(model.objective.graph, objective_variable->definition, result.x);
+    result.x[index] = clampTo(objective_variable->declared, clampTo(range, value));
+  }
   const auto fill = [&](BoundingBox& box) {
     if (box.lower.empty()) return;
     box.lower[index] = range.lower();

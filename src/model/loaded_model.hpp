@@ -14,7 +14,8 @@ struct ObjectiveVariable {
   std::uint32_t index = 0;
   Rational factor;
   Rational constant;
-  Interval declared;  // the doubles nearest to its bounds
+  NodeId definition = 0;  // its value, in the objective's graph
+  Interval declared;      // the doubles nearest to its bounds
 };
 
 struct LoadedModel {

@@ -190,8 +190,10 @@ std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const
   model.objective.root = objective_at(*sides.lower);
   applyBounds(model, uses->z, sides.upper ? std::optional(objective_at(*sides.upper)) : std::nullopt, watchdog);
 
+  const NodeId value =
+      graph.sum(graph.flatten(graph.sum({-t->constant / t->factor, {{model.objective.root, 1 / t->factor}}})));
   const int sense = model.maximize ? -1 : 1;
-  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant,
+  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant, value,
                            between(declared.lower ? nearestDouble(*declared.lower) : -kInfinity,
                                    declared.upper ? nearestDouble(*declared.upper) : kInfinity)};
 }

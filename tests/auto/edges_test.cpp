@@ -1,6 +1,7 @@
 // Models whose minimum lies where a rewriting could lose it, and numbers that a checkpoint could hold.
 #include <gmock/gmock.h>
 
+#include "auto/random_problem.hpp"
 #include "cluster/run.hpp"
 #include "io/read/minibex.hpp"
 #include "methods/auto/local/newton.hpp"
@@ -102,9 +103,9 @@ TEST(Edges, SpecialFunctionsHaveTheirMinima) {
 TEST(Auto, ReportsWhatItDetectedAndWhatItsRulesDid) {
   Settings settings;
   settings.options.statistics = true;
-  const std::string text = "variables x[4] in [-2, 2]; minimize sin(3*x(1) + x(2))*x(1) + sin(x(3)*x(4) + x(3));";
+  const std::string text = separableProblem(1).text;
   const Statistics statistics = solveText(text, settings).statistics;
-  EXPECT_THAT(statistics.detected, testing::Contains(testing::FieldsAre("separate blocks", 2)));
+  EXPECT_THAT(statistics.detected, testing::Contains(testing::FieldsAre("separate blocks", 3)));
   EXPECT_THAT(statistics.rules,
               testing::Contains(testing::FieldsAre("split into blocks", testing::Ge(1), 1, testing::Gt(0))));
   EXPECT_TRUE(solveText(text, {}).statistics.rules.empty());

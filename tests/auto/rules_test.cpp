@@ -118,7 +118,7 @@ TEST(Rules, KeepEveryMinimizerIfAsked) {
                                            {"interval Newton", 30},
                                            {"split into two faces", 10},
                                            {"tangent at incumbent", 20},
-                                           {"descent from the centre", 300},
+                                           {"descent from the centre", 30},
                                            {"descent from a better point", 300}});
 }
 

@@ -6,14 +6,17 @@ namespace {
 // Roots and powers are often defined at an exact zero and not beside it, where no division of a box ever lands.
 bool startFromZeros(Visit& visit) {
   Workspace& work = visit.work;
-  if (!std::isnan(work.candidate_value)) return false;
+  const bool is_lost = std::isnan(work.candidate_value) || visit.frontier.upperBound() == kInfinity;
+  const auto is_nearly_zero = [](double x) { return x != 0 && std::abs(x) < tuning::kSmall; };
+  if (!is_lost && std::ranges::none_of(work.candidate, is_nearly_zero)) return false;
   std::vector<double> x = work.candidate;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    if (contains(visit.region.box[i], 0.0)) x[i] = 0;
+    if (contains(visit.region.box[i], 0.0) && (is_lost || is_nearly_zero(x[i]))) x[i] = 0;
   }
   if (x == work.candidate || !nearlySatisfies(visit.analysis.rows, x)) return false;
   ++visit.frontier.points;
-  if (LocalSearch::isWorthProving(work.evaluator.value(x), visit.frontier) && !work.local_search.skipsPromisingPoint()) {
+  if (LocalSearch::isWorthProving(work.evaluator.value(x), visit.frontier) &&
+      !work.local_search.skipsPromisingPoint()) {
     work.local_search.run(x, true, visit.frontier);
   }
   return true;
