@@ -8,6 +8,5 @@ foreach(source ${sources})
   target_link_libraries(bench_${name} PRIVATE polybb_io_write polybb_cluster benchmark::benchmark)
 endforeach()
 
-find_package(Eigen3 REQUIRED)
 pkg_check_modules(POLYBB_OPENBLAS REQUIRED IMPORTED_TARGET openblas)
 target_link_libraries(bench_dense_kernels PRIVATE Eigen3::Eigen PkgConfig::POLYBB_OPENBLAS)

@@ -1,6 +1,7 @@
 find_package(Threads REQUIRED)
 find_package(Boost 1.74 REQUIRED)
 find_package(fmt REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(POLYBB_C_LIBS REQUIRED IMPORTED_TARGET mpfr gmpxx gmp zlib)
 find_path(POLYBB_CLI11_INCLUDE_DIR CLI/App.hpp REQUIRED)

@@ -13,6 +13,9 @@ polybb_check_includes(
   methods/auto/tuning.hpp
   methods/auto/structure
   methods/auto/univariate
+  methods/auto/convex
+  methods/auto/separable
+  methods/auto/analysis.hpp
   methods/auto/enclose
   methods/auto/relax
   methods/auto/local
@@ -35,12 +38,12 @@ polybb_layer(support)
 polybb_layer(numeric support)
 polybb_layer(expr numeric)
 polybb_layer(qp numeric)
-polybb_layer(geometry expr)
+polybb_layer(geometry expr qp)
 polybb_layer(io_text numeric)
 polybb_layer(model geometry io_text)
 polybb_layer(search model)
 polybb_layer(checkpoint search)
-polybb_layer(methods search qp)
+polybb_layer(methods search)
 polybb_layer(cluster methods checkpoint)
 polybb_layer(io_read model)
 polybb_layer(io_write io_read search)
@@ -51,6 +54,9 @@ if(POLYBB_MPI)
   polybb_layer(api_mpi api cluster_mpi)
 endif()
 add_subdirectory(cli)
+
+# Eigen is headers only, so what is installed does not depend on it.
+target_include_directories(polybb_qp SYSTEM PRIVATE $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
 
 set_source_files_properties(support/fmt_instance.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-inline")
 

@@ -15,7 +15,7 @@ namespace polybb {
 namespace {
 
 constexpr std::string_view kMagic = "POLYBBCK";
-constexpr std::uint32_t kFormatVersion = 1;
+constexpr std::uint32_t kFormatVersion = 2;
 constexpr std::uint32_t kChunkRecord = 1;
 constexpr std::uint32_t kSummaryRecord = 2;
 
@@ -66,8 +66,8 @@ InputError damagedCheckpoint(const std::string& path, const std::string& reason)
   return {path, "the checkpoint is damaged (" + reason + "); resume from another copy, or start afresh"};
 }
 
-CheckpointWriter::CheckpointWriter(const std::string& path) : file_(path) {
-  file_.write(std::string(kMagic) + packFields(kFormatVersion));
+CheckpointWriter::CheckpointWriter(const std::string& path, std::uint32_t version) : file_(path) {
+  file_.write(std::string(kMagic) + packFields(version));
 }
 
 void CheckpointWriter::add(const Chunk& chunk) {
@@ -125,6 +125,7 @@ void CheckpointReader::readPreamble() {
                                         "resume it with a newer polybb",
                                         version, kFormatVersion));
   }
+  version_ = version;
 }
 
 void CheckpointReader::readRecords() {

@@ -37,7 +37,7 @@ struct CheckpointSummary {
 // Throws std::system_error. Until commit() succeeds, an earlier checkpoint at the path stays whole.
 class CheckpointWriter {
  public:
-  explicit CheckpointWriter(const std::string& path);
+  explicit CheckpointWriter(const std::string& path, std::uint32_t version = 1);
   void add(const Chunk& chunk);
   void commit(const CheckpointSummary& summary);
 
@@ -57,6 +57,7 @@ class CheckpointReader {
   CheckpointReader(std::unique_ptr<std::istream> stream, std::string name);
 
   [[nodiscard]] const CheckpointSummary& summary() const { return summary_; }
+  [[nodiscard]] std::uint32_t version() const { return version_; }
 
   // These refer to the chunks not yet taken, which are in the order of falling bounds.
   [[nodiscard]] std::size_t chunksLeft() const { return places_.size(); }
@@ -79,6 +80,7 @@ class CheckpointReader {
 
   std::unique_ptr<std::istream> stream_;
   std::string name_;
+  std::uint32_t version_ = 0;
   std::uint64_t size_ = 0;
   std::uint64_t position_ = 0;
   CheckpointSummary summary_;

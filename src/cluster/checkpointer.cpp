@@ -3,6 +3,7 @@
 #include <system_error>
 
 #include "checkpoint/fingerprint.hpp"
+#include "checkpoint/revision.hpp"
 
 namespace polybb {
 namespace {
@@ -17,10 +18,17 @@ Checkpointer::Checkpointer(Host& host, const Model& model, const Options& option
   const std::uint64_t fingerprint = fingerprintOf(model);
   if (!options.resume_path.empty()) {
     past_ = resumed_.emplace(options.resume_path).summary();
-    // The text may be read into another graph by a later release, and the same graph may come from another text.
     const bool same_text = model.source_checksum != 0 && model.source_checksum == past_.source_checksum;
     if (!(same_text || fingerprint == past_.fingerprint) || past_.variable_count != model.domain.variables.size()) {
       throw InputError(options.resume_path, "the checkpoint belongs to another model; resume it with its own");
+    }
+    // The same text under another fingerprint was misread, so not even its best point counts.
+    if (fingerprint != past_.fingerprint) past_.incumbent = {};
+    restarts_ =
+        fingerprint != past_.fingerprint || resumed_->version() < leastSoundFormat(model, past_.holds_all_minimizers);
+    if (restarts_) {
+      resumed_.reset();
+      past_.holds_all_minimizers = true;
     }
     if (options.all_minimizers && !past_.holds_all_minimizers) {
       throw InputError(options.resume_path,
@@ -33,6 +41,7 @@ Checkpointer::Checkpointer(Host& host, const Model& model, const Options& option
   past_.fingerprint = fingerprint;
   past_.variable_count = model.domain.variables.size();
   if (options.method == Method::Auto && !options.all_minimizers) past_.holds_all_minimizers = false;
+  if (!options.checkpoint_path.empty()) version_ = leastSoundFormat(model, past_.holds_all_minimizers);
 }
 
 template <class Action>
@@ -50,7 +59,7 @@ void Checkpointer::begin(int workers) {
   saving_ = true;
   error_.reset();
   unpulled_ = workers;
-  write([&] { writer_.emplace(options_.checkpoint_path); });
+  write([&] { writer_.emplace(options_.checkpoint_path, version_); });
   for (int i = 0; i < kWorkersPulledAtOnce; ++i) pullFromNextWorker();
 }
 

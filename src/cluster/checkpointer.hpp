@@ -18,6 +18,8 @@ class Checkpointer {
 
   // The checkpoint that this run resumes, with the chunks that no worker has got yet; or null.
   [[nodiscard]] CheckpointReader* resumed() { return resumed_ ? &*resumed_ : nullptr; }
+  // Whether the subsets of the checkpoint could not be trusted, so that the search begins again.
+  [[nodiscard]] bool restarts() const { return restarts_; }
   // What earlier runs have done.
   [[nodiscard]] const CheckpointSummary& past() const { return past_; }
 
@@ -41,6 +43,8 @@ class Checkpointer {
   const Options& options_;
   std::optional<CheckpointReader> resumed_;
   CheckpointSummary past_;
+  bool restarts_ = false;
+  std::uint32_t version_ = 1;
 
   bool saving_ = false;
   std::optional<CheckpointWriter> writer_;

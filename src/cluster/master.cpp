@@ -104,10 +104,8 @@ void Master::tick() {
 void Master::start() {
   if (phase_ != Phase::Starting) return;
   phase_ = Phase::Searching;
-  if (checkpointer_.resumed() != nullptr) {
-    incumbent_is_news_ = true;
-    return;
-  }
+  incumbent_is_news_ = checkpointer_.resumed() != nullptr || checkpointer_.restarts();
+  if (checkpointer_.resumed() != nullptr) return;
   Parcel root{.transfer = ledger_.beginTransfer(kMaster, 1, -kInfinity), .entries = {}};
   root.entries.push_back(Entry::ofHull(Box(model_.domain.variables.size(), wholeLine()), -kInfinity));
   host_.send(1, std::move(root));
@@ -264,6 +262,10 @@ void Master::conclude(Result& result) {
   const CheckpointSummary& past = checkpointer_.past();
   if (checkpointer_.resumed() != nullptr) {
     result.notes.push_back(fmt::format("resumed after {} subsets and {:.3g} s", past.subsets, past.seconds));
+  }
+  if (checkpointer_.restarts()) {
+    result.notes.emplace_back(
+        "the release that wrote the checkpoint could lose minimizers of this model, so the search began again");
   }
   if (!outcome_.checkpoint_error.empty()) result.notes.push_back(outcome_.checkpoint_error);
 

@@ -166,10 +166,16 @@ bool Worker::work() {
 
 void Worker::setUp() {
   const Options& options = settings_.options;
-  set_.emplace(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
+  set_ = FeasibleSet::unanalysed(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
+  try {
+    method_ = solveOrAnalyse(model_, *set_, settings_, watchdog_);
+  } catch (...) {
+    set_.reset();  // the summary must not take it for analysed
+    throw;
+  }
   if (settings_.debug_solution) search_->watch(DebugSolution(model_, *set_, *settings_.debug_solution, watchdog_));
   if (!set_->isEmpty()) {
-    method_ = factory_({model_, *set_, settings_, watchdog_});
+    if (!method_) method_ = factory_({model_, *set_, settings_, watchdog_});
     // Only subsets that meet those of another run need to tell the model apart.
     const bool meets_other_runs = !options.checkpoint_path.empty() || !options.resume_path.empty();
     const std::uint64_t fingerprint = meets_other_runs ? fingerprintOf(model_) : 0;

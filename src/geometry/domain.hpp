@@ -30,6 +30,12 @@ struct Range {
   }
 };
 
+// The outer ends, as doubles.
+inline Interval enclose(const Range& range) {
+  return between(range.lower ? enclose(*range.lower).lower() : -kInfinity,
+                 range.upper ? enclose(*range.upper).upper() : kInfinity);
+}
+
 struct LinearConstraint {
   struct Term {
     std::uint32_t variable = 0;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "geometry/exact_simplex.hpp"
+#include "geometry/sparse/projection.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
@@ -59,11 +60,6 @@ Rational normalize(LinearConstraint& row) {
 
 }  // namespace
 
-Interval enclose(const Range& range) {
-  return between(range.lower ? enclose(*range.lower).lower() : -kInfinity,
-                 range.upper ? enclose(*range.upper).upper() : kInfinity);
-}
-
 class FeasibleSet::Builder {
  public:
   Builder(FeasibleSet& set, const Domain& domain, Watchdog& watchdog)
@@ -81,6 +77,10 @@ class FeasibleSet::Builder {
     }
     set_.exact_ = std::ranges::all_of(set_.bounds_, &Range::isExact) &&
                   std::ranges::all_of(set_.rows_, &Range::isExact, &LinearConstraint::range);
+    findBoxByRows();
+  }
+
+  void analyse() {
     // The default bound can make a set empty, and then nothing is left to bound.
     while (!set_.empty_ && !findBox()) {
     }
@@ -110,7 +110,7 @@ class FeasibleSet::Builder {
     const auto [entry, is_new] = row_numbers_.try_emplace(row.terms, set_.rows_.size());
     if (!is_new) return intersect(set_.rows_[entry->second].range, row.range);
     set_.rows_.push_back(std::move(row));
-    row_factors_.push_back(factor);
+    set_.row_factors_.push_back(factor);
   }
 
   // x is the sum of weight * point, for weights that are not negative and add up to 1.
@@ -129,17 +129,27 @@ class FeasibleSet::Builder {
     }
   }
 
+  void findBoxByRows() {
+    set_.box_.clear();
+    for (const Range& range : set_.bounds_) set_.box_.push_back(enclose(range));
+    while (std::ranges::none_of(set_.box_, polybb::isEmpty) && boundByRows()) {
+    }
+  }
+
+  [[nodiscard]] bool isPlainlyBoundedAndFeasible() const {
+    const auto is_proper = [](const Interval& side) { return isBounded(side) && !polybb::isEmpty(side); };
+    return set_.isLarge() && std::ranges::all_of(set_.box_, is_proper) &&
+           projectExactly(set_.bounds_, set_.rows_, midpoints(set_.box_), watchdog_);
+  }
+
   // Returns false if it has to start again.
   bool findBox() {
+    if (isPlainlyBoundedAndFeasible()) return true;
     ExactSimplex simplex(set_.bounds_, set_.rows_, ExactPoint(set_.bounds_.size()), false, watchdog_);
     if (!simplex.makeFeasible()) {
       set_.empty_ = true;
       set_.notes_.push_back(explain(simplex.conflict()));
       return true;
-    }
-    set_.box_.clear();
-    for (const Range& range : set_.bounds_) set_.box_.push_back(enclose(range));
-    while (boundByRows()) {
     }
     boundTogether(simplex);
 
@@ -158,6 +168,7 @@ class FeasibleSet::Builder {
     }
     set_.notes_.push_back(
         fmt::format("The result holds within the box of the default bound: {}.", fmt::join(defaulted, ", ")));
+    findBoxByRows();
     return false;
   }
 
@@ -245,7 +256,7 @@ class FeasibleSet::Builder {
       std::string part;
       if (quantity >= set_.bounds_.size()) {
         const std::size_t row = quantity - set_.bounds_.size();
-        row_weight += abs(multiplier) * row_factors_[row];
+        row_weight += abs(multiplier) * set_.row_factors_[row];
         part = "the constraint " + describe(set_.rows_[row]);
       } else {
         bound_weight += abs(multiplier);
@@ -265,12 +276,28 @@ class FeasibleSet::Builder {
   const Domain& domain_;
   Watchdog& watchdog_;
   std::map<Terms, std::size_t, TermsOrder> row_numbers_;
-  std::vector<Rational> row_factors_;
   std::vector<std::pair<std::size_t, int>> pending_defaults_;
 };
 
 FeasibleSet::FeasibleSet(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit) {
   Builder(*this, domain, watchdog).build(facet_limit);
+  analyse(domain, watchdog);
+}
+
+FeasibleSet FeasibleSet::unanalysed(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit) {
+  FeasibleSet set;
+  Builder(set, domain, watchdog).build(facet_limit);
+  return set;
+}
+
+void FeasibleSet::analyse(const Domain& domain, Watchdog& watchdog) { Builder(*this, domain, watchdog).analyse(); }
+
+bool FeasibleSet::isLarge() const {
+  constexpr std::size_t kLeastRows = 12;
+  constexpr std::size_t kLeastVariables = 40;
+  constexpr std::size_t kLeastVariablesWithFewRows = 200;
+  return !rows_.empty() &&
+         bounds_.size() >= (rows_.size() >= kLeastRows ? kLeastVariables : kLeastVariablesWithFewRows);
 }
 
 bool FeasibleSet::contains(const ExactPoint& point) const {
@@ -285,6 +312,10 @@ bool FeasibleSet::contains(const ExactPoint& point) const {
 }
 
 std::optional<ExactPoint> FeasibleSet::pointNear(std::span<const double> guess, Watchdog& watchdog) const {
+  if (isLarge()) {
+    if (auto point = repairPoint(bounds_, rows_, anchorsAt(bounds_, rows_, guess), watchdog)) return point;
+    if (auto point = projectExactly(bounds_, rows_, guess, watchdog)) return point;
+  }
   ExactSimplex simplex(bounds_, rows_, ExactPoint(guess.begin(), guess.end()), !exact_, watchdog);
   return simplex.makeFeasible() ? std::optional(simplex.point()) : std::nullopt;
 }

@@ -15,6 +15,11 @@ class FeasibleSet {
   // Throws InputError, naming a variable, if the set is unbounded.
   FeasibleSet(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit = kAnyNumberOfFacets);
 
+  // The same in two steps, for a method that may do without the second, which can take long. Until analyse(), the set
+  // may be empty although isEmpty() is false, and box() may be unbounded or have an empty side.
+  static FeasibleSet unanalysed(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit);
+  void analyse(const Domain& domain, Watchdog& watchdog);
+
   [[nodiscard]] bool isEmpty() const { return empty_; }
   // False if some side has a margin.
   [[nodiscard]] bool isExact() const { return exact_; }
@@ -41,15 +46,17 @@ class FeasibleSet {
  private:
   class Builder;
 
+  FeasibleSet() = default;
+  // Whether sparse algebra is likely to beat the dense simplex method.
+  [[nodiscard]] bool isLarge() const;
+
   std::vector<Range> bounds_;
   std::vector<LinearConstraint> rows_;
+  std::vector<Rational> row_factors_;  // from each row as it was written
   Box box_;
   std::vector<std::string> notes_;
   bool empty_ = false;
   bool exact_ = true;
 };
-
-// The outer ends of a range, as doubles.
-Interval enclose(const Range& range);
 
 }  // namespace polybb

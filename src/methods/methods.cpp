@@ -1,5 +1,10 @@
 #include "methods/methods.hpp"
 
+#include "methods/auto/convex/convex_method.hpp"
+#include "methods/auto/convex/tuning.hpp"
+#include "methods/auto/tuning.hpp"
+#include "polybb/error.hpp"
+
 namespace polybb {
 
 // A row costs auto little, but a weight enters its dense matrices.
@@ -8,6 +13,29 @@ std::size_t facetLimit(Method method, const Domain& domain) {
   std::size_t points = 0;
   for (const VertexList& hull : domain.hulls) points += hull.points.size();
   return 200 + points * points / 4;
+}
+
+// The convex path reports the whole set as the place of its minimizers, and knows no default bound. Small models are
+// solved sooner by the search, unless they have no box to search.
+std::unique_ptr<SearchMethod> solveOrAnalyse(const Model& model, FeasibleSet& unanalysed, const Settings& settings,
+                                             Watchdog& watchdog) {
+  const Box& box = unanalysed.box();
+  const bool may_solve = settings.options.method == Method::Auto && !unanalysed.isEmpty() &&
+                         std::ranges::none_of(box, isEmpty) &&
+                         (model.domain.default_bound == 0 || std::ranges::all_of(box, isBounded));
+  const bool is_large =
+      box.size() >= tuning::kLeastVariablesForSparsePath || unanalysed.rows().size() >= tuning::kLeastRowsForSparsePath;
+  const bool solves_first =
+      may_solve && (settings.options.all_minimizers ? box.size() > tuning::kMostDenseVariables : is_large);
+  const MethodInputs inputs{model, unanalysed, settings, watchdog};
+  if (auto method = solves_first ? solveIfConvex(inputs) : nullptr) return method;
+  try {
+    unanalysed.analyse(model.domain, watchdog);
+  } catch (const InputError&) {
+    if (auto method = may_solve && !solves_first ? solveIfConvex(inputs) : nullptr) return method;
+    throw;
+  }
+  return nullptr;
 }
 
 std::unique_ptr<SearchMethod> makeMethod(const MethodInputs& inputs) {

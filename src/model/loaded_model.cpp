@@ -30,19 +30,38 @@ Interval rangeOfVariable(const ObjectiveVariable& variable, const Result& result
   return Evaluator(transcribe(formula, x.size())).value(around);
 }
 
-// The value at `x`. If rounding has put that outside the domain, the value at its decimals, or next to it.
-double valueNear(const Graph& graph, NodeId node, const std::vector<double>& x) {
-  std::optional<Interval> value = valueAt(graph, node, ExactPoint(x.begin(), x.end()));
-  if (!value) {
-    ExactPoint decimals;
-    std::ranges::transform(x, std::back_inserter(decimals), shortestDecimal);
-    value = valueAt(graph, node, decimals);
+// The fraction with the least denominator in [lower, upper], by continued fractions.
+Rational simplestBetween(const Rational& lower, const Rational& upper) {
+  Integer whole;
+  mpz_fdiv_q(whole.get_mpz_t(), upper.get_num_mpz_t(), upper.get_den_mpz_t());
+  if (whole >= lower) return whole;
+  return whole + 1 / simplestBetween(1 / (upper - whole), 1 / (lower - whole));
+}
+
+Rational simplestThatRoundsTo(double x) {
+  if (x == std::trunc(x)) return x;
+  return simplestBetween((Rational(x) + std::nextafter(x, -kInfinity)) / 2,
+                         (Rational(x) + std::nextafter(x, kInfinity)) / 2);
+}
+
+// Only the doubles of the proved point are known. That point is mostly those doubles, or has short fractions such as
+// bounds in their place, and its value is nearer to `bound`, which was proved there.
+double valueNear(const Graph& graph, NodeId node, const std::vector<double>& x, double bound) {
+  ExactPoint fractions;
+  for (const double coordinate : x) {
+    const Rational simplest = simplestThatRoundsTo(coordinate);
+    fractions.push_back(bitSize(simplest) < bitSize(Rational(coordinate)) ? simplest : Rational(coordinate));
   }
-  if (!value) {
-    const RoundUpward upward;
-    value = valueAround({graph, node}, x);
+  const auto middle_of = [](const Interval& value) { return midpoint(meet(value, between(-kLargest, kLargest))); };
+  std::optional<double> best;
+  for (const ExactPoint& point : {ExactPoint(x.begin(), x.end()), fractions}) {
+    const std::optional<Interval> value = valueAt(graph, node, point);
+    if (value && (!best || std::abs(middle_of(*value) - bound) < std::abs(*best - bound))) best = middle_of(*value);
   }
-  return isEmpty(*value) ? 0 : midpoint(meet(*value, between(-kLargest, kLargest)));
+  if (best) return *best;
+  const RoundUpward upward;
+  const Interval around = valueAround({graph, node}, x);
+  return isEmpty(around) ? bound : middle_of(around);
 }
 
 }  // namespace
@@ -53,7 +72,8 @@ void LoadedModel::complete(Result& result) const {
   const std::uint32_t index = objective_variable->index;
   const Interval range = rangeOfVariable(*objective_variable, result);
   if (!result.x.empty()) {
-    const double value = valueNear(model.objective.graph, objective_variable->definition, result.x);
+    const double bound = model.maximize == (objective_variable->factor > 0) ? range.lower() : range.upper();
+    const double value = valueNear(model.objective.graph, objective_variable->definition, result.x, bound);
     result.x[index] = clampTo(objective_variable->declared, clampTo(range, value));
   }
   const auto fill = [&](BoundingBox& box) {

@@ -5,14 +5,22 @@
 namespace polybb {
 
 Frontier::Frontier(const Model& model, Gap gap, bool merges_sums)
-    : model_(model), gap_(gap), evaluator_((merges_sums ? compile : transcribe)(model.objective, model.domain.variables.size())) {}
+    : model_(model),
+      gap_(gap),
+      evaluator_((merges_sums ? compile : transcribe)(model.objective, model.domain.variables.size())) {}
 
 bool Frontier::offer(const ExactPoint& point) {
   const Interval value = evaluator_.value(enclose(point));
   if (isEmpty(value) || value.lower() >= incumbent_.value) return false;
   double upper = evaluator_.isDefined() ? value.upper() : kInfinity;
   // Rationals decide a point at the edge of the domain, and undo rounding that would show in the bound.
-  if (upper == kInfinity || widthOf(value) > std::min(1e-8, 0.01 * (upper - gap_.closingBound(upper)))) {
+  // For a point of many long fractions that takes seconds, so there it is done only if the gap needs it.
+  constexpr std::size_t kMostBitsOfShortPoint = 100'000;
+  std::size_t bits = 0;
+  for (const Rational& coordinate : point) bits += bitSize(coordinate);
+  const double tolerated =
+      std::min(bits > kMostBitsOfShortPoint ? kInfinity : 1e-8, 0.01 * (upper - gap_.closingBound(upper)));
+  if (upper == kInfinity || widthOf(value) > tolerated) {
     if (const auto exact = valueAt(model_.objective.graph, model_.objective.root, point)) {
       upper = std::min(upper, exact->upper());
     }

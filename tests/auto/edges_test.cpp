@@ -1,6 +1,8 @@
 // Models whose minimum lies where a rewriting could lose it, and numbers that a checkpoint could hold.
 #include <gmock/gmock.h>
 
+#include <numbers>
+
 #include "auto/random_problem.hpp"
 #include "cluster/run.hpp"
 #include "io/read/minibex.hpp"
@@ -83,6 +85,38 @@ TEST(Edges, TheObjectivesVariableHasItsValueAtThePoint) {
   EXPECT_GT(result.upper_bound, 200.01 + 1e-12);
   EXPECT_EQ(solveText("variables x in [0.3, 1]; t; maximize 2*t; constraints t = 1 - sqrt(x - 0.3); end", {}).x.at(1),
             1);
+}
+
+TEST(Edges, TheObjectivesVariableBelongsToTheExactPointAndNotItsDoubles) {
+  EXPECT_GE(
+      solveText("variables x in [0, 0.1]; y in [0, 1]; t; minimize t; constraints t >= 1e10*(0.1 - x) + y^2; end", {})
+          .x.at(2),
+      0);
+  EXPECT_NEAR(
+      solveText("variables x in [0, 1]; t; minimize 1e-7*t; constraints t = atan2(3*x - 1, -1); 3*x = 1; end", {})
+          .x.at(1),
+      std::numbers::pi, 1e-14);
+}
+
+// Sums and products inside the proofs overflow here.
+TEST(Edges, HugeCoefficientsLoseNoMinimizer) {
+  for (int exponent = 270; exponent <= 308; ++exponent) {
+    for (const std::string factor : {"1e", "2e", "5e"}) {
+      const std::string huge = factor + std::to_string(exponent);
+      Settings settings;
+      settings.debug_solution = ExactPoint{1};
+      EXPECT_LE(
+          solveText("variables x in [0, 64]; minimize " + huge + "*(x - 1)^2 + sin(x - 1)^2;", settings).lower_bound, 0)
+          << huge;
+      EXPECT_LE(solveText("variables x in [0, 64]; minimize " + huge + "*(x - 1)^2 + sin(x);", {}).lower_bound, 0.85)
+          << huge;
+    }
+  }
+  EXPECT_LE(
+      solveText("variables z in [1e100, 1e100]; x in [-1e-200, 1e-200]; y in [-1e-200, 1e-200]; minimize 1e300*z*x*y;",
+                {})
+          .lower_bound,
+      -1);
 }
 
 TEST(Edges, SpecialFunctionsHaveTheirMinima) {

@@ -106,7 +106,7 @@ TEST_F(CheckpointFile, ABestPointThatIsShortOrNotFiniteIsNoticed) {
 }
 
 TEST_F(CheckpointFile, ANewerVersionAndAnotherKindOfFileAreNamed) {
-  EXPECT_THAT([&] { verifyCheckpointBytes(bytes().replace(8, 1, "\2")); },
+  EXPECT_THAT([&] { verifyCheckpointBytes(bytes().replace(8, 1, "\3")); },
               ThrowsMessage<InputError>(HasSubstr("newer polybb")));
   EXPECT_THAT([] { verifyCheckpointBytes("variables x;"); },
               ThrowsMessage<InputError>(HasSubstr("not a polybb checkpoint")));

@@ -10,6 +10,7 @@
 
 #include "checkpoint/checkpoint.hpp"
 #include "io/read/minibex.hpp"
+#include "io/read/model_file.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
@@ -177,6 +178,28 @@ TEST_F(RunAlone, StoredCheckpointsResumeWithEveryMethod) {
     }
   }
   EXPECT_GE(samples, kAllMethods.size());
+}
+
+// The first release wrote these after it had lost the minimizer, or misread the file.
+TEST_F(RunAlone, UnsoundCheckpointsOpenAndTheSearchBeginsAgain) {
+  options_ = {};
+  for (const auto& [name, minimum] :
+       {std::pair("zero-base-root.bch", 0), std::pair("exponent-that-cancels.bch", 0),
+        std::pair("zero-base-objective-variable.bch", 0), std::pair("fixed-exponent.nl", -1)}) {
+    SCOPED_TRACE(name);
+    const std::string path = std::string(kSamples) + "unsound/" + name;
+    NlHeader header;
+    const Model model = readModelFile(path, header).finish().model;
+    options_.resume_path = path + ".ckpt";
+    options_.checkpoint_path = folder_ / "again.ckpt";
+    for (const char* note : {"began again", "resumed after"}) {
+      const Result result = solve(model);
+      EXPECT_EQ(result.status, Status::Optimal);
+      EXPECT_TRUE(result.lower_bound <= minimum && minimum <= result.upper_bound);
+      EXPECT_THAT(result.notes, testing::Contains(HasSubstr(note)));
+      options_.resume_path = options_.checkpoint_path;
+    }
+  }
 }
 
 // Gives one of the subset's indices or sizes a value that the model does not have.

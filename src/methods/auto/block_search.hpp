@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/auto/structure/analysis.hpp"
+#include "methods/auto/analysis.hpp"
 
 namespace polybb {
 

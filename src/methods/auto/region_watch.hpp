@@ -1,7 +1,7 @@
 #pragma once
 
+#include "methods/auto/analysis.hpp"
 #include "methods/auto/enclose/enclosures.hpp"
-#include "methods/auto/structure/analysis.hpp"
 
 namespace polybb {
 

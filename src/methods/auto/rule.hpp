@@ -3,9 +3,9 @@
 #include <functional>
 #include <variant>
 
+#include "methods/auto/analysis.hpp"
 #include "methods/auto/local/local_search.hpp"
 #include "methods/auto/relax/relaxation.hpp"
-#include "methods/auto/structure/analysis.hpp"
 
 // What a rule of auto sees, and the four kinds of rule. Each rule is one file that defines
 //     void addMyRule(const Analysis& analysis, Workspace& work, Rules& rules);

@@ -12,12 +12,13 @@
   RULE(addTouchingBound)           \
   RULE(addQuadraticBound)          \
   RULE(addRltBound)                \
-  RULE(addZeroStart) \
+  RULE(addZeroStart)               \
   RULE(addCandidateStart)          \
   RULE(addMultistart)              \
   RULE(addReducedCosts)            \
   RULE(addTiltedDuals)             \
   RULE(addObbt)                    \
+  RULE(addSeparableBound)          \
   RULE(addVariableSplit)           \
   RULE(addInnerSplit)              \
   RULE(addFacetSplit)              \

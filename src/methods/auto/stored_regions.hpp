@@ -1,6 +1,6 @@
 #pragma once
 
-#include "methods/auto/structure/analysis.hpp"
+#include "methods/auto/analysis.hpp"
 
 // What a region from a checkpoint must satisfy before its numbers are used.
 namespace polybb {

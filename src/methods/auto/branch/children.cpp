@@ -1,6 +1,6 @@
 #include "methods/auto/branch/children.hpp"
 
-#include "methods/auto/reduce/restrictions.hpp"
+#include "methods/auto/enclose/restrictions.hpp"
 
 namespace polybb {
 namespace {

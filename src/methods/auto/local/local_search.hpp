@@ -1,7 +1,7 @@
 #pragma once
 
+#include "methods/auto/analysis.hpp"
 #include "methods/auto/local/newton.hpp"
-#include "methods/auto/structure/analysis.hpp"
 
 namespace polybb {
 

@@ -1,4 +1,4 @@
-#include "methods/auto/reduce/restrictions.hpp"
+#include "methods/auto/enclose/restrictions.hpp"
 #include "methods/auto/rule.hpp"
 
 namespace polybb {

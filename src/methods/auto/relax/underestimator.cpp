@@ -77,6 +77,8 @@ void Underestimator::addPolynomial() {
   polynomial.forEachQuadratic([&](std::uint32_t i, std::uint32_t j, const Interval& unscaled) {
     const double least = mulDown(frame.radius[i], frame.radius[j]);
     const double most = frame.radius[i] * frame.radius[j];
+    if (!isBounded(unscaled) || most == kInfinity)
+      return model_.addConstant(-kInfinity);  // or 0 * infinity would follow
     const Interval coefficient = between(std::min(mulDown(unscaled.lower(), least), mulDown(unscaled.lower(), most)),
                                          std::max(unscaled.upper() * least, unscaled.upper() * most));
     if (frame.column_of[i] == Frame::kFixed || frame.column_of[j] == Frame::kFixed) {

@@ -129,7 +129,9 @@ CurveEstimator CurveFit::tangent(int sign, double near) const {
       const Interval run = Interval(end) - t;
       return divDown((signedBy(sign, there.value) - value - slope * run).lower(), enclosure::square(run).upper());
     };
-    curvature = std::max(curvature, std::min(towards(argument_.lower(), left_), towards(argument_.upper(), right_)));
+    const double by_left = towards(argument_.lower(), left_);
+    const double by_right = towards(argument_.upper(), right_);
+    if (by_left > curvature && by_right > curvature) curvature = std::min(by_left, by_right);  // false after overflow
   }
   const Parabola below{t, subDown(value.lower(), widthOf(slope) * reachFrom(argument_, t)), slope.lower(), curvature};
   return {below,
@@ -148,9 +150,9 @@ CurveEstimator CurveFit::chord(int sign) const {
   double bend = mulDown(0.5, signedBy(-sign, jet_.curvature).lower());
   if (hasMonotoneCurvature()) {
     const Interval slope = chordSlope();
-    const double turn =
-        std::min(signedBy(sign, left_.slope - slope).lower(), signedBy(sign, slope - right_.slope).lower());
-    bend = std::max(bend, divDown(turn, widthOf(argument_)));
+    const double by_left = signedBy(sign, left_.slope - slope).lower();
+    const double by_right = signedBy(sign, slope - right_.slope).lower();
+    if (by_left > 0 && by_right > 0) bend = std::max(bend, divDown(std::min(by_left, by_right), widthOf(argument_)));
   }
   if (bend > 0) result.concave = ConcaveTerm::over(argument_, bend);
   return result;

@@ -26,7 +26,10 @@ Jet jetOfUnary(const Unary& function, const Jet& a) {
   const Interval y = function.value(a.value);
   if (isEmpty(y)) return {y, y, y, Regularity::Pole};
   const Interval slope = function.slope(a.value, y);
-  return {y, slope * a.slope, function.curvature(a.value, y) * enclosure::square(a.slope) + slope * a.curvature,
+  const Interval curvature = function.curvature(a.value, y);
+  // A product would take an empty interval for zero.
+  if (isEmpty(slope) || isEmpty(curvature)) return {y, wholeLine(), wholeLine(), Regularity::Pole};
+  return {y, slope * a.slope, curvature * enclosure::square(a.slope) + slope * a.curvature,
           std::max(a.regularity, function.regularityOn(a.value))};
 }
 

@@ -10,10 +10,13 @@
 namespace polybb {
 namespace {
 
+// The slack of an arc whose numbers are so large that their sums may overflow.
+constexpr double kSlackOfOverflow = 1e290;
+
 // The least of (1 - t) * left + t * right - sag * t * (1 - t) for t in [0, 1], up to a few roundings.
 double lowestOnArc(double left, double right, double sag) {
   const double excess = sag - std::abs(right - left);
-  return std::min(left, right) - (excess > 0 ? excess * (excess / (4 * sag)) : 0);
+  return std::min(left, right) - (excess > 0 ? 0.25 * excess * (excess / sag) : 0);
 }
 
 double lowerOfSigned(const Interval& x, int sign) { return sign > 0 ? x.lower() : -x.upper(); }
@@ -22,6 +25,7 @@ double lowerOfSigned(const Interval& x, int sign) { return sign > 0 ? x.lower() 
 Interval rangeOfArc(const Interval& left, const Interval& right, const Interval& bend, double length) {
   const double half_square = 0.5 * length * length;
   const double slack = 8 * kUlp * (magnitude(left) + magnitude(right) + magnitude(bend) * half_square);
+  if (!(slack < kSlackOfOverflow)) return wholeLine();
   return between(subDown(lowestOnArc(left.lower(), right.lower(), bend.upper() * half_square), slack),
                  slack - lowestOnArc(-left.upper(), -right.upper(), -bend.lower() * half_square));
 }
@@ -42,7 +46,7 @@ double highestValue(piecewise::Pieces pieces, const Parabola& shape, int sign) {
     const double gap =
         lowestOnArc(left - through_zero.near(piece.span.lower()), right - through_zero.near(piece.span.upper()), sag);
     const double slack = 16 * kUlp * (std::abs(left) + std::abs(right) + std::abs(sag) + shape_size);
-    if (!(slack < kInfinity)) return -kInfinity;
+    if (!(slack < kSlackOfOverflow)) return -kInfinity;
     lowest = std::min(lowest, subDown(gap, slack));
   }
   return lowest;

@@ -1,5 +1,6 @@
-#include "methods/auto/structure/analysis.hpp"
+#include "methods/auto/analysis.hpp"
 
+#include "methods/auto/separable/tuning.hpp"
 #include "methods/auto/tuning.hpp"
 
 namespace polybb {
@@ -13,7 +14,7 @@ bool mayHaveRoundedCoefficients(const Domain& domain) {
   return !std::ranges::all_of(domain.constraints, &Range::isExact, &LinearConstraint::range);
 }
 
-Techniques chooseTechniques(const MethodInputs& inputs, const Decomposition& objective) {
+Techniques chooseTechniques(const MethodInputs& inputs, const Decomposition& objective, bool is_separable) {
   Techniques techniques(inputs.settings.disabled_techniques);
   if (inputs.settings.options.all_minimizers && mayHaveRoundedCoefficients(inputs.model.domain)) {
     for (const Technique rule : {Technique::Monotonicity, Technique::Concavity, Technique::Blocks})
@@ -25,6 +26,8 @@ Techniques chooseTechniques(const MethodInputs& inputs, const Decomposition& obj
     techniques.disable(Technique::Relaxation);
     techniques.disable(Technique::LocalSearch);
   }
+  if (is_separable) techniques.disable(Technique::Relaxation);
+  if (is_separable && variables > tuning::kMostSeparableNewtonVariables) techniques.disable(Technique::LocalSearch);
   return techniques;
 }
 
@@ -36,7 +39,10 @@ Analysis::Analysis(const MethodInputs& inputs)
       keeps_ties(inputs.settings.options.all_minimizers),
       objective(
           decompose(model.objective, set.box(), Techniques(inputs.settings.disabled_techniques), inputs.watchdog)),
-      techniques(chooseTechniques(inputs, objective)),
+      separable(Techniques(inputs.settings.disabled_techniques).has(Technique::Relaxation)
+                    ? findSeparableModel(objective, set, inputs.watchdog)
+                    : std::nullopt),
+      techniques(chooseTechniques(inputs, objective, separable.has_value())),
       rows(set),
       facets(set),
       moves(findMoves(set)),
@@ -59,6 +65,7 @@ std::vector<Finding> Analysis::findings() const {
           {"univariate terms that may inflect", count(objective.curves, &Curve::mayInflect)},
           {"bivariate terms", count(objective.tape.steps, [](const Tape::Step& step) { return isBinary(step.op); })},
           {"inner sums", quantities.innerSums().size()},
+          {"columns of the separable form", separable ? separable->form.columns.size() : 0},
           {"moves", moves.size()},
           {"separate blocks", blocks.parts.size()}};
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "methods/auto/separable/separable_model.hpp"
 #include "methods/auto/structure/blocks.hpp"
 #include "methods/auto/structure/moves.hpp"
 #include "methods/auto/structure/quantities.hpp"
@@ -22,6 +23,8 @@ struct Analysis {
   // Whether every global minimizer must be kept. If not, the lexicographically least one is.
   const bool keeps_ties;
   const Decomposition objective;
+  // Set if the separable relaxation takes the place of the dense one.
+  const std::optional<SeparableModel> separable;
   // Those that are switched on, sound for this model, and affordable at its size.
   const Techniques techniques;
   const Rows rows;

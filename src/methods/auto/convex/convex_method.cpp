@@ -1,0 +1,125 @@
+#include "methods/auto/convex/convex_method.hpp"
+
+#include "methods/auto/convex/guesses.hpp"
+#include "methods/auto/convex/tuning.hpp"
+#include "methods/auto/tuning.hpp"
+#include "search/entry.hpp"
+#include "search/statistics.hpp"
+
+namespace polybb {
+namespace {
+
+class ConvexMethod final : public SearchMethod {
+ public:
+  explicit ConvexMethod(const MethodInputs& inputs)
+      : inputs_(inputs),
+        own_(inputs.model, {inputs.settings.options.abs_gap, inputs.settings.options.rel_gap}, false) {}
+
+  // Returns whether the objective is convex.
+  bool solve() {
+    const std::optional<ConvexModel> model = proveConvex();
+    if (!model) return false;
+    const LiftedModel& lifted = model->lifted();
+    findings_ = {{"variables", inputs_.set.variableCount()},
+                 {"rows", inputs_.set.rows().size()},
+                 {"linear forms", lifted.definitions.size()},
+                 {"entries of the Hessian", lifted.hessian.size()},
+                 {"convex univariate terms", lifted.terms.size()}};
+    InteriorPoint solver(approximate(lifted), inputs_.watchdog);
+    for (const double error : tuning::kErrorsToProve) {
+      if (isClosed()) break;
+      if (improve(solver, error) && solver.best().error <= tuning::kMostErrorToProve) prove(*model, solver.best());
+    }
+    return true;
+  }
+
+  [[nodiscard]] bool hasPoint() const { return own_.upperBound() < kInfinity; }
+  [[nodiscard]] bool hasBound() const { return lower_ > -kInfinity; }
+  [[nodiscard]] bool isClosed() const { return lower_ >= own_.closingBound(); }
+
+  // The bound holds on the whole feasible set, and so on any part of it.
+  void cover(const Box& box, double lower, Frontier& frontier) override {
+    ++frontier.subsets;
+    frontier.points += std::exchange(own_.points, 0);
+    frontier.adopt(own_.incumbent());
+    if (frontier.debug_solution) frontier.debug_solution->checkBound(counts_[Tangent].name, lower_);
+    Subset subset = Entry::ofHull(box, std::max(lower, lower_)).subset;
+    subset.lower >= frontier.closingBound() ? frontier.keep(std::move(subset)) : frontier.stall(std::move(subset));
+  }
+  void expand(const Subset& subset, Frontier& frontier) override { cover(subset.hull(), subset.lower, frontier); }
+  [[nodiscard]] bool canExpand(const Subset& /*subset*/) const override { return false; }
+  [[nodiscard]] std::uint64_t layout() const override { return 0x636f6e76657831; }  // "convex1"
+  [[nodiscard]] Statistics statistics() const override { return {findings_, counts_}; }
+
+  std::vector<std::string> describe(const Incumbent& /*incumbent*/) override {
+    if (isClosed()) return {};
+    return {
+        "The objective is convex, and the interior-point method could not close the gap; a wider --rel-gap may hold."};
+  }
+
+ private:
+  enum Step : std::uint8_t { Convexity, Interior, Point, Tangent, RepairedTangent };
+
+  std::optional<ConvexModel> proveConvex() {
+    CountedCall call(&counts_[Convexity]);
+    std::optional<LiftedModel> lifted = lift(inputs_.model.objective, inputs_.set, inputs_.watchdog);
+    std::optional<ConvexModel> model = lifted ? ConvexModel::prove(std::move(*lifted), inputs_.watchdog) : std::nullopt;
+    call.succeededIf(model.has_value());
+    return model;
+  }
+
+  bool improve(InteriorPoint& solver, double error) {
+    CountedCall call(&counts_[Interior]);
+    const bool has_improved = solver.improve(error);
+    call.succeededIf(has_improved);
+    return has_improved;
+  }
+
+  void raiseBound(Step step, const ConvexModel& model, const TangentGuess& guess) {
+    CountedCall call(&counts_[step]);
+    const double bound = (step == Tangent ? boundByTangent : boundByRepairedTangent)(model, guess, inputs_.watchdog);
+    call.succeededIf(bound > lower_);
+    lower_ = std::max(lower_, bound);
+  }
+
+  void offerPoint(std::vector<Anchor> anchors) {
+    CountedCall call(&counts_[Point]);
+    ++own_.points;
+    const auto point = repairPoint(inputs_.set.bounds(), inputs_.set.rows(), std::move(anchors), inputs_.watchdog);
+    call.succeededIf(point && own_.offer(*point));
+  }
+
+  // The cheapest steps come first. Snapping to the bounds serves degenerate models, and leaving it out the others.
+  void prove(const ConvexModel& model, const InteriorSolution& solution) {
+    const LiftedModel& lifted = model.lifted();
+    raiseBound(Tangent, model, tangentGuess(lifted, solution, false));
+    for (const bool snaps : {true, false}) {
+      if (!isClosed()) offerPoint(primalAnchors(lifted, solution, snaps));
+      if (!isClosed()) raiseBound(RepairedTangent, model, tangentGuess(lifted, solution, snaps));
+    }
+  }
+
+  MethodInputs inputs_;
+  Frontier own_;
+  double lower_ = -kInfinity;
+  std::vector<Finding> findings_;
+  std::vector<RuleStatistics> counts_{{"proof of convexity"},
+                                      {"interior-point method"},
+                                      {"exact repair of the point"},
+                                      {"tangent bound"},
+                                      {"exact repair of the multipliers"}};
+};
+
+}  // namespace
+
+std::unique_ptr<SearchMethod> solveIfConvex(const MethodInputs& inputs) {
+  auto method = std::make_unique<ConvexMethod>(inputs);
+  if (!method->solve()) return nullptr;
+  // A search needs a box, and makes little headway on a very large one.
+  const bool is_beyond_search =
+      !std::ranges::all_of(inputs.set.box(), isBounded) || inputs.set.variableCount() > tuning::kMostDenseVariables;
+  if (method->isClosed() || (is_beyond_search && method->hasPoint() && method->hasBound())) return method;
+  return nullptr;
+}
+
+}  // namespace polybb

@@ -1,0 +1,149 @@
+#include "methods/auto/separable/lagrangian.hpp"
+
+#include "support/check.hpp"
+
+namespace polybb {
+namespace {
+
+// Rows are scaled by powers of two, for the solver's sake.
+double scaleFor(double size) {
+  return size > 0 && size < kInfinity ? std::ldexp(1.0, -std::clamp(std::ilogb(size), -1000, 1000)) : 1;
+}
+
+// sign * (first - p) * (second - q) >= 0, with the product replaced by its result.
+void addCorner(const SeparableForm::Product& product, double p, double q, double sign, IntervalRows& rows) {
+  const auto& [result, first, second] = product;
+  const double scale =
+      sign * scaleFor(std::max({magnitude(result.scale), magnitude(first.scale * q), magnitude(second.scale * p)}));
+  rows.add(result.column, result.scale * scale);
+  rows.add(first.column, first.scale * -q * scale);
+  rows.add(second.column, second.scale * -p * scale);
+  const Interval constant = result.shift - first.shift * q - second.shift * p + Interval(p) * q;
+  rows.finishRow(between((constant * -scale).lower(), kInfinity));
+}
+
+}  // namespace
+
+IntervalRows rowsOf(const SeparableForm& form, const Decomposition& objective, const FeasibleSet& set) {
+  IntervalRows rows;
+  for (const LinearConstraint& row : set.rows()) {
+    std::size_t bits = 0;
+    for (const auto& term : row.terms) bits = std::max(bits, mpz_sizeinbase(term.coefficient.get_num_mpz_t(), 2) - 1);
+    for (const auto& [variable, coefficient] : row.terms) rows.add(variable, enclose(Rational(coefficient >> bits)));
+    Range range = row.range;
+    for (std::optional<Rational>* end : {&range.lower, &range.upper}) {
+      if (*end) **end >>= bits;
+    }
+    rows.finishRow(enclose(range));
+  }
+  for (const std::uint32_t column : form.forms) {
+    const Tape::Step& sum = objective.tape.steps[form.columns[column].slot];
+    for (const Tape::Term& term : objective.tape.termsOf(sum)) rows.add(term.slot, term.coefficient);
+    rows.add(column, Interval(-1.0));
+    rows.finishRow(-objective.tape.constantOf(sum));
+  }
+  return rows;
+}
+
+void addProductRows(const SeparableForm& form, const Box& box, IntervalRows& rows) {
+  for (const SeparableForm::Product& product : form.products) {
+    const Interval first = product.first.scale * box[product.first.column] + product.first.shift;
+    const Interval second = product.second.scale * box[product.second.column] + product.second.shift;
+    for (const bool takes_lower_first : {true, false}) {
+      for (const bool takes_lower_second : {true, false}) {
+        if (!isBounded(first) || !isBounded(second)) {
+          rows.finishRow(wholeLine());
+          continue;
+        }
+        addCorner(product, takes_lower_first ? first.lower() : first.upper(),
+                  takes_lower_second ? second.lower() : second.upper(),
+                  takes_lower_first == takes_lower_second ? 1 : -1, rows);
+      }
+    }
+  }
+}
+
+void addCutoffRow(const SeparableForm& form, double upper, IntervalRows& rows) {
+  double largest = 0;
+  for (const SeparableForm::Column& column : form.columns) largest = std::max(largest, magnitude(column.cost));
+  const double scale = scaleFor(largest);
+  for (std::uint32_t j = 0; j < form.columns.size(); ++j) {
+    if (magnitude(form.columns[j].cost) > 0) rows.add(j, form.columns[j].cost * scale);
+  }
+  rows.finishRow(between(-kInfinity, (upper - form.constant.lower()) * scale));
+}
+
+// A multiplier that leads to a side which its row lacks is taken for zero.
+double findPrices(const IntervalRows& rows, std::span<const double> multipliers, Box& prices) {
+  std::ranges::fill(prices, Interval(0.0));
+  const auto end_of = [&](std::size_t i) {
+    return multipliers[i] > 0 ? rows.ranges[i].lower() : rows.ranges[i].upper();
+  };
+  const auto counts = [&](std::size_t i) {
+    return multipliers[i] != 0 && std::isfinite(multipliers[i]) && std::isfinite(end_of(i));
+  };
+  double least = 0;
+  for (std::size_t i = 0; i < rows.ranges.size(); ++i) {
+    if (counts(i)) least = addDown(least, mulDown(multipliers[i], end_of(i)));
+  }
+  for (const auto& [row, column, value] : rows.entries) {
+    if (counts(row)) prices[column] += Packed(value).times(multipliers[row]).interval();
+  }
+  return least;
+}
+
+double boundOfColumn(const IntervalRows& rows, std::span<const double> multipliers, const Box& box,
+                     std::uint32_t column, double cost) {
+  Box prices(box.size());
+  double bound = findPrices(rows, multipliers, prices);
+  prices[column] -= cost;
+  for (std::size_t j = 0; j < box.size(); ++j) bound = subDown(bound, (prices[j] * box[j]).upper());
+  return bound;
+}
+
+// Weak duality: objective >= objective - (sum of price * column - what findPrices() returns), which is a sum over the
+// columns. One number stands for each price, and its error counts against the column's range.
+void proveLagrangianBound(const SeparableForm& form, const IntervalRows& rows, std::span<const double> multipliers,
+                          const Box& box, std::span<const std::vector<Zone>> zones,
+                          const std::function<Touch(std::uint32_t, const Zone&, double)>& touch,
+                          LagrangianBound& bound) {
+  Box prices(box.size());
+  double value = addDown(findPrices(rows, multipliers, prices), form.constant.lower());
+  bound.prices.resize(box.size());
+  bound.least.resize(box.size());
+  for (std::uint32_t j = 0; j < box.size(); ++j) {
+    const Interval exact = prices[j] - form.columns[j].cost;
+    const double price = bound.prices[j] = isBounded(exact) ? midpoint(exact) : 0;
+    const bool is_linear = form.columns[j].isLinear();
+    POLYBB_CHECK(is_linear ||
+                 (zones[j].front().span.lower() <= box[j].lower() && zones[j].back().span.upper() >= box[j].upper()));
+    double least = is_linear ? (-price * box[j]).lower() : kInfinity;
+    for (const Zone& zone : zones[j]) {
+      const Touch at = zone.is_convex ? touch(j, zone, price) : Touch{zone.span.lower(), zone.left};
+      POLYBB_CHECK(contains(zone.span, at.z));
+      least = std::min(least, leastOnZone(zone, price, at.z, at.jet));
+    }
+    bound.least[j] = least;
+    value = addDown(value, subDown(least, ((exact - price) * box[j]).upper()));
+  }
+  bound.value = value;
+}
+
+Interval narrowByLagrangian(const LagrangianBound& bound, std::uint32_t column, const Interval& range,
+                            std::span<const Zone> zones, double upper) {
+  const double price = bound.prices[column];
+  const double level = bound.least[column] + (upper - bound.value);
+  if (!std::isfinite(level)) return range;
+  if (zones.empty()) {
+    if (price == 0) return range;
+    return meet(range, price < 0 ? between(-kInfinity, level / -price) : between(-(level / price), kInfinity));
+  }
+  Interval kept = Interval::empty();
+  for (const Zone& zone : zones) {
+    const Interval part = sublevelOnZone(zone, price, level);
+    if (!isEmpty(part)) kept = isEmpty(kept) ? part : join(kept, part);
+  }
+  return isEmpty(kept) ? kept : meet(range, kept);
+}
+
+}  // namespace polybb

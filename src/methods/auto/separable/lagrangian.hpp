@@ -1,0 +1,65 @@
+#pragma once
+
+#include "methods/auto/separable/separable_model.hpp"
+
+// The proofs of the separable relaxation. They hold for any multipliers. Needs RoundUpward.
+namespace polybb {
+
+// Linear rows in the columns. Each interval holds one exact coefficient.
+struct IntervalRows {
+  struct Entry {
+    std::uint32_t row;
+    std::uint32_t column;
+    Interval value;
+  };
+  std::vector<Entry> entries;  // by ascending row
+  Box ranges;
+
+  void add(std::uint32_t column, const Interval& value) {
+    entries.push_back({static_cast<std::uint32_t>(ranges.size()), column, value});
+  }
+  void finishRow(const Interval& range) { ranges.push_back(range); }
+};
+
+// The feasible set's rows, and the definitions of the forms.
+IntervalRows rowsOf(const SeparableForm& form, const Decomposition& objective, const FeasibleSet& set);
+
+// McCormick's four inequalities for each product, which hold while the columns are in `box`.
+void addProductRows(const SeparableForm& form, const Box& box, IntervalRows& rows);
+
+// For an objective without functions: it is at most `upper`.
+void addCutoffRow(const SeparableForm& form, double upper, IntervalRows& rows);
+
+// At every point that satisfies the rows, the sum of price * column is at least the number returned.
+double findPrices(const IntervalRows& rows, std::span<const double> multipliers, Box& prices);
+
+// The least of cost . z on the points of `box` that satisfy the rows, where `costs` is zero but in one column.
+// It is positive for a zero cost only if there is no such point.
+double boundOfColumn(const IntervalRows& rows, std::span<const double> multipliers, const Box& box,
+                     std::uint32_t column, double cost);
+
+// objective >= value + the sum over the columns of (function - price * z - least), and no term of that sum is negative.
+struct LagrangianBound {
+  double value = -kInfinity;
+  std::vector<double> prices;  // less the columns' own costs
+  std::vector<double> least;
+};
+
+// A point of a convex zone, and the function there.
+struct Touch {
+  double z;
+  Jet jet;
+};
+
+// `zones` cover the columns' ranges in `box`. touch(column, zone, price) gives any point of a convex zone; the best is
+// where the slope equals the price.
+void proveLagrangianBound(const SeparableForm& form, const IntervalRows& rows, std::span<const double> multipliers,
+                          const Box& box, std::span<const std::vector<Zone>> zones,
+                          const std::function<Touch(std::uint32_t, const Zone&, double)>& touch,
+                          LagrangianBound& bound);
+
+// Holds the column's values at the points where the objective is at most `upper`. It may be empty.
+Interval narrowByLagrangian(const LagrangianBound& bound, std::uint32_t column, const Interval& range,
+                            std::span<const Zone> zones, double upper);
+
+}  // namespace polybb

@@ -1,0 +1,68 @@
+#define EIGEN_MPL2_ONLY
+#define EIGEN_DONT_PARALLELIZE
+#include "qp/sparse/sparse_ldl.hpp"
+
+#include <Eigen/SparseCholesky>
+
+#include "numeric/rounding.hpp"
+
+namespace polybb {
+
+struct SparseLdl::State : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {
+  [[nodiscard]] const auto& columnCounts() const { return m_nonZerosPerCol; }
+
+  Eigen::SparseMatrix<double> matrix;  // its lower triangle, so each column begins on the diagonal
+};
+
+SparseLdl::SparseLdl(std::size_t size, std::span<const SparseEntry> entries) : state_(std::make_unique<State>()) {
+  const RoundToNearest nearest;
+  const auto count = static_cast<int>(size);
+  std::vector<Eigen::Triplet<double>> triplets;
+  triplets.reserve(size + entries.size());
+  for (int i = 0; i < count; ++i) triplets.emplace_back(i, i, 1);
+  for (const auto& [row, column, value] : entries)
+    triplets.emplace_back(std::max(row, column), std::min(row, column), value);
+  state_->matrix.resize(count, count);
+  state_->matrix.setFromTriplets(triplets.begin(), triplets.end());
+  state_->analyzePattern(state_->matrix);
+}
+
+SparseLdl::~SparseLdl() = default;
+
+double SparseLdl::work() const { return state_->columnCounts().cast<double>().squaredNorm(); }
+
+std::size_t SparseLdl::entryCount() const { return state_->columnCounts().cast<std::size_t>().sum(); }
+
+bool SparseLdl::factor(std::span<const double> diagonal) {
+  const RoundToNearest nearest;
+  Eigen::SparseMatrix<double>& matrix = state_->matrix;
+  for (std::size_t i = 0; i < diagonal.size(); ++i) matrix.valuePtr()[matrix.outerIndexPtr()[i]] = diagonal[i];
+  state_->factorize(matrix);
+  return state_->info() == Eigen::Success && state_->vectorD().allFinite();
+}
+
+void SparseLdl::solve(std::span<double> x) const {
+  const RoundToNearest nearest;
+  Eigen::Map<Eigen::VectorXd> vector(x.data(), static_cast<Eigen::Index>(x.size()));
+  vector = state_->solve(vector).eval();
+}
+
+std::vector<double> SparseLdl::pivots() const {
+  const Eigen::VectorXd diagonal = state_->vectorD();
+  return {diagonal.begin(), diagonal.end()};
+}
+
+std::vector<SparseEntry> SparseLdl::lowerEntries() const {
+  const Eigen::SparseMatrix<double>& lower = state_->matrixL().nestedExpression();
+  std::vector<SparseEntry> entries;
+  for (int column = 0; column < lower.outerSize(); ++column) {
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(lower, column); entry; ++entry) {
+      entries.push_back({static_cast<std::uint32_t>(entry.row()), static_cast<std::uint32_t>(column), entry.value()});
+    }
+  }
+  return entries;
+}
+
+std::uint32_t SparseLdl::placeOf(std::uint32_t index) const { return state_->permutationP().indices()[index]; }
+
+}  // namespace polybb
