@@ -65,4 +65,43 @@ inline constexpr double kRltFloor = 1e-3;
 // Factor by which the barrier falls over all sweeps. It must fall slowly, or the ascent jams.
 inline constexpr double kRltBarrierFall = 1e-4;
 
+// ---- Eigenvalues, as shares of the matrix's norm ----
+// Each digit costs three bisections.
+inline constexpr double kAccuracyOfEigenvalues = 1e-10;
+// Distance within which inverse iteration leaves eigenvectors visibly oblique.
+inline constexpr double kClusterOfEigenvalues = 1e-4;
+
+// ---- Semidefinite programs ----
+// Length that a row must keep beside the earlier ones. Less would make its multipliers huge.
+inline constexpr double kSdpDependentRow = 1e-7;
+// Steps between separations, and between proofs, either of which costs about as much as a step.
+inline constexpr int kSdpStepsPerRound = 10;
+// New triangles in a round, for each column. About 30 for each column hold weight in the end.
+inline constexpr unsigned kSdpNewTriangles = 15;
+// Of a triangle, whose values run from 0 to 4. On a simplex the products that matter are tiny.
+inline constexpr double kSdpLeastViolation = 1e-6;
+// Violated products of bounds, for each column, beyond which other triangles wait if there are rows. Rows often imply
+// those, which would then only crowd the products out.
+inline constexpr unsigned kSdpCrowdOfProducts = 3;
+// The constant entry, over the typical size of the others. It is in far more triangles, so it should move less.
+inline constexpr double kSdpLead = 3;
+// Length of a step; ADMM converges below 2, and soonest near it.
+inline constexpr double kSdpOverRelaxation = 1.85;
+// The first penalty over the ratio of the dual and primal norms.
+inline constexpr double kSdpFirstPenalty = 0.5;
+// The primal matrix's move in a round over the dual one's, at which the penalty rests; the power of the imbalance by
+// which it follows; and the largest factor on it in one round.
+inline constexpr double kSdpBalance = 0.8;
+inline constexpr double kSdpPenaltyResponse = 0.3;
+inline constexpr double kSdpPenaltyChange = 2;
+// The shift to convexity: times the least eigenvalue, so that the minimizer stays well determined, and at least this
+// share of the Hessian's typical row.
+inline constexpr double kSdpShiftMargin = 1.02;
+inline constexpr double kSdpLeastShift = 1e-10;
+
+// Sweeps of coordinate descent from a rounded point; the local search finishes the best one.
+inline constexpr int kMostRoundingSweeps = 8;
+// Weight of a bound, from 0 to 2, below which the mean under it is mostly the error of the iterate.
+inline constexpr double kLeastRoundingMass = 0.02;
+
 }  // namespace polybb::tolerances

@@ -1,6 +1,7 @@
 // POLYBB_PROBLEMS and POLYBB_FIRST_SEED choose a longer run.
 #include <gtest/gtest.h>
 
+#include "auto/dense_problem.hpp"
 #include "auto/random_problem.hpp"
 #include "cluster/run.hpp"
 #include "common/dice.hpp"
@@ -70,6 +71,28 @@ TEST(Auto, AgreesWithExactMinimaWithEachTechniqueOnAndOff) {
   // Trivial bounds would pass all of the above.
   EXPECT_GT(closed, count * 85 / 100);
   std::cout << closed << " of " << count << " problems were closed within the subset limit\n";
+}
+
+TEST(Auto, SemidefiniteBoundsKeepExactMinimizers) {
+  const std::uint64_t first = fromEnvironment("POLYBB_FIRST_SEED", 0);
+  const std::uint64_t count = fromEnvironment("POLYBB_DENSE_PROBLEMS", 32);
+  std::array<std::uint64_t, kDenseKinds> raised{};
+  for (std::uint64_t seed = first; seed < first + count && !HasFailure(); ++seed) {
+    const RandomProblem problem = denseProblem(seed);
+    SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << problem.text);
+    Dice dice(~seed);
+    Settings settings;
+    settings.options.statistics = true;
+    settings.options.subset_limit = 300;
+    settings.options.all_minimizers = dice.oneIn(3);
+    if (dice.oneIn(2)) settings.disabled_techniques = static_cast<std::uint32_t>(Technique::LocalSearch);
+    const Result result = checkRun(problem, parseMinibex(problem.text, "dense"), settings);
+    EXPECT_TRUE(result.status == Status::Optimal || settings.disabled_techniques != 0);
+    for (const RuleStatistics& rule : result.statistics.rules) {
+      if (rule.name == "semidefinite bound" && rule.successes > 0) ++raised[seed % kDenseKinds];
+    }
+  }
+  for (const std::uint64_t problems : raised) EXPECT_GE(problems, count / kDenseKinds / 2);
 }
 
 // A switch that changed nothing would leave its technique untested above.

@@ -53,6 +53,7 @@ struct Visit {
   std::uint64_t number;           // counts the visits of one search, from 1
   bool is_root;                   // the region is the whole feasible set
   std::vector<double> reference;  // where to linearize: a guess at the region's best point
+  double inherited = lower;       // the bound that the region came with
 
   // Begins anew with each round.
   struct Round {

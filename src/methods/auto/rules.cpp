@@ -12,7 +12,8 @@
   RULE(addTouchingBound)           \
   RULE(addQuadraticBound)          \
   RULE(addRltBound)                \
-  RULE(addZeroStart) \
+  RULE(addSemidefiniteBound)       \
+  RULE(addZeroStart)               \
   RULE(addCandidateStart)          \
   RULE(addMultistart)              \
   RULE(addReducedCosts)            \

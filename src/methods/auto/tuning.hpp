@@ -133,6 +133,38 @@ inline constexpr std::array kRltSweeps = {200, 1000, 5000};
 inline constexpr int kSweepsPerRegion = 40;
 inline constexpr std::size_t kLeastVariablesCharged = 20;
 
+// ---- Semidefinite bounds. A round of their solver takes as long as about five regions without it. ----
+// Variables below which the plain search is as fast, and variables and rows beyond which one round takes too long.
+inline constexpr std::size_t kLeastVariablesForSdp = 15;
+inline constexpr std::size_t kMostSizeForSdp = 400;
+// Regions seen before the length of a search is predicted, and the prediction from which they pay; early predictions
+// are several times too high. Rows multiply both by the cube of the program's growth.
+inline constexpr double kRegionsBeforeSdp = 6;
+inline constexpr double kRegionsWorthSdp = 1500;
+// Rounds on one program before its progress is judged: from a cold start, while it lags, and otherwise; and at most.
+inline constexpr std::size_t kLeastColdSdpRounds = 12;
+inline constexpr std::size_t kLeastLaggingSdpRounds = 6;
+inline constexpr std::size_t kLeastSdpRounds = 3;
+inline constexpr std::size_t kMostSdpRounds = 60;
+// A program lags if its gap is this many times the one known before. A division would then be chosen blindly.
+inline constexpr double kSdpLag = 1.2;
+// The gap that is left, over the gain in the last third of the rounds, from which a division is the faster way.
+inline constexpr double kSdpPatience = 1.5;
+inline constexpr double kPatienceOfLaggingSdp = 20;
+// Rounds earned by any region, by closing a whole gap, and in store at most. Where programs close nothing, they get a
+// fifth of the time.
+inline constexpr double kSdpRoundsPerRegion = 0.05;
+inline constexpr double kSdpRoundsPerGap = 60;
+inline constexpr double kMostSdpCredit = 600;
+// Mean share of their widths that the variables must lose for one region to be solved again.
+inline constexpr double kShrinkageToSolveAgain = 0.1;
+// Kept for warm starts, at up to 2 MB each. Few regions are open where these bounds work.
+inline constexpr std::size_t kMostSolvedBoxes = 32;
+// For a warm start: the distance from the centre, in radii, at which a variable was fixed at an end, and the squared
+// cosine from which two rows are the same.
+inline constexpr double kSdpNearEnd = 0.99;
+inline constexpr double kSdpSameRow = 1 - 1e-9;
+
 // ---- Bound tightening ----
 // Share of its width that an inner sum may keep and still be worth storing in the region.
 inline constexpr double kWorthRestricting = 0.95;

@@ -19,11 +19,22 @@ bool describe(const EnclosedRegion& enclosed, Constraints& constraints) {
   return enclosed.rows.addTo(constraints, frame) && std::ranges::all_of(enclosed.region.restrictions, add_restriction);
 }
 
+void prepareForLifting(Underestimate& parts, QuadraticModel& model, Constraints& constraints, Watchdog& watchdog) {
+  for (OptionalTerm& term : parts.optional_terms) {
+    if (term.share != 0) continue;
+    watchdog.poll(model.size() * model.size());
+    term.share = 1;
+    term.addTo(model);
+  }
+  addSlackColumns(model, constraints);
+}
+
 double Relaxation::solve(const EnclosedRegion& enclosed, const Request& request) {
   const Enclosures& enclosures = enclosed.enclosures;
   const Frame& frame = enclosures.frame();
   has_solution_ = false;
   products_ = request.products;
+  lifting_ = request.lifting;
   if (!describe(enclosed, program_.constraints())) return kInfinity;
   dense::setZero(reference_, frame.size());
   for (std::size_t j = 0; j < frame.size(); ++j) {
@@ -36,7 +47,12 @@ double Relaxation::solve(const EnclosedRegion& enclosed, const Request& request)
   findRangesThatMatter(enclosures.objective());
   if (products_ != nullptr) products_->subtractFrom(model, frame);
   if (!model.isUsable()) return -kInfinity;
-  alpha_bb_.convexify(model, parts_.optional_terms, program_.constraints());
+  if (lifting_ != nullptr) {
+    prepareForLifting(parts_, model, program_.constraints(), watchdog_);
+    subtractLiftedTerms(lifting_->multipliers, program_.constraints(), model);
+  } else {
+    alpha_bb_.convexify(model, parts_.optional_terms, program_.constraints());
+  }
   addKinkColumns(parts_.kinks, enclosures, model, program_.constraints());
   const double lower = program_.minimize(request.cutoff, request.tolerance);
   has_solution_ = std::isfinite(lower) && program_.hasSolution();
@@ -71,7 +87,7 @@ void Relaxation::chargeGap(const Enclosures& enclosures, std::span<const double>
   if (products_ != nullptr) products_->shareLoss(frame, d, shares.by_range);
   for (std::size_t j = 0; j < frame.size(); ++j) {
     const double share = tuning::kChargeOfAlpha + std::max(0.0, 1 - d[j] * d[j]);
-    shares.by_range[frame.free[j]] += 0.5 * alpha_bb_.added()[j] * share;
+    shares.by_range[frame.free[j]] += lifting_ != nullptr ? lifting_->losses[j] : 0.5 * alpha_bb_.added()[j] * share;
   }
 }
 

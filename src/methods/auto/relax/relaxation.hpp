@@ -4,6 +4,7 @@
 #include "methods/auto/relax/gap_shares.hpp"
 #include "methods/auto/relax/rlt_products.hpp"
 #include "qp/alpha_bb.hpp"
+#include "qp/lifting.hpp"
 #include "qp/safe_program.hpp"
 
 namespace polybb {
@@ -17,6 +18,16 @@ struct EnclosedRegion {
 
 // The region's box, rows and restrictions, in the frame of its enclosures. Returns false if no point is left.
 bool describe(const EnclosedRegion& enclosed, Constraints& constraints);
+
+// Gives the model back all the concave terms that it lacks, so that it equals an objective of degree two, however that
+// is written. Then adds the slack columns.
+void prepareForLifting(Underestimate& parts, QuadraticModel& model, Constraints& constraints, Watchdog& watchdog);
+
+// What a semidefinite relaxation of a region has found.
+struct Lifting {
+  LiftedMultipliers multipliers;  // for the region's constraints after prepareForLifting()
+  std::vector<double> losses;     // the part of the gap that is due to each of the frame's columns
+};
 
 // A convex quadratic program below the objective on one region, and its solution.
 class Relaxation {
@@ -32,6 +43,7 @@ class Relaxation {
     std::uint32_t slot = 0;
     double sign = 0;
     const RltProducts* products = nullptr;
+    const Lifting* lifting = nullptr;  // in place of alpha-BB
   };
   // Becomes the relaxation of the region, and returns its proved minimum: infinity if no point is left.
   double solve(const EnclosedRegion& enclosed, const Request& request);
@@ -56,6 +68,7 @@ class Relaxation {
   AlphaBb alpha_bb_;
   SafeProgram program_;
   const RltProducts* products_ = nullptr;
+  const Lifting* lifting_ = nullptr;
   dense::Vector reference_;
   std::vector<std::uint8_t> range_matters_;
   bool has_solution_ = false;
