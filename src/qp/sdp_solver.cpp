@@ -84,7 +84,8 @@ void SdpSolver::start(const QuadraticModel& model, const Constraints& constraint
     primal_.assign(state_.moments, order_);
     shear(primal_, -1);
   }
-  for (std::uint16_t i = 1; i < order_; ++i) state_.triangles.push_back({{0, i, i}, {1, -1, 1}});
+  const auto end = static_cast<std::uint16_t>(order_);
+  for (std::uint16_t i = 1; i < end; ++i) state_.triangles.push_back({{0, i, i}, {1, -1, 1}});
   mergeTriangles(state_.triangles);
   makeCuts();
 

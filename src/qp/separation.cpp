@@ -21,7 +21,7 @@ double keepMostViolated(std::vector<Triangle>& found, std::size_t most) {
 }
 
 // Those whose first entry is `a`, with their violations as weights.
-void findViolated(const dense::Matrix& moments, std::size_t order, std::uint16_t a, double threshold,
+void findViolated(const dense::Matrix& moments, std::uint16_t order, std::uint16_t a, double threshold,
                   const std::vector<Triangle>& known, std::vector<Triangle>& found) {
   auto next = std::ranges::lower_bound(known, a, {}, [](const Triangle& triangle) { return triangle.entries[0]; });
   for (auto b = static_cast<std::uint16_t>(a + 1); b < order; ++b) {
@@ -78,7 +78,8 @@ void separateTriangles(const dense::Matrix& moments, std::size_t order, std::siz
   double threshold = tolerances::kSdpLeastViolation;
   for (std::uint16_t a = 0; a < order && products.size() <= tolerances::kSdpCrowdOfProducts * order; ++a) {
     watchdog.poll(order * order);
-    findViolated(moments, order, a, threshold, triangles, a == 0 && products_first ? products : found);
+    findViolated(moments, static_cast<std::uint16_t>(order), a, threshold, triangles,
+                 a == 0 && products_first ? products : found);
     if (found.size() > 2 * most) threshold = keepMostViolated(found, most);
   }
   keepMostViolated(found, most);
