@@ -1,7 +1,6 @@
 #include "methods/methods.hpp"
 
 #include "methods/auto/convex/convex_method.hpp"
-#include "methods/auto/convex/tuning.hpp"
 #include "methods/auto/tuning.hpp"
 #include "polybb/error.hpp"
 

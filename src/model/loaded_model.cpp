@@ -46,13 +46,16 @@ Rational simplestThatRoundsTo(double x) {
 
 // Only the doubles of the proved point are known. That point is mostly those doubles, or has short fractions such as
 // bounds in their place, and its value is nearer to `bound`, which was proved there.
-double valueNear(const Graph& graph, NodeId node, const std::vector<double>& x, double bound) {
+double valueNear(const Graph& graph, const ObjectiveVariable& variable, const std::vector<double>& x, double bound) {
+  const NodeId node = variable.definition;
   ExactPoint fractions;
   for (const double coordinate : x) {
     const Rational simplest = simplestThatRoundsTo(coordinate);
     fractions.push_back(bitSize(simplest) < bitSize(Rational(coordinate)) ? simplest : Rational(coordinate));
   }
-  const auto middle_of = [](const Interval& value) { return midpoint(meet(value, between(-kLargest, kLargest))); };
+  const auto middle_of = [&](const Interval& value) {
+    return clampTo(variable.declared, midpoint(meet(value, between(-kLargest, kLargest))));
+  };
   std::optional<double> best;
   for (const ExactPoint& point : {ExactPoint(x.begin(), x.end()), fractions}) {
     const std::optional<Interval> value = valueAt(graph, node, point);
@@ -73,7 +76,7 @@ void LoadedModel::complete(Result& result) const {
   const Interval range = rangeOfVariable(*objective_variable, result);
   if (!result.x.empty()) {
     const double bound = model.maximize == (objective_variable->factor > 0) ? range.lower() : range.upper();
-    const double value = valueNear(model.objective.graph, objective_variable->definition, result.x, bound);
+    const double value = valueNear(model.objective.graph, *objective_variable, result.x, bound);
     result.x[index] = clampTo(objective_variable->declared, clampTo(range, value));
   }
   const auto fill = [&](BoundingBox& box) {

@@ -14,7 +14,7 @@ struct ObjectiveVariable {
   std::uint32_t index = 0;
   Rational factor;
   Rational constant;
-  NodeId definition = 0;  // its value, in the objective's graph
+  NodeId definition = 0;  // its value unless a bound binds, in the objective's graph
   Interval declared;      // the doubles nearest to its bounds
 };
 

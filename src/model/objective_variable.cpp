@@ -1,7 +1,6 @@
 #include "model/objective_variable.hpp"
 
 #include <algorithm>
-#include <utility>
 
 #include "expr/evaluator.hpp"
 #include "geometry/feasible_set.hpp"
@@ -186,16 +185,18 @@ std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const
   };
   std::erase_if(model.domain.constraints,
                 [&](const LinearConstraint& row) { return termOf(row, t->index) != nullptr; });
-  const Range declared = std::exchange(model.domain.variables[t->index].range, {0, 0, 0, 0});
+  model.domain.variables[t->index].range = {0, 0, 0, 0};
   model.objective.root = objective_at(*sides.lower);
   applyBounds(model, uses->z, sides.upper ? std::optional(objective_at(*sides.upper)) : std::nullopt, watchdog);
 
   const NodeId value =
-      graph.sum(graph.flatten(graph.sum({-t->constant / t->factor, {{model.objective.root, 1 / t->factor}}})));
+      graph.sum(graph.flatten(graph.sum({0, {{*sides.lower, 1 / split.weight}, {rest, -1 / split.weight}}})));
+  const auto end_at = [&](const std::optional<Rational>& z, double missing) {
+    return z ? nearestDouble((*z - t->constant) / t->factor) : t->factor > 0 ? missing : -missing;
+  };
+  const auto [least, most] = std::minmax({end_at(uses->z.lower, -kInfinity), end_at(uses->z.upper, kInfinity)});
   const int sense = model.maximize ? -1 : 1;
-  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant, value,
-                           between(declared.lower ? nearestDouble(*declared.lower) : -kInfinity,
-                                   declared.upper ? nearestDouble(*declared.upper) : kInfinity)};
+  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant, value, between(least, most)};
 }
 
 }  // namespace polybb

@@ -191,7 +191,7 @@ TEST_F(RunAlone, UnsoundCheckpointsOpenAndTheSearchBeginsAgain) {
     NlHeader header;
     const Model model = readModelFile(path, header).finish().model;
     options_.resume_path = path + ".ckpt";
-    options_.checkpoint_path = folder_ / "again.ckpt";
+    options_.checkpoint_path = folder_ + "/again.ckpt";
     for (const char* note : {"began again", "resumed after"}) {
       const Result result = solve(model);
       EXPECT_EQ(result.status, Status::Optimal);

@@ -104,7 +104,10 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, bool t_was_subs
   const std::optional<Span> t = evaluate(model_.best_t, box).span;
   const std::optional<Exact> at_doubles = evaluate(model_.best_t, doubles).exact();
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && model_.has("extreme"))) return "";
-  const Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
+  if (std::abs(result.x.back()) == std::numeric_limits<double>::max()) return "";  // no double is nearer
+  // Elsewhere it has an interval of doubles, which a steep function widens as it does this one.
+  Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
+  if (!at_doubles) rounding += 100 * (t->upper - t->lower);
   if (Span{t->lower - rounding, t->upper + rounding}.holds(result.x.back())) return "";
   return fmt::format("t is not its value at x: that is {}", t->lower.get_d());
 }

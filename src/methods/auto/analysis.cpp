@@ -1,6 +1,5 @@
 #include "methods/auto/analysis.hpp"
 
-#include "methods/auto/separable/tuning.hpp"
 #include "methods/auto/tuning.hpp"
 
 namespace polybb {

@@ -12,6 +12,7 @@
   RULE(addTouchingBound)           \
   RULE(addQuadraticBound)          \
   RULE(addRltBound)                \
+  RULE(addSemidefiniteBound)       \
   RULE(addZeroStart)               \
   RULE(addCandidateStart)          \
   RULE(addMultistart)              \

@@ -133,6 +133,38 @@ inline constexpr std::array kRltSweeps = {200, 1000, 5000};
 inline constexpr int kSweepsPerRegion = 40;
 inline constexpr std::size_t kLeastVariablesCharged = 20;
 
+// ---- Semidefinite bounds. A round of their solver takes as long as about five regions without it. ----
+// Variables below which the plain search is as fast, and variables and rows beyond which one round takes too long.
+inline constexpr std::size_t kLeastVariablesForSdp = 15;
+inline constexpr std::size_t kMostSizeForSdp = 400;
+// Regions seen before the length of a search is predicted, and the prediction from which they pay; early predictions
+// are several times too high. Rows multiply both by the cube of the program's growth.
+inline constexpr double kRegionsBeforeSdp = 6;
+inline constexpr double kRegionsWorthSdp = 1500;
+// Rounds on one program before its progress is judged: from a cold start, while it lags, and otherwise; and at most.
+inline constexpr std::size_t kLeastColdSdpRounds = 12;
+inline constexpr std::size_t kLeastLaggingSdpRounds = 6;
+inline constexpr std::size_t kLeastSdpRounds = 3;
+inline constexpr std::size_t kMostSdpRounds = 60;
+// A program lags if its gap is this many times the one known before. A division would then be chosen blindly.
+inline constexpr double kSdpLag = 1.2;
+// The gap that is left, over the gain in the last third of the rounds, from which a division is the faster way.
+inline constexpr double kSdpPatience = 1.5;
+inline constexpr double kPatienceOfLaggingSdp = 20;
+// Rounds earned by any region, by closing a whole gap, and in store at most. Where programs close nothing, they get a
+// fifth of the time.
+inline constexpr double kSdpRoundsPerRegion = 0.05;
+inline constexpr double kSdpRoundsPerGap = 60;
+inline constexpr double kMostSdpCredit = 600;
+// Mean share of their widths that the variables must lose for one region to be solved again.
+inline constexpr double kShrinkageToSolveAgain = 0.1;
+// Kept for warm starts, at up to 2 MB each. Few regions are open where these bounds work.
+inline constexpr std::size_t kMostSolvedBoxes = 32;
+// For a warm start: the distance from the centre, in radii, at which a variable was fixed at an end, and the squared
+// cosine from which two rows are the same.
+inline constexpr double kSdpNearEnd = 0.99;
+inline constexpr double kSdpSameRow = 1 - 1e-9;
+
 // ---- Bound tightening ----
 // Share of its width that an inner sum may keep and still be worth storing in the region.
 inline constexpr double kWorthRestricting = 0.95;
@@ -238,5 +270,64 @@ inline constexpr double kPromisePerStep = 1e-3;
 inline constexpr double kNoiseOfValue = 1e-15;
 // Evaluations that one with derivatives is charged as.
 inline constexpr std::uint64_t kCostOfDerivatives = 3;
+
+// ---- Convex objectives ----
+// Variables, or rows, from which the sparse path is tried before the dense one.
+inline constexpr std::size_t kLeastVariablesForSparsePath = 40;
+inline constexpr std::size_t kLeastRowsForSparsePath = 200;
+// Terms of a square that is still multiplied out, and entries that one product may add to the Hessian.
+inline constexpr std::size_t kLongestExpandedSquare = 3;
+inline constexpr std::size_t kMostExpandedProducts = 250'000;
+// Intervals on which one term's second derivative is enclosed before its convexity is given up.
+inline constexpr int kMostConvexityPieces = 400;
+// Relative errors of the interior-point method at which a proof is tried, in turn.
+inline constexpr std::array kErrorsToProve = {1e-9, 1e-11, 1e-13, 1e-15};
+// The largest one at which an iterate that no longer improves is still worth a proof.
+inline constexpr double kMostErrorToProve = 1e-5;
+// First step, as a share of the magnitude, and its factor, in the search for a point beyond a term's minimizer.
+inline constexpr double kFirstBracket = 1e-6;
+inline constexpr double kBracketGrowth = 16;
+
+// ---- The separable relaxation ----
+// Variables from which it replaces the dense one, and rows up to which it does, since its inverse is dense.
+inline constexpr std::size_t kLeastSeparableVariables = 25;
+inline constexpr std::size_t kMostSeparableRows = 1200;
+// Variables up to which dense Newton steps still look for points beside it.
+inline constexpr std::size_t kMostSeparableNewtonVariables = 60;
+// Linear forms for each variable. With more, as in a fit to many data, the dense relaxation's curvature pays.
+inline constexpr double kMostFormsPerVariable = 0.5;
+// Intervals on which one function's second derivative is enclosed, before the function counts as too wavy.
+inline constexpr int kMostZonePieces = 4000;
+// Share of 1 + |value| that a zone around an inflection may give away.
+inline constexpr double kNegligibleSag = 1e-11;
+// Rounds of adding points of the convex zones to the linear program, and the points kept for one column.
+inline constexpr int kMostPricingRounds = 25;
+inline constexpr std::size_t kMostSamples = 16;
+// Those rounds end when the bound is within this share of the region's remaining gap from the program's value.
+inline constexpr double kPricingGap = 0.1;
+// Newton steps toward the minimizer in a convex zone; and the share of 1 + |value| that its tangent may then give away.
+inline constexpr int kMostTouchSteps = 30;
+inline constexpr double kTouchTolerance = 1e-11;
+// Share of the allowed gap that the perturbation of the slopes may cost, and the least amount.
+inline constexpr double kPerturbationOfGap = 0.01;
+inline constexpr double kLeastPerturbation = 1e-9;
+// The same when one column is minimized, as a share of its width.
+inline constexpr double kPerturbationOfWidth = 1e-4;
+// Products whose factors are optimized in every region, and forms that are in the first. Each takes two programs.
+inline constexpr std::size_t kMostProductsForObbt = 10;
+inline constexpr std::size_t kMostFormsForObbt = 60;
+// Descents from other relaxed minimizers, times the root of the number of regions; and the steps of one.
+inline constexpr double kEarlyDescents = 1;
+inline constexpr int kMostFrankWolfeSteps = 40;
+// Stands for an infinite slope, as of a root at zero, without costing the program its digits.
+inline constexpr double kSteepestSlope = 1e6;
+// Rounds on one region and on the first; and the share of the gap that one must close for another to follow.
+inline constexpr int kMostSeparableRounds = 6;
+inline constexpr int kMostSeparableRootRounds = 40;
+inline constexpr double kGainToRepeat = 0.1;
+// Share of the way from the relaxed point to the middle at which a column is divided. At the point itself a concave
+// term's gap vanishes, but the parts may be very unequal.
+inline constexpr double kPullToMiddle = 0.2;
+inline constexpr double kPullOfFactorToMiddle = 0.7;
 
 }  // namespace polybb::tuning

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <utility>
 
-#include "qp/sparse/tolerances.hpp"
+#include "qp/tolerances.hpp"
 
 namespace polybb {
 

@@ -13,8 +13,11 @@ struct PiecewiseCost {
   std::vector<double> slopes;  // ascending, one between each two breaks
 
   void assign(const Interval& range, double slope) {
-    breaks = {range.lower(), range.upper()};
-    slopes = {slope};
+    breaks.resize(2);
+    slopes.resize(1);
+    breaks[0] = range.lower();
+    breaks[1] = range.upper();
+    slopes[0] = slope;
   }
 };
 

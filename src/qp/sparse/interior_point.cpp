@@ -3,7 +3,7 @@
 #include <numbers>
 #include <utility>
 
-#include "qp/sparse/tolerances.hpp"
+#include "qp/tolerances.hpp"
 
 namespace polybb {
 namespace {

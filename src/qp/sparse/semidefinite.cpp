@@ -6,7 +6,7 @@
 
 #include "numeric/packed.hpp"
 #include "qp/sparse/sparse_ldl.hpp"
-#include "qp/sparse/tolerances.hpp"
+#include "qp/tolerances.hpp"
 
 namespace polybb {
 namespace {

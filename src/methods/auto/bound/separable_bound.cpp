@@ -1,8 +1,9 @@
 // The rules that share the separable relaxation.
 #include "methods/auto/enclose/restrictions.hpp"
 #include "methods/auto/rule.hpp"
+#include "methods/auto/separable/frank_wolfe.hpp"
 #include "methods/auto/separable/separable_relaxation.hpp"
-#include "methods/auto/separable/tuning.hpp"
+#include "methods/auto/tuning.hpp"
 
 namespace polybb {
 namespace {
@@ -10,8 +11,11 @@ namespace {
 class SeparableRules {
  public:
   SeparableRules(const Analysis& analysis, Watchdog& watchdog)
+      : SeparableRules(analysis, rowsOf(analysis.separable->form, analysis.objective, analysis.set), watchdog) {}
+  SeparableRules(const Analysis& analysis, const IntervalRows& rows, Watchdog& watchdog)
       : form_(analysis.separable->form),
-        relaxation_(*analysis.separable, rowsOf(form_, analysis.objective, analysis.set), watchdog) {}
+        relaxation_(*analysis.separable, rows, watchdog),
+        descent_(form_, analysis.objective, rows, analysis.set.box(), watchdog) {}
 
   // proveLagrangianBound() says why this is sound.
   std::optional<double> bound(Visit& visit) {
@@ -30,13 +34,19 @@ class SeparableRules {
     return relaxation_.solve(std::move(box), {frontier.upperBound(), frontier.closingBound(), tolerance});
   }
 
-  bool offerSolution(Visit& visit) const {
+  // It descends from every relaxed minimizer that beats the incumbent, and from a falling share of the others.
+  bool offerSolution(Visit& visit) {
     if (!hasSolution()) return false;
-    const auto x = std::span(relaxation_.solution()).first(visit.region.box.size());
-    ++visit.frontier.points;
-    if (LocalSearch::isWorthProving(visit.work.evaluator.value(x), visit.frontier) &&
-        !visit.work.local_search.skipsPromisingPoint()) {
-      visit.work.local_search.run(x, true, visit.frontier);
+    Frontier& frontier = visit.frontier;
+    std::vector<double> z = relaxation_.solution();
+    ++frontier.points;
+    const bool is_due =
+        static_cast<double>(descents_) < tuning::kEarlyDescents * std::sqrt(static_cast<double>(visit.number));
+    if (!is_due && !LocalSearch::isWorthProving(descent_.valueAt(z), frontier)) return true;
+    ++descents_;
+    descent_.descend(z, std::max(tuning::kLeastPerturbation, tuning::kGainWorthProving * frontier.allowedGap()));
+    if (LocalSearch::isWorthProving(descent_.valueAt(z), frontier) && !visit.work.local_search.skipsPromisingPoint()) {
+      visit.work.local_search.run(std::span(z).first(visit.region.box.size()), true, frontier);
     }
     return true;
   }
@@ -56,13 +66,16 @@ class SeparableRules {
   Effect optimizeRanges(Visit& visit) {
     if (!is_solved_) return Effect::Skipped;
     std::vector<std::uint32_t> columns;
-    if (visit.is_root && rounds_ == 0) columns = form_.forms;
-    for (const SeparableForm::Product& product : form_.products)
+    const bool recurs = form_.products.size() <= tuning::kMostProductsForObbt;
+    if (visit.is_root && rounds_ == 0 && form_.forms.size() <= tuning::kMostFormsForObbt) columns = form_.forms;
+    for (const SeparableForm::Product& product : std::span(form_.products).first(recurs ? form_.products.size() : 0)) {
       columns.insert(columns.end(), {product.first.column, product.second.column});
+    }
     std::ranges::sort(columns);
     columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
     for (const std::uint32_t j : columns) {
-      if (!narrowColumn(visit, j, relaxation_.optimized(j))) return Effect::NoneBelowIncumbent;
+      if (!narrowColumn(visit, j, relaxation_.optimized(j, recurs && !form_.products.empty())))
+        return Effect::NoneBelowIncumbent;
     }
     const double gap = visit.frontier.upperBound() - visit.lower;
     const bool has_gained = visit.lower - lower_before_ > tuning::kGainToRepeat * gap;
@@ -131,6 +144,8 @@ class SeparableRules {
 
   const SeparableForm& form_;
   SeparableRelaxation relaxation_;
+  FrankWolfe descent_;
+  std::uint64_t descents_ = 0;
   bool is_solved_ = false;  // in this round
   std::uint64_t visit_ = 0;
   int rounds_ = 0;

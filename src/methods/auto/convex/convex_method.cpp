@@ -1,7 +1,6 @@
 #include "methods/auto/convex/convex_method.hpp"
 
 #include "methods/auto/convex/guesses.hpp"
-#include "methods/auto/convex/tuning.hpp"
 #include "methods/auto/tuning.hpp"
 #include "search/entry.hpp"
 #include "search/statistics.hpp"

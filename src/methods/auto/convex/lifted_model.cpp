@@ -2,8 +2,8 @@
 
 #include <map>
 
-#include "methods/auto/convex/tuning.hpp"
 #include "methods/auto/structure/reformulation.hpp"
+#include "methods/auto/tuning.hpp"
 
 namespace polybb {
 namespace {

@@ -1,6 +1,6 @@
 #include "methods/auto/convex/tangent_bound.hpp"
 
-#include "methods/auto/convex/tuning.hpp"
+#include "methods/auto/tuning.hpp"
 #include "methods/auto/univariate/jet.hpp"
 #include "numeric/elementary.hpp"
 

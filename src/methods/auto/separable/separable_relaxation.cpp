@@ -1,11 +1,10 @@
 #include "methods/auto/separable/separable_relaxation.hpp"
 
-#include "methods/auto/separable/tuning.hpp"
+#include "methods/auto/separable/row_guesses.hpp"
+#include "methods/auto/tuning.hpp"
 
 namespace polybb {
 namespace {
-
-double roughly(const Interval& x) { return 0.5 * x.lower() + 0.5 * x.upper(); }
 
 std::size_t rowCountOf(const SeparableModel& model, const IntervalRows& rows) {
   const bool has_cutoff = !model.has_functions && !model.form.products.empty();
@@ -21,7 +20,6 @@ SeparableRelaxation::SeparableRelaxation(const SeparableModel& model, IntervalRo
       fixed_entries_(rows_.entries.size()),
       fixed_rows_(rows_.ranges.size()),
       program_(model.zones.size(), rowCountOf(model, rows_), watchdog),
-      column_program_(program_),
       box_(model.zones.size(), Interval::empty()),
       zones_(box_.size()),
       samples_(box_.size()),
@@ -34,20 +32,8 @@ void SeparableRelaxation::setRows(double upper) {
   rows_.ranges.resize(fixed_rows_);
   addProductRows(model_.form, box_, rows_);
   if (rows_.ranges.size() < program_.multipliers().size()) addCutoffRow(model_.form, upper, rows_);
-  matrix_.clear();
-  for (const auto& [row, column, value] : rows_.entries) matrix_.push_back({row, column, roughly(value)});
+  matrix_ = approximateEntries(rows_);
   program_.setMatrix(matrix_);
-}
-
-// The method needs both ends of every row, so a missing one is put a little beyond reach.
-void SeparableRelaxation::setRowRanges(DualSimplex& program) const {
-  std::vector<double> reaches(rows_.ranges.size());
-  for (const auto& [row, column, value] : matrix_) reaches[row] += std::abs(value) * magnitude(box_[column]);
-  for (std::size_t i = 0; i < reaches.size(); ++i) {
-    const Interval& range = rows_.ranges[i];
-    const double far = 2 * reaches[i] + 1;
-    program.cost(box_.size() + i).assign(between(clampTo(range, -far), clampTo(range, far)), 0);
-  }
 }
 
 // The lower convex hull of the zones' ends and the samples.
@@ -139,8 +125,7 @@ double SeparableRelaxation::solve(Box box, const Goal& goal) {
     layEnvelope(j);
   }
   setRows(goal.upper);
-  setRowRanges(program_);
-  column_program_is_set_ = false;
+  setRowRanges(rows_, box_, program_);
   bound_.value = -kInfinity;
   solution_.clear();
   least_gain_ = goal.tolerance / static_cast<double>(box_.size());
@@ -169,19 +154,17 @@ double SeparableRelaxation::solve(Box box, const Goal& goal) {
   return bound_.value;
 }
 
-Interval SeparableRelaxation::optimized(std::uint32_t column) {
-  if (!std::exchange(column_program_is_set_, true)) {
-    column_program_.setMatrix(matrix_);
-    setRowRanges(column_program_);
-    for (std::size_t j = 0; j < box_.size(); ++j) column_program_.cost(j).assign(box_[j], 0);
-  }
+Interval SeparableRelaxation::optimized(std::uint32_t column, bool recurs) {
   Interval range = box_[column];
   for (const double sign : {1.0, -1.0}) {
-    column_program_.cost(column).slopes[0] = sign;
+    const auto key = recurs ? std::pair(column, sign) : std::pair(0U, 0.0);
+    DualSimplex& program = column_programs_.try_emplace(key, box_.size(), rows_.ranges.size(), watchdog_).first->second;
+    program.setMatrix(matrix_);
+    setRowRanges(rows_, box_, program);
+    for (std::size_t j = 0; j < box_.size(); ++j) program.cost(j).assign(box_[j], j == column ? sign : 0);
     const bool is_ray =
-        column_program_.solve(tuning::kPerturbationOfWidth * widthOf(range)) == DualSimplex::Outcome::Infeasible;
-    const double least = boundOfColumn(rows_, column_program_.multipliers(), box_, column, is_ray ? 0 : sign);
-    column_program_.cost(column).slopes[0] = 0;
+        program.solve(tuning::kPerturbationOfWidth * widthOf(range)) == DualSimplex::Outcome::Infeasible;
+    const double least = boundOfColumn(rows_, program.multipliers(), box_, column, is_ray ? 0 : sign);
     if (is_ray) return least > 0 ? Interval::empty() : range;
     if (least > -kInfinity) range = meet(range, sign > 0 ? between(least, kInfinity) : between(-kInfinity, -least));
     if (isEmpty(range)) break;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "methods/auto/separable/lagrangian.hpp"
 #include "qp/sparse/dual_simplex.hpp"
 
@@ -29,8 +31,8 @@ class SeparableRelaxation {
     return bound_.value > -kInfinity ? narrowByLagrangian(bound_, column, box_[column], zones_[column], upper)
                                      : box_[column];
   }
-  // By minimizing and maximizing the column. It may be empty.
-  Interval optimized(std::uint32_t column);
+  // By minimizing and maximizing the column. It may be empty. A column that `recurs` keeps its two bases for next time.
+  Interval optimized(std::uint32_t column, bool recurs);
 
   // Empty if the program was not solved.
   [[nodiscard]] const std::vector<double>& solution() const { return solution_; }
@@ -44,7 +46,6 @@ class SeparableRelaxation {
   };
 
   void setRows(double upper);
-  void setRowRanges(DualSimplex& program) const;
   void layEnvelope(std::uint32_t column);
   [[nodiscard]] double envelopeAt(std::uint32_t column, double z) const;
   Touch findTouch(std::uint32_t column, const Zone& zone, double price);
@@ -57,8 +58,7 @@ class SeparableRelaxation {
   std::size_t fixed_rows_;
   std::vector<SparseEntry> matrix_;
   DualSimplex program_;
-  DualSimplex column_program_;  // has a basis of its own, which stays close to its next solution
-  bool column_program_is_set_ = false;
+  std::map<std::pair<std::uint32_t, double>, DualSimplex> column_programs_;  // by column and sign
 
   Box box_;
   std::vector<std::vector<Zone>> zones_;

@@ -1,6 +1,6 @@
 #include "methods/auto/separable/zones.hpp"
 
-#include "methods/auto/separable/tuning.hpp"
+#include "methods/auto/tuning.hpp"
 #include "numeric/elementary.hpp"
 
 namespace polybb {

@@ -1,0 +1,150 @@
+// The convex path and the separable relaxation. POLYBB_LARGE_PROBLEMS chooses a longer run.
+#include <gmock/gmock.h>
+
+#include "auto/large_problem.hpp"
+#include "cluster/run.hpp"
+#include "common/dice.hpp"
+#include "io/read/minibex.hpp"
+#include "methods/auto/convex/guesses.hpp"
+#include "methods/auto/region_loop.hpp"
+#include "polybb/error.hpp"
+#include "search/statistics.hpp"
+
+namespace polybb::test {
+namespace {
+
+std::uint64_t problemCount() {
+  const char* text = std::getenv("POLYBB_LARGE_PROBLEMS");
+  return text != nullptr ? std::stoull(text) : 120;
+}
+
+Result solveModel(const std::string& text, const Settings& settings = {}) {
+  return runAlone(parseMinibex(text, "test"), settings, std::chrono::steady_clock::now()).result;
+}
+
+std::uint64_t successesOf(const std::vector<RuleStatistics>& counts, const std::string& name) {
+  const auto found = std::ranges::find(counts, name, &RuleStatistics::name);
+  return found == counts.end() ? 0 : found->successes;
+}
+
+// Returns the rules' counts, and under "optimal" the number of closed gaps.
+std::vector<RuleStatistics> solveAll(RandomProblem (*generate)(std::uint64_t)) {
+  std::vector<RuleStatistics> counts{{"optimal"}};
+  for (std::uint64_t seed = 0; seed < problemCount() && !testing::Test::HasFailure(); ++seed) {
+    const RandomProblem problem = generate(seed);
+    SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << problem.text);
+    Settings settings;
+    settings.options.statistics = true;
+    settings.options.subset_limit = 20;
+    settings.debug_solution = problem.minimizers[0];
+    try {
+      const Result result = solveModel(problem.text, settings);
+      EXPECT_TRUE(result.lower_bound <= problem.minimum.get_d() && problem.minimum.get_d() <= result.upper_bound);
+      counts[0].successes += result.status == Status::Optimal ? 1 : 0;
+      addUp(counts, result.statistics.rules);
+    } catch (const InputError& error) {
+      EXPECT_THAT(error.what(), testing::HasSubstr("unbounded"));
+    }
+  }
+  return counts;
+}
+
+TEST(Convex, ProvesPlantedMinimaWithAndWithoutBounds) {
+  const auto counts = solveAll(convexProblem);
+  EXPECT_GT(successesOf(counts, "optimal"), problemCount() * 80 / 100);
+  EXPECT_GT(successesOf(counts, "tangent bound"), problemCount() / 3);
+  EXPECT_GT(successesOf(counts, "exact repair of the multipliers"), problemCount() / 10);
+}
+
+TEST(Convex, BoundsHoldForAnyGuess) {
+  const RoundUpward upward;
+  Watchdog watchdog;
+  std::uint64_t finite = 0;
+  for (std::uint64_t seed = 0; seed < problemCount(); ++seed) {
+    const RandomProblem problem = convexProblem(seed);
+    const Model model = parseMinibex(problem.text, "test");
+    const FeasibleSet set = FeasibleSet::unanalysed(model.domain, watchdog, kAnyNumberOfFacets);
+    const auto convex = ConvexModel::prove(lift(model.objective, set, watchdog).value(), watchdog);
+    if (!convex) continue;
+    InteriorPoint solver(approximate(convex->lifted()), watchdog);
+    Dice dice(seed);
+    if (!solver.improve(dice.pick({1e-1, 1e-4, 1e-9}))) continue;
+    TangentGuess guess = tangentGuess(convex->lifted(), solver.best(), dice.oneIn(2));
+    const double noise = dice.pick({0.0, 1e-9, 1e-3, 1.0});
+    for (auto* anchors : {&guess.point, &guess.multipliers}) {
+      for (Anchor& anchor : *anchors) anchor.value += dice.oneIn(5) ? dice.real(-noise, noise) : 0;
+    }
+    for (const double bound :
+         {boundByTangent(*convex, guess, watchdog), boundByRepairedTangent(*convex, guess, watchdog)}) {
+      ASSERT_LE(bound, problem.minimum.get_d()) << problem.text;
+      finite += bound > -kInfinity ? 1 : 0;
+    }
+  }
+  EXPECT_GT(finite, problemCount() / 2);
+}
+
+TEST(Convex, RefusesWhatOnlyLooksConvexOrHasNoMinimum) {
+  for (const char* text :
+       {"variables x; y; minimize x^2 + y^2 - 2.000000000000000000001*x*y;",
+        "variables x; y; minimize (x - y)^2 + 1e-30*x;", "variables x; minimize x^4 - 1e-9*x^2;",
+        "variables x; minimize 1/x^2 + x^2;", "variables x in [0, +oo]; minimize -ln(x);",
+        "variables x in [0, +oo]; y in [0, 1]; minimize x*ln(x) + y*ln(y) - 1.01*(x + y)*ln(x + y);"}) {
+    EXPECT_THROW(solveModel(text), InputError) << text;
+  }
+  const Result result = solveModel("variables x; y; minimize (x - y - 1)^2 + exp(x + y) - x - y;");
+  EXPECT_EQ(result.status, Status::Optimal);
+  EXPECT_TRUE(result.lower_bound <= 1 && 1 <= result.upper_bound);
+}
+
+TEST(Separable, ProvesPlantedMinima) {
+  const auto counts = solveAll(sparseNonconvexProblem);
+  EXPECT_GT(successesOf(counts, "optimal"), problemCount() * 70 / 100);
+  EXPECT_GT(successesOf(counts, "separable bound"), problemCount() / 2);
+}
+
+// The point is any feasible one, so the relaxation is far from tight there, and the rules have room to err.
+TEST(Separable, RulesKeepEveryPointThatIsNotAboveTheIncumbent) {
+  const RoundUpward upward;
+  Watchdog watchdog;
+  std::vector<RuleStatistics> counts;
+  for (std::uint64_t seed = 0; seed < problemCount(); ++seed) {
+    const RandomProblem problem = sparseNonconvexProblem(seed);
+    SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << problem.text);
+    const Model model = parseMinibex(problem.text, "test");
+    const FeasibleSet set(model.domain, watchdog);
+    Settings settings;
+    settings.options.all_minimizers = true;
+    settings.disabled_techniques = static_cast<std::uint32_t>(Technique::Monotonicity) |
+                                   static_cast<std::uint32_t>(Technique::Concavity) |
+                                   static_cast<std::uint32_t>(Technique::LocalSearch);
+    const Analysis analysis({model, set, settings, watchdog});
+    Dice dice(seed);
+    std::vector<double> guess;
+    for (const Interval& side : set.box()) guess.push_back(dice.pointIn(side));
+    Model nowhere_defined = model;  // so that no better incumbent is ever found
+    nowhere_defined.objective.root =
+        nowhere_defined.objective.graph.unary(Op::Log, nowhere_defined.objective.graph.constant(0));
+    Frontier frontier(nowhere_defined, {});
+    const DebugSolution& solution =
+        frontier.debug_solution.emplace(model, set, set.pointNear(guess, watchdog).value(), watchdog);
+    frontier.adopt({solution.value().upper(), {}});
+    RegionLoop loop(analysis, watchdog, true);
+    for (const double reach : {1.0, 0.1, 1e-3, 1e-8}) {
+      Region region;
+      for (std::size_t j = 0; j < guess.size(); ++j) {
+        region.box.push_back(
+            meet(set.box()[j], solution.box()[j] + between(-dice.pick({0.0, reach}), dice.pick({0.0, reach}))));
+      }
+      Subset subset{-kInfinity, kInfinity, region, {}};
+      const Fate fate = loop.examine(subset, midpoints(region.box), reach == 1, frontier);
+      ASSERT_TRUE((fate == Fate::Open || fate == Fate::Stalled) && solution.liesIn(subset.hull()));
+    }
+    addUp(counts, loop.statistics());
+  }
+  for (const char* rule : {"separable bound", "Lagrangian tightening", "OBBT of forms", "split at the relaxed point"}) {
+    EXPECT_GT(successesOf(counts, rule), problemCount() / 4) << rule;
+  }
+}
+
+}  // namespace
+}  // namespace polybb::test
