@@ -13,7 +13,8 @@ class LargeGenerator {
       : dice_(seed), size_(dice_.integer(may_be_unbounded ? 40 : 25, 60)) {
     const bool is_unbounded = may_be_unbounded && dice_.oneIn(2);
     for (int j = 0; j < size_; ++j) {
-      const Rational& x = planted_.emplace_back(Rational(dice_.integer(1, 20)) / dice_.pick({4, 10}));
+      const Rational& x =
+          planted_.emplace_back(Rational(dice_.integer(1, 20)) / dice_.pick({4, may_be_unbounded ? 10 : 8}));
       const Rational lower = dice_.oneIn(2) ? x : Rational(0);
       has_floor_.push_back(!is_unbounded || !dice_.oneIn(5));
       const Rational upper = x + Rational(dice_.pick({0, 1, 2, 5})) / 2;
@@ -22,7 +23,7 @@ class LargeGenerator {
       if (has_floor_[j] && lower == x) bound_slacks_.push_back(offset(j));
     }
     for (int count = dice_.integer(1, 16); count > 0; --count) {
-      const std::string form = linearForm(8);
+      const std::string form = linearForm(dice_.pick({5, 10}));
       const int kind = dice_.integer(0, 3);
       rows_ += form + (kind == 0 ? " = 0;\n" : kind == 1 ? " >= -1;\n" : " >= 0;\n");
       if (kind == 0) add(dice_.pick({"#", "-#"}), form);

@@ -105,9 +105,17 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, bool t_was_subs
   const std::optional<Exact> at_doubles = evaluate(model_.best_t, doubles).exact();
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && model_.has("extreme"))) return "";
   if (std::abs(result.x.back()) == std::numeric_limits<double>::max()) return "";  // no double is nearer
-  // Elsewhere it has an interval of doubles, which a steep function widens as it does this one.
   Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
-  if (!at_doubles) rounding += 100 * (t->upper - t->lower);
+  if (!at_doubles) {
+    // Elsewhere it has an interval of doubles. Cancellation, as in cosh(x) - 1, costs that half the digits of x.
+    for (Span& side : box) {
+      const Exact blur = (1 + abs(side.upper)) * 0x1p-24;
+      side = {side.lower - blur, side.upper + blur};
+    }
+    const Verdict blurred = evaluate(model_.best_t, box);
+    if (!blurred.span) return "";
+    rounding += blurred.span->upper - blurred.span->lower;
+  }
   if (Span{t->lower - rounding, t->upper + rounding}.holds(result.x.back())) return "";
   return fmt::format("t is not its value at x: that is {}", t->lower.get_d());
 }

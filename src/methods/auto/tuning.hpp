@@ -313,6 +313,8 @@ inline constexpr double kPerturbationOfGap = 0.01;
 inline constexpr double kLeastPerturbation = 1e-9;
 // The same when one column is minimized, as a share of its width.
 inline constexpr double kPerturbationOfWidth = 1e-4;
+// Terms from which a product of two linear forms becomes two squares. Shorter forms are cheap to divide as they are.
+inline constexpr std::size_t kTermsOfLongForm = 8;
 // Products whose factors are optimized in every region, and forms that are in the first. Each takes two programs.
 inline constexpr std::size_t kMostProductsForObbt = 10;
 inline constexpr std::size_t kMostFormsForObbt = 60;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <numbers>
 #include <utility>
 
 #include "methods/auto/tuning.hpp"
@@ -24,7 +25,7 @@ class Reformulation {
     Combination total = graph_.flatten(root);
     if (with_identities_) {
       for (auto& term : total.terms) term.node = throughLogarithms(term.node);
-      total = mergeSquares(collectLogarithms(total));
+      total = mergeSquares(productsToSquares(collectLogarithms(total)));
     }
     const NodeId result = graph_.sum(total);
     return {std::move(graph_), result};
@@ -208,6 +209,41 @@ class Reformulation {
       }
     }
     return graph_.flatten(graph_.sum(rest));
+  }
+
+  // About half the width of a long linear form on the box; zero for any other node.
+  [[nodiscard]] double reachOfLongForm(NodeId id) const {
+    if (graph_[id].op != Op::Sum) return 0;
+    const Combination form = graph_.flatten(id);
+    if (form.terms.size() < tuning::kTermsOfLongForm || !isLinear(form)) return 0;
+    double reach = 0;
+    for (const auto& term : form.terms)
+      reach += std::abs(term.coefficient.get_d()) * widthOf(box_[graph_[term.node].a]);
+    return reach > tuning::kSmall && reach < tuning::kLarge ? reach : 0;
+  }
+
+  // 4 t a b = (a + t b)^2 - (a - t b)^2, which is nonconvex along one form, and not two. Both sides are defined
+  // everywhere.
+  Combination productsToSquares(Combination total) {
+    std::vector<std::pair<std::size_t, int>> found;  // the term, and the binary exponent of t
+    for (std::size_t k = 0; k < total.terms.size() && box_.size() >= tuning::kLeastSeparableVariables; ++k) {
+      const Graph::Node node = graph_[total.terms[k].node];
+      const double first = node.op == Op::Product ? reachOfLongForm(node.a) : 0;
+      const double second = first > 0 ? reachOfLongForm(node.b) : 0;
+      if (second > 0) found.emplace_back(k, std::ilogb(first / second * std::numbers::sqrt2));
+      if (found.size() > tuning::kMostProductsForObbt) return total;
+    }
+    for (const auto& [k, exponent] : found) {
+      const Graph::Node node = graph_[total.terms[k].node];
+      const Rational t = std::ldexp(1.0, exponent);
+      const Rational quarter = total.terms[k].coefficient / (4 * t);
+      const auto square_of = [&](const Rational& factor) {
+        return graph_.power(operand(graph_.sum({0, {{node.a, 1}, {node.b, factor}}})), graph_.constant(2));
+      };
+      total.terms[k] = {square_of(t), quarter};
+      total.terms.push_back({square_of(-t), -quarter});
+    }
+    return found.empty() ? total : graph_.flatten(graph_.sum(total));
   }
 
   // Repeated measurements in a least-squares fit become one square. Their form stays in it, and with that its domain.
