@@ -14,6 +14,11 @@ std::vector<double> outlineOf(std::vector<PlanePoint> points) {
   std::ranges::sort(points);
   points.erase(std::unique(points.begin(), points.end()), points.end());
   if (points.size() == 1) return {points[0][0], points[0][1]};
+  // A rectangle needs no products, which would be undefined for an unbounded one.
+  if (const auto& p = points;
+      p.size() == 4 && p[0][0] == p[1][0] && p[2][0] == p[3][0] && p[0][1] == p[2][1] && p[1][1] == p[3][1]) {
+    return {p[0][0], p[0][1], p[2][0], p[2][1], p[3][0], p[3][1], p[1][0], p[1][1]};
+  }
   const auto turns_left = [](const PlanePoint& a, const PlanePoint& b, const PlanePoint& c) {
     return (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0]);
   };

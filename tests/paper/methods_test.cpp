@@ -314,6 +314,15 @@ TEST_P(PaperMethod, BoundsAndPlotsHoldOverNearlyAllDoubles) {
   EXPECT_THAT(plotOf(model, outcome), testing::Not(testing::ContainsRegex("nan|inf[^e]")));
 }
 
+TEST(Plot, ShowsAnUnboundedSetAroundTheBestPoint) {
+  const Model model = parseMinibex("variables x; y in [0, +oo]; minimize (x - y)^2 + pi;", "test");
+  Settings settings = settingsFor(Method::Auto, 10);
+  settings.plot_axes = {{0, 1}};
+  const std::string svg = plotOf(model, run(model, settings));
+  EXPECT_THAT(svg, HasSubstr("<polygon"));
+  EXPECT_THAT(svg, testing::Not(testing::ContainsRegex("nan|inf[^e]")));
+}
+
 TEST(Plot, StaysSmallOnALongRun) {
   const Model model = readInstance("paper/4Pol");
   Settings settings = settingsFor(Method::Ibblc, 100'000);

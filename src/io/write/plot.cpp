@@ -56,7 +56,9 @@ Interval rangeAround(double centre, double radius) {
 Window wholeWindow(const std::vector<Piece>& pieces, const Spot& focus) {
   Window window{focus[0], focus[1]};
   for (const Piece& piece : pieces) {
-    for (std::size_t k = 0; k < piece.outline.size(); ++k) window[k % 2] = join(window[k % 2], piece.outline[k]);
+    for (std::size_t k = 0; k < piece.outline.size(); ++k) {
+      if (std::isfinite(piece.outline[k])) window[k % 2] = join(window[k % 2], piece.outline[k]);
+    }
   }
   for (Interval& side : window) side = rangeAround(midpoint(side), isPoint(side) ? 1 : 1.05 * radiusOf(side));
   return window;
@@ -175,6 +177,11 @@ class Panel {
 
   [[nodiscard]] std::vector<Spot> visiblePixels(const Piece& piece) const {
     std::vector<Spot> corners = cornersOf(piece);
+    for (Spot& corner : corners) {  // the convex path's one box may be unbounded
+      for (const std::size_t axis : {0U, 1U}) {
+        if (std::isinf(corner[axis])) corner[axis] = clampTo(window_[axis], corner[axis]);
+      }
+    }
     for (const std::size_t axis : {0U, 1U}) {
       corners = trim(trim(corners, axis, window_[axis].lower(), -1), axis, window_[axis].upper(), 1);
     }
