@@ -27,11 +27,14 @@ std::unique_ptr<SearchMethod> solveOrAnalyse(const Model& model, FeasibleSet& un
   const bool solves_first =
       may_solve && (settings.options.all_minimizers ? box.size() > tuning::kMostDenseVariables : is_large);
   const MethodInputs inputs{model, unanalysed, settings, watchdog};
-  if (auto method = solves_first ? solveIfConvex(inputs) : nullptr) return method;
+  ConvexAnswer answer = solves_first ? solveIfConvex(inputs) : ConvexAnswer{};
+  // A search makes little headway on a very large model.
+  if (answer.is_closed || (answer.method && box.size() > tuning::kMostDenseVariables)) return std::move(answer.method);
   try {
     unanalysed.analyse(model.domain, watchdog);
   } catch (const InputError&) {
-    if (auto method = may_solve && !solves_first ? solveIfConvex(inputs) : nullptr) return method;
+    if (may_solve && !solves_first) answer = solveIfConvex(inputs);
+    if (answer.method) return std::move(answer.method);
     throw;
   }
   return nullptr;

@@ -143,6 +143,8 @@ inline constexpr double kNonlinearStepShare = 0.9;
 // Length below which a step is replaced by one toward this share of the mean product of slack and multiplier.
 inline constexpr double kJammedStep = 0.1;
 inline constexpr double kCentringShare = 0.7;
+// A term whose first slope is this many times another one, or 1, counts as started far from its minimum.
+inline constexpr double kMostSpreadOfSlopes = 1e4;
 // Least distance from a bound at the start, and the factor on the largest violation that Mehrotra suggests.
 inline constexpr double kLeastFirstSlack = 1;
 inline constexpr double kFirstSlackPerViolation = 1.5;

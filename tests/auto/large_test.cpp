@@ -96,6 +96,13 @@ TEST(Convex, RefusesWhatOnlyLooksConvexOrHasNoMinimum) {
   EXPECT_TRUE(result.lower_bound <= 1 && 1 <= result.upper_bound);
 }
 
+TEST(Convex, DescendsFromASteepStart) {
+  const Result result = solveModel(
+      "variables x in [8/3, +oo]; y; minimize cosh(7*y - 3*x + 71) + (2*x - 16/3)^2 + x - 8/3; constraints y = -9;");
+  EXPECT_EQ(result.status, Status::Optimal);
+  EXPECT_TRUE(result.lower_bound <= 1 && 1 <= result.upper_bound);
+}
+
 TEST(Separable, ProvesPlantedMinima) {
   const auto counts = solveAll(sparseNonconvexProblem);
   EXPECT_GT(successesOf(counts, "optimal"), problemCount() / 3);

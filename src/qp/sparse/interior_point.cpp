@@ -75,11 +75,24 @@ void InteriorPoint::equilibrate() {
     if (!is_fixed && range.upper() < kInfinity) sides_.push_back({k, -1, range.upper()});
     values_[k] = clampTo(range, 0);
   }
-  for (const std::uint32_t j : program_.curved) {
+  for (std::size_t k = 0; k < program_.curved.size(); ++k) {
+    const std::uint32_t j = program_.curved[k];
     const Interval& range = program_.ranges[j];
-    const double margin = std::min(0.5 * widthOf(range), std::max(tolerances::kLeastFirstSlack, std::abs(values_[j])));
-    values_[j] = clampTo(between(range.lower() + margin, range.upper() - margin), values_[j]);
+    const auto inside = [&](double distance) {
+      const double margin = std::min(0.5 * widthOf(range), distance);
+      return clampTo(between(range.lower() + margin, range.upper() - margin), values_[j]);
+    };
+    // Far from the bound, unless the term is much steeper there.
+    const double far = inside(std::max(tolerances::kLeastFirstSlack, std::abs(values_[j])));
+    const double near = inside(tolerances::kLeastFirstSlack / std::max(1.0, units_[j]));
+    values_[j] = far == near || steepness(k, far) <= tolerances::kMostSpreadOfSlopes * std::max(1.0, steepness(k, near))
+                     ? far
+                     : near;
   }
+}
+
+double InteriorPoint::steepness(std::size_t term, double value) const {
+  return std::abs(program_.term(term, value * units_[program_.curved[term]])[1]);
 }
 
 void InteriorPoint::buildSystem() {
@@ -91,12 +104,18 @@ void InteriorPoint::buildSystem() {
   evaluate();
   double total = 0;
   double count = 0;
+  double least = kInfinity;
   for (std::uint32_t j = 0; j < variables_; ++j) {
     const double size = std::abs(dual_residuals_[j]) + std::abs(curvatures_[j]);
-    total += is_free(j) ? size : 0;
-    count += is_free(j) && size > 0 ? 1 : 0;
+    if (!is_free(j) || !(size > 0)) continue;
+    total += size;
+    ++count;
+    least = std::min(least, size);
   }
-  cost_unit_ = nearestPowerOfTwo(total / count);
+  // An exponential may start many orders of magnitude above its slope at the minimum.
+  const double largest_unit =
+      program_.curved.empty() ? kInfinity : tolerances::kMostSpreadOfSlopes * std::max(least, 1.0);
+  cost_unit_ = nearestPowerOfTwo(std::min(total / count, largest_unit));
   for (double& cost : program_.cost) cost /= cost_unit_;
   for (SparseEntry& entry : program_.hessian) {
     entry.value /= cost_unit_;
@@ -115,7 +134,12 @@ bool InteriorPoint::start() {
   const bool has_step = factor() && findDirection();
   sides_ = sides;
   if (!has_step) return false;
-  for (const std::uint32_t j : program_.curved) value_steps_[j] = 0;
+  // A term must stay inside its range. Where it has none, it moves if that makes it less steep.
+  for (std::size_t k = 0; k < program_.curved.size(); ++k) {
+    const std::uint32_t j = program_.curved[k];
+    const bool is_free = program_.ranges[j].lower() == -kInfinity && program_.ranges[j].upper() == kInfinity;
+    if (!(is_free && steepness(k, values_[j] + value_steps_[j]) < steepness(k, values_[j]))) value_steps_[j] = 0;
+  }
   double least_slack = tolerances::kLeastFirstSlack;
   for (std::size_t k = 0; k < values_.size(); ++k) {
     values_[k] += value_steps_[k];

@@ -67,6 +67,7 @@ class InteriorPoint {
     return side.sign * (values_[side.quantity] - side.end) - side.slack;
   }
   void equilibrate();
+  [[nodiscard]] double steepness(std::size_t term, double value) const;
   void buildSystem();
   bool start();
   // Finds the residuals and the curvatures, and returns the error.

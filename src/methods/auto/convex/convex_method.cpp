@@ -53,7 +53,8 @@ class ConvexMethod final : public SearchMethod {
   std::vector<std::string> describe(const Incumbent& /*incumbent*/) override {
     if (isClosed()) return {};
     return {
-        "The objective is convex, and the interior-point method could not close the gap; a wider --rel-gap may hold."};
+        "The objective is convex, and the interior-point method could not close the gap; a wider --rel-gap may hold, "
+        "and bounds on all variables or --default-bound may help."};
   }
 
  private:
@@ -111,14 +112,12 @@ class ConvexMethod final : public SearchMethod {
 
 }  // namespace
 
-std::unique_ptr<SearchMethod> solveIfConvex(const MethodInputs& inputs) {
+ConvexAnswer solveIfConvex(const MethodInputs& inputs) {
   auto method = std::make_unique<ConvexMethod>(inputs);
-  if (!method->solve()) return nullptr;
-  // A search needs a box, and makes little headway on a very large one.
-  const bool is_beyond_search =
-      !std::ranges::all_of(inputs.set.box(), isBounded) || inputs.set.variableCount() > tuning::kMostDenseVariables;
-  if (method->isClosed() || (is_beyond_search && method->hasPoint() && method->hasBound())) return method;
-  return nullptr;
+  if (!method->solve()) return {};
+  const bool is_closed = method->isClosed();
+  if (!is_closed && !(method->hasPoint() && method->hasBound())) return {};
+  return {std::move(method), is_closed};
 }
 
 }  // namespace polybb

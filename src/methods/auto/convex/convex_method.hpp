@@ -4,9 +4,14 @@
 
 namespace polybb {
 
-// Solves a model with a convex objective at once, without a tree, and returns a method that only hands that answer to
-// the search. Null if the objective is not proved convex, or if a search could do better than the answer found.
-// The set need not be analysed. Needs RoundUpward, and may throw Stopped.
-std::unique_ptr<SearchMethod> solveIfConvex(const MethodInputs& inputs);
+struct ConvexAnswer {
+  // It only hands the answer to the search. Null unless the objective is proved convex, with a point and a bound.
+  std::unique_ptr<SearchMethod> method;
+  bool is_closed = false;
+};
+
+// Solves a model with a convex objective at once, without a tree. The set need not be analysed.
+// Needs RoundUpward, and may throw Stopped.
+ConvexAnswer solveIfConvex(const MethodInputs& inputs);
 
 }  // namespace polybb

@@ -17,7 +17,8 @@ struct DualPoint {
 };
 
 TermsOfVariable termsOf(const LiftedModel& model, std::uint32_t variable) {
-  return std::ranges::equal_range(model.terms, variable, {}, &LiftedModel::Term::variable);
+  return {std::ranges::lower_bound(model.terms, variable, {}, &LiftedModel::Term::variable),
+          std::ranges::upper_bound(model.terms, variable, {}, &LiftedModel::Term::variable)};
 }
 
 // Of the terms' sum. Unbounded unless all are defined on `z` and around it.

@@ -17,6 +17,6 @@ struct TangentGuess {
 double boundByTangent(const ConvexModel& model, const TangentGuess& guess, Watchdog& watchdog);
 
 // First moves the guess, exactly, to where those reduced costs have the right sign or vanish.
-double boundByRepairedTangent(const ConvexModel& model, const TangentGuess& guess, Watchdog& watchdog);
+double boundByRepairedTangent(const ConvexModel& convex, const TangentGuess& guess, Watchdog& watchdog);
 
 }  // namespace polybb

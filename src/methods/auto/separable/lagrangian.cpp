@@ -121,7 +121,8 @@ void proveLagrangianBound(const SeparableForm& form, const IntervalRows& rows, s
     for (const Zone& zone : zones[j]) {
       const Touch at = zone.is_convex ? touch(j, zone, price) : Touch{zone.span.lower(), zone.left};
       POLYBB_CHECK(contains(zone.span, at.z));
-      least = std::min(least, leastOnZone(zone, price, at.z, at.jet));
+      const double on_zone = leastOnZone(zone, price, at.z, at.jet);
+      least = std::isnan(on_zone) ? -kInfinity : std::min(least, on_zone);
     }
     bound.least[j] = least;
     value = addDown(value, subDown(least, ((exact - price) * box[j]).upper()));

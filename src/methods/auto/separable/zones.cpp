@@ -107,9 +107,9 @@ void clipZones(const SeparableForm::Column& column, std::span<const Zone> zones,
 // A chord is least at an end, and a convex function lies above its tangent.
 double leastOnZone(const Zone& zone, double price, double touch, const Jet& at) {
   if (zone.is_convex) return addDown(heightOf(at, touch, price), ((at.slope - price) * (zone.span - touch)).lower());
-  return subDown(
-      std::min(heightOf(zone.left, zone.span.lower(), price), heightOf(zone.right, zone.span.upper(), price)),
-      zone.sag);
+  const double left = heightOf(zone.left, zone.span.lower(), price);
+  const double right = heightOf(zone.right, zone.span.upper(), price);
+  return std::isunordered(left, right) ? -kInfinity : subDown(std::min(left, right), zone.sag);
 }
 
 // The same lines show where the function is too high: the tangents at both ends, or the chord.
