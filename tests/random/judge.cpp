@@ -104,7 +104,8 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, bool t_was_subs
   const std::optional<Span> t = evaluate(model_.best_t, box).span;
   const std::optional<Exact> at_doubles = evaluate(model_.best_t, doubles).exact();
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && model_.has("extreme"))) return "";
-  if (std::abs(result.x.back()) == std::numeric_limits<double>::max()) return "";  // no double is nearer
+  constexpr double kLastDouble = std::numeric_limits<double>::max();
+  if (std::abs(result.x.back()) == kLastDouble || abs(t->upper) > kLastDouble) return "";  // no double is near
   Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
   if (!at_doubles) {
     // Elsewhere it has an interval of doubles. Cancellation, as in cosh(x) - 1, costs that half the digits of x.
