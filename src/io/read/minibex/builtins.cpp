@@ -8,9 +8,9 @@
 #include <charconv>
 #include <cmath>
 
+#include "expr/functions.hpp"
 #include "io/text/text.hpp"
 #include "model/linear_form.hpp"
-#include "expr/functions.hpp"
 
 namespace polybb::minibex {
 namespace {

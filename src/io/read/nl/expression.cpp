@@ -7,10 +7,10 @@
 #include <span>
 #include <stdexcept>
 
+#include "expr/functions.hpp"
 #include "io/read/total.hpp"
 #include "io/text/limits.hpp"
 #include "io/text/text.hpp"
-#include "expr/functions.hpp"
 
 namespace polybb::nl {
 namespace {
