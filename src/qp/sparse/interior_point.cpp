@@ -33,6 +33,7 @@ InteriorPoint::InteriorPoint(SparseProgram program, Watchdog& watchdog)
   }
   for (SparseEntry& entry : program_.rows) entry.row += variables_;
   equilibrate();
+  startTermsInside();
   buildSystem();
   is_stuck_ = factors_->work() > tolerances::kMostFactorWork || !start();
 }
@@ -75,6 +76,9 @@ void InteriorPoint::equilibrate() {
     if (!is_fixed && range.upper() < kInfinity) sides_.push_back({k, -1, range.upper()});
     values_[k] = clampTo(range, 0);
   }
+}
+
+void InteriorPoint::startTermsInside() {
   for (std::size_t k = 0; k < program_.curved.size(); ++k) {
     const std::uint32_t j = program_.curved[k];
     const Interval& range = program_.ranges[j];

@@ -67,6 +67,7 @@ class InteriorPoint {
     return side.sign * (values_[side.quantity] - side.end) - side.slack;
   }
   void equilibrate();
+  void startTermsInside();
   [[nodiscard]] double steepness(std::size_t term, double value) const;
   void buildSystem();
   bool start();
