@@ -5,9 +5,9 @@
 #include "common/dice.hpp"
 #include "numeric/rational.hpp"
 #include "qp/safe_program.hpp"
-#include "qp/sdp_rounding.hpp"
-#include "qp/sdp_solver.hpp"
-#include "qp/separation.hpp"
+#include "qp/sdp/sdp_rounding.hpp"
+#include "qp/sdp/sdp_solver.hpp"
+#include "qp/sdp/separation.hpp"
 
 namespace polybb::test {
 namespace {

@@ -4,8 +4,8 @@
 #include "methods/auto/relax/gap_shares.hpp"
 #include "methods/auto/relax/rlt_products.hpp"
 #include "qp/alpha_bb.hpp"
-#include "qp/lifting.hpp"
 #include "qp/safe_program.hpp"
+#include "qp/sdp/lifting.hpp"
 
 namespace polybb {
 

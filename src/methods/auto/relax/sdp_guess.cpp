@@ -1,6 +1,6 @@
 #include "methods/auto/relax/sdp_guess.hpp"
 
-#include "qp/sdp_rounding.hpp"
+#include "qp/sdp/sdp_rounding.hpp"
 
 namespace polybb {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "methods/auto/enclose/frame.hpp"
-#include "qp/sdp_solver.hpp"
+#include "qp/sdp/sdp_solver.hpp"
 
 // Warm starts of the semidefinite solver. No proof depends on any of it.
 namespace polybb {

@@ -1,4 +1,4 @@
-#include "qp/lifting.hpp"
+#include "qp/sdp/lifting.hpp"
 
 namespace polybb {
 namespace {

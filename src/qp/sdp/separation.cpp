@@ -1,4 +1,4 @@
-#include "qp/separation.hpp"
+#include "qp/sdp/separation.hpp"
 
 #include <functional>
 

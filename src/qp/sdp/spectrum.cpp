@@ -1,4 +1,4 @@
-#include "qp/spectrum.hpp"
+#include "qp/sdp/spectrum.hpp"
 
 #include <cmath>
 #include <random>

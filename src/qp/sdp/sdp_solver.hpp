@@ -1,8 +1,8 @@
 #pragma once
 
-#include "qp/lifting.hpp"
 #include "qp/row_space.hpp"
-#include "qp/spectrum.hpp"
+#include "qp/sdp/lifting.hpp"
+#include "qp/sdp/spectrum.hpp"
 #include "support/watchdog.hpp"
 
 namespace polybb {

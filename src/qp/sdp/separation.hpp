@@ -1,6 +1,6 @@
 #pragma once
 
-#include "qp/lifting.hpp"
+#include "qp/sdp/lifting.hpp"
 #include "support/watchdog.hpp"
 
 namespace polybb {

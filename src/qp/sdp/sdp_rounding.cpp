@@ -1,4 +1,4 @@
-#include "qp/sdp_rounding.hpp"
+#include "qp/sdp/sdp_rounding.hpp"
 
 #include <tuple>
 

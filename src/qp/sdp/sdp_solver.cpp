@@ -1,9 +1,9 @@
-#include "qp/sdp_solver.hpp"
+#include "qp/sdp/sdp_solver.hpp"
 
 #include <numbers>
 #include <utility>
 
-#include "qp/separation.hpp"
+#include "qp/sdp/separation.hpp"
 
 namespace polybb {
 namespace {
