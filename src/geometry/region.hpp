@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "numeric/interval.hpp"
+#include "geometry/packed_box.hpp"
 
 namespace polybb {
 
@@ -34,15 +34,22 @@ struct Region {
   // Where the children's approximate computations start. No proof depends on them.
   std::vector<float> hints;
 
+  // Stands for a long box, which is then empty, while the region waits in a list.
+  std::shared_ptr<const PackedBox> packed_box;
+
+  [[nodiscard]] Box wholeBox() const { return packed_box ? packed_box->unpack() : box; }
   [[nodiscard]] std::size_t heapBytes() const {
-    return box.capacity() * sizeof(Interval) + restrictions.capacity() * sizeof(Restriction) +
+    return (packed_box ? packed_box->bytes() : 0) + box.capacity() * sizeof(Interval) +
+           restrictions.capacity() * sizeof(Restriction) +
            (ceded_facets.capacity() + split_facets.capacity()) * sizeof(std::uint32_t) +
            hints.capacity() * sizeof(float);
   }
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    archive& box& restrictions& ceded_facets& split_quantity& split_at& split_facets& hints;
+    Box unpacked = packed_box ? packed_box->unpack() : Box();
+    Box& stored = packed_box ? unpacked : box;
+    archive& stored& restrictions& ceded_facets& split_quantity& split_at& split_facets& hints;
   }
 };
 

@@ -56,6 +56,8 @@ class Frontier {
 
   std::uint64_t subsets = 0;  // generated
   std::uint64_t points = 0;   // evaluated
+  // At most the global minimum. It keeps what the first subset has proved if a limit ends that step.
+  double global_bound = -kInfinity;
   // The search loop empties these two after every step.
   std::vector<Subset> kept;
   std::vector<Subset> stalled;

@@ -45,8 +45,9 @@ std::vector<PlanePoint> project(const Subset& subset, std::array<std::uint32_t, 
     }
     return points;
   }
-  const Interval& x = std::get<Region>(subset.shape).box[axes[0]];
-  const Interval& y = std::get<Region>(subset.shape).box[axes[1]];
+  const Box hull = subset.hull();
+  const Interval& x = hull[axes[0]];
+  const Interval& y = hull[axes[1]];
   points = {{x.lower(), y.lower()}, {x.upper(), y.upper()}};
   if (axes[0] != axes[1]) points.insert(points.end(), {{x.lower(), y.upper()}, {x.upper(), y.lower()}});
   return points;

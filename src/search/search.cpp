@@ -109,7 +109,9 @@ void Search::setByteBudget(std::size_t bytes) {
   chooseOrder();
 }
 
-double Search::lowerBound() const { return std::min({open_.lowest(), stalled_.lowest(), floor_}); }
+double Search::lowerBound() const {
+  return std::max(frontier_.global_bound, std::min({open_.lowest(), stalled_.lowest(), floor_}));
+}
 
 std::optional<Partition> Search::takePartition() {
   if (!frontier_.partition) return std::nullopt;

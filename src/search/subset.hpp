@@ -19,7 +19,7 @@ struct Subset {
 
   [[nodiscard]] Box hull() const {
     const auto* region = std::get_if<Region>(&shape);
-    return region != nullptr ? region->box : std::get<Polytope>(shape).hull();
+    return region != nullptr ? region->wholeBox() : std::get<Polytope>(shape).hull();
   }
   [[nodiscard]] std::size_t heapBytes() const {
     return gradient.capacity() * sizeof(Interval) + std::visit([](const auto& s) { return s.heapBytes(); }, shape);

@@ -22,7 +22,7 @@ class SubsetList {
   using Tree = boost::intrusive::avl_multiset<Node>;
 
  public:
-  // Points to an Entry, and stays valid until that entry is removed.
+  // Points to an Entry, and stays valid until that entry is removed. A long box may be packed, so ask for the hull.
   using Iterator = Tree::const_iterator;
 
   SubsetList() = default;
@@ -44,14 +44,19 @@ class SubsetList {
   Entry takeHighest() { return take(std::prev(end())); }
 
   // The entry to work on: the first, or, while going depth first, the latest. The list must not be empty.
-  [[nodiscard]] Iterator select() const { return recent_.empty() ? begin() : tree_.iterator_to(recent_.back()); }
+  // Its box is not packed, nor is that of one that is taken.
+  [[nodiscard]] Iterator select();
   [[nodiscard]] bool isDepthFirst() const { return depth_first_; }
   void setDepthFirst(bool depth_first);
 
   static std::size_t bytesOf(const Entry& entry) { return sizeof(Node) + entry.subset.heapBytes(); }
 
  private:
+  void pack(Region& region);
+  void unpack(const Iterator& position);
+
   Tree tree_;
+  std::shared_ptr<const Box> base_;  // for packing; about the hull of the boxes so far
   // The entries that were inserted while going depth first.
   boost::intrusive::list<Node, boost::intrusive::constant_time_size<false>> recent_;
   std::size_t bytes_ = 0;
