@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstddef>
+#include <limits>
 
 // The constants of the approximate solvers. No proof depends on any of them. Columns lie in [-1, 1] and rows have a
 // reach of about 1, so violations need no further unit.
@@ -160,6 +161,12 @@ inline constexpr double kNegligibleEntry = 1e-14;
 // Pivots after which rounding has built up in the inverse; and steps for each row, after which the method is cycling.
 inline constexpr std::size_t kPivotsPerInversion = 200;
 inline constexpr std::size_t kSimplexStepsPerRow = 50;
+// A row is stored densely if it has an entry in more than one of so many columns.
+inline constexpr std::size_t kColumnsPerEntryOfLongRow = 5;
+// Lengths of the dual step, in typical ones, up to which events are collected, in turn.
+inline constexpr std::array kReachesOfEvents = {3.0, 100.0, std::numeric_limits<double>::infinity()};
+// Keeps rounding from making the squared length of an edge negative.
+inline constexpr double kLeastEdgeWeight = 1e-8;
 // A narrower variable gets no larger perturbation of its slope.
 inline constexpr double kLeastPerturbedWidth = 1e-3;
 

@@ -61,7 +61,8 @@ TEST(DualSimplex, ReachesThePlantedMinimumFromAnyBasis) {
     Dice dice(seed);
     const PlantedLinear planted(dice, kVariables, kRows);
     const SparseProgram& program = planted.program;
-    solver.setMatrix(program.rows);
+    solver.setMatrix(std::make_shared<SimplexMatrix>(kVariables, kRows, program.rows));
+    if (dice.oneIn(2)) solver.setBasis({1, 1, static_cast<std::uint32_t>(dice.integer(0, 99)), 1'000'000});
     for (std::size_t j = 0; j < kVariables; ++j) solver.cost(j) = {{0, 4, 5}, {program.cost[j], 1000}};
     for (std::size_t k = kVariables; k < kVariables + kRows; ++k) solver.cost(k).assign(program.ranges[k], 0);
     ASSERT_EQ(solver.solve(1e-8), DualSimplex::Outcome::Solved) << seed;

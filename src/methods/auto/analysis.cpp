@@ -13,20 +13,19 @@ bool mayHaveRoundedCoefficients(const Domain& domain) {
   return !std::ranges::all_of(domain.constraints, &Range::isExact, &LinearConstraint::range);
 }
 
+bool fitsDenseAlgebra(const FeasibleSet& set, const Decomposition& objective, std::size_t most_variables) {
+  return set.variableCount() <= most_variables &&
+         set.variableCount() * (objective.slotCount() + set.rows().size()) <= tuning::kMostDenseEntries;
+}
+
 Techniques chooseTechniques(const MethodInputs& inputs, const Decomposition& objective, bool is_separable) {
   Techniques techniques(inputs.settings.disabled_techniques);
   if (inputs.settings.options.all_minimizers && mayHaveRoundedCoefficients(inputs.model.domain)) {
     for (const Technique rule : {Technique::Monotonicity, Technique::Concavity, Technique::Blocks})
       techniques.disable(rule);
   }
-  const std::size_t variables = inputs.set.variableCount();
-  if (variables > tuning::kMostDenseVariables ||
-      variables * (objective.slotCount() + inputs.set.rows().size()) > tuning::kMostDenseEntries) {
+  if (is_separable || !fitsDenseAlgebra(inputs.set, objective, tuning::kMostDenseVariables))
     techniques.disable(Technique::Relaxation);
-    techniques.disable(Technique::LocalSearch);
-  }
-  if (is_separable) techniques.disable(Technique::Relaxation);
-  if (is_separable && variables > tuning::kMostSeparableNewtonVariables) techniques.disable(Technique::LocalSearch);
   return techniques;
 }
 
@@ -42,6 +41,10 @@ Analysis::Analysis(const MethodInputs& inputs)
                     ? findSeparableModel(objective, set, inputs.watchdog)
                     : std::nullopt),
       techniques(chooseTechniques(inputs, objective, separable.has_value())),
+      descends_sparsely(
+          has(Technique::LocalSearch) &&
+          !fitsDenseAlgebra(set, objective,
+                            separable ? tuning::kMostSeparableNewtonVariables : tuning::kMostNewtonVariables)),
       rows(set),
       facets(set),
       moves(findMoves(set)),

@@ -27,6 +27,8 @@ struct Analysis {
   const std::optional<SeparableModel> separable;
   // Those that are switched on, sound for this model, and affordable at its size.
   const Techniques techniques;
+  // Whether the local search uses sparse algebra.
+  const bool descends_sparsely;
   const Rows rows;
   const Facets facets;
   const std::vector<Move> moves;

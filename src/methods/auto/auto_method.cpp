@@ -34,7 +34,7 @@ class AutoMethod final : public SearchMethod {
     frontier.record(subset, by_facets ? Fate::Reduced : Fate::Divided);
     std::vector<double> reference(parent.box.size());
     for (std::size_t i = 0; i < reference.size(); ++i) {
-      const double share = i < parent.hints.size() ? parent.hints[i] : 0.5;
+      const double share = parent.hints.size() == reference.size() ? parent.hints[i] : 0.5;
       reference[i] = (1 - share) * parent.box[i].lower() + share * parent.box[i].upper();
     }
     const RegionWatch* watch = loop_.watchOf(parent, frontier);

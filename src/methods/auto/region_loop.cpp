@@ -36,6 +36,14 @@ void storeReference(Region& region, std::span<const double> reference) {
   }
 }
 
+// Gives back a little of what the rules have cut from `first_box`, so that the box packs well. What returns holds no
+// point that must be kept, so the region's bound and its division stay right for all that must.
+void coarsen(Region& region, const Box& first_box) {
+  for (std::size_t i = 0; i < first_box.size(); ++i) {
+    if (i != region.split_quantity) region.box[i] = coarsened(region.box[i], first_box[i]);
+  }
+}
+
 }  // namespace
 
 RegionLoop::RegionLoop(const Analysis& analysis, Watchdog& watchdog, bool counts)
@@ -70,6 +78,8 @@ RegionLoop::Verdict RegionLoop::apply(const Bound& rule, Rules::Step& step, Visi
   }
   call.succeededIf(*bound > progress.lower);
   progress.lower = std::max(progress.lower, *bound);
+  // The first region holds a minimizer, and a bound on it leaves out only points above the incumbent.
+  if (visit.is_root && progress.lower < visit.frontier.upperBound()) visit.frontier.global_bound = progress.lower;
   if (progress.watch != nullptr) {
     DebugSolution& solution = *visit.frontier.debug_solution;
     // A bound may leave out the points above the incumbent.
@@ -200,7 +210,7 @@ bool RegionLoop::chooseDivision(const Visit& visit) {
   region.split_at = best.at;
   region.split_facets.clear();
   if (best.facets) region.split_facets.assign(best.facets->begin(), best.facets->end());
-  storeReference(region, visit.reference);
+  if (analysis_.has(Technique::Relaxation)) storeReference(region, visit.reference);
   return true;
 }
 
@@ -224,6 +234,8 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
   Progress progress{subset.lower, is_root ? tuning::kMostRootRounds : tuning::kMostRounds,
                     is_root ? tuning::kMostRootRelinearizations : tuning::kMostRelinearizations,
                     watchOf(region, frontier)};
+  const bool packs = region.box.size() >= PackedBox::kLeastSides && !is_root && !analysis_.keeps_ties;
+  const Box first_box = packs ? region.box : Box();
   Verdict verdict = is_root ? run(Stage::Start, visit, progress) : Verdict::GoOn;
   while (verdict == Verdict::GoOn || verdict == Verdict::Again) {
     --progress.rounds_left;
@@ -241,7 +253,9 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
     splitWidest(region);
     return Fate::Open;
   }
-  return chooseDivision(visit) && !isLostInNoise(visit) ? Fate::Open : Fate::Stalled;
+  if (!chooseDivision(visit) || isLostInNoise(visit)) return Fate::Stalled;
+  coarsen(region, first_box);
+  return Fate::Open;
 }
 
 }  // namespace polybb

@@ -5,6 +5,7 @@
   RULE(addCentreStart)             \
   RULE(addRowPropagation)          \
   RULE(addIntervalBound)           \
+  RULE(addDualDecomposition)       \
   RULE(addFbbt)                    \
   RULE(addMonotonicity)            \
   RULE(addConcavity)               \

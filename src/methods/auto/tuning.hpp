@@ -30,6 +30,10 @@ inline constexpr std::size_t kFactorsOfLongProductWithRoot = 4;
 inline constexpr std::size_t kHighestDegree = 20;
 inline constexpr std::size_t kMostDivisors = 64;
 
+// Terms from which two sums in a product are compared, and the relative difference within which they are proportional.
+inline constexpr std::size_t kTermsOfHiddenSquare = 3;
+inline constexpr double kNearlyProportional = 1e-7;
+
 // ---- Sizes beyond which a rule costs more than it gains ----
 // Variables, and entries of the slots' and rows' dense matrices. Beyond them intervals work alone.
 inline constexpr std::size_t kMostDenseVariables = 1000;
@@ -271,6 +275,30 @@ inline constexpr double kNoiseOfValue = 1e-15;
 // Evaluations that one with derivatives is charged as.
 inline constexpr std::uint64_t kCostOfDerivatives = 3;
 
+// ---- The barrier method ----
+// Variables beyond which it replaces Newton's method.
+inline constexpr std::size_t kMostNewtonVariables = 150;
+// Unknowns of a slot's differential, beyond which it gets one of its own.
+inline constexpr std::size_t kLongestDifferential = 4;
+inline constexpr int kMostBarrierSteps = 1500;
+inline constexpr int kMostBarrierBacktracks = 20;
+// Share of a range by which a start keeps off its ends.
+inline constexpr double kPushOfFarStart = 1e-2;
+inline constexpr double kPushOfNearStart = 1e-4;
+// The first barrier, over the mean product of slope and slack; its factor once the gain left is below kCentred times
+// its cost; and its last cost, as a share of the value.
+inline constexpr double kFirstBarrier = 0.1;
+inline constexpr double kBarrierFall = 0.1;
+inline constexpr double kCentred = 0.5;
+inline constexpr double kBarrierAccuracy = 1e-9;
+// On the Newton system's empty diagonal, in typical curvatures, so that no order of pivots breaks down.
+inline constexpr double kBarrierRegularization = 1e-8;
+// Share of its promise that a step must gain, and share of the merit that is rounding.
+inline constexpr double kArmijoShare = 1e-4;
+inline constexpr double kNoiseOfMerit = 1e-13;
+// Factor by which the product of a slack and its multiplier may differ from the barrier.
+inline constexpr double kMostOffCentre = 1e8;
+
 // ---- Convex objectives ----
 // Variables, or rows, from which the sparse path is tried before the dense one.
 inline constexpr std::size_t kLeastVariablesForSparsePath = 40;
@@ -318,6 +346,11 @@ inline constexpr std::size_t kTermsOfLongForm = 8;
 // Products whose factors are optimized in every region, and forms that are in the first. Each takes two programs.
 inline constexpr std::size_t kMostProductsForObbt = 10;
 inline constexpr std::size_t kMostFormsForObbt = 60;
+// Ratio of a denominator's ends from which its quotient is optimized by Dinkelbach's method, and the steps of that.
+inline constexpr double kSpreadOfDenominator = 1.5;
+inline constexpr int kMostDinkelbachSteps = 6;
+// Share of its width that a range must be able to lose for a program to be worth solving.
+inline constexpr double kWorthOptimizing = 0.02;
 // Descents from other relaxed minimizers, times the root of the number of regions; and the steps of one.
 inline constexpr double kEarlyDescents = 1;
 inline constexpr int kMostFrankWolfeSteps = 40;

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "numeric/dense.hpp"
+#include <optional>
+
 #include "numeric/interval.hpp"
-#include "qp/sparse/sparse_ldl.hpp"
+#include "qp/sparse/simplex_matrix.hpp"
 #include "support/watchdog.hpp"
 
 namespace polybb {
@@ -28,8 +29,10 @@ class DualSimplex {
  public:
   DualSimplex(std::size_t variables, std::size_t rows, Watchdog& watchdog);
 
-  // Entries by ascending row, with sizes near 1.
-  void setMatrix(std::span<const SparseEntry> entries);
+  void setMatrix(std::shared_ptr<const SimplexMatrix> matrix);
+  // The next program starts from as many of these quantities as are independent. They may be anything.
+  void setBasis(std::vector<std::uint32_t> quantities);
+  [[nodiscard]] std::span<const std::uint32_t> basis() const { return basis_; }
   // Quantities are the variables, then the rows.
   PiecewiseCost& cost(std::size_t quantity) { return costs_[quantity]; }
 
@@ -49,46 +52,56 @@ class DualSimplex {
     std::uint32_t quantity;
     bool operator<(const Event& other) const { return step > other.step; }
   };
+  // A basic quantity, and the ends of its piece.
+  struct Basic {
+    double value;
+    double lower;
+    double upper;
+  };
 
-  [[nodiscard]] std::span<const SparseEntry> columnOf(std::size_t quantity) const {
-    return std::span(by_column_).subspan(starts_[quantity], starts_[quantity + 1] - starts_[quantity]);
-  }
   [[nodiscard]] double slopeOf(std::size_t quantity, std::size_t piece) const {
     return costs_[quantity].slopes[piece] + shifts_[quantity];
   }
   void findColumn(std::size_t quantity);
-  void pivot(std::size_t place, std::uint32_t entering);
+  void findRow(std::size_t place, double sign);
+  void updateWeights(std::size_t place, double sign);
+  void pivot(std::size_t place, std::uint32_t entering, double sign);
   void invert();
-  void multiplyTransposed(const double* by_row, std::vector<double>& by_quantity) const;
-  void placeAll();
+  double moveToBreak(std::uint32_t quantity, std::uint32_t position);
+  void moveToPiece(std::size_t place, std::uint32_t piece);
   void moveBasics();
-  [[nodiscard]] std::size_t chooseLeaving(double& excess) const;
-  void addEvent(std::uint32_t quantity);
-  bool exchange(std::size_t place, double excess);
+  void placeAll();
+  [[nodiscard]] std::size_t chooseLeaving() const;
+  bool addEvent(std::uint32_t quantity, double reach);
+  std::optional<Event> passEvents(double rise);
+  bool exchange(std::size_t place);
 
   std::size_t variables_;
   std::size_t rows_;
   Watchdog& watchdog_;
-  std::vector<SparseEntry> by_row_;
-  std::vector<SparseEntry> by_column_;  // with -1 for each row's own quantity
-  std::vector<std::size_t> row_starts_;
-  std::vector<std::size_t> starts_;
+  std::shared_ptr<const SimplexMatrix> matrix_;
   std::vector<PiecewiseCost> costs_;
   std::vector<double> shifts_;
 
   std::vector<std::uint32_t> basis_;
   std::vector<std::uint32_t> place_of_;
-  dense::Matrix inverse_;
+  dense::Matrix inverse_;  // by columns, so that a pivot touches only those where its row has an entry
+  dense::Vector weights_;  // the squared lengths of its rows
   std::size_t pivots_since_inversion_ = 0;
   bool needs_inversion_ = true;
 
   std::vector<std::uint32_t> positions_;  // the piece of a basic quantity, and the break of any other
-  std::vector<double> values_;
-  std::vector<double> prices_;
-  std::vector<double> rates_;  // of the prices along the dual step
+  std::vector<double> values_;            // stale for basic quantities during solve()
+  std::vector<Basic> basics_;
+  std::vector<std::pair<double, double>> price_ranges_;  // within which a quantity stays where it is
+  dense::Vector prices_;
+  dense::Vector rates_;  // of the prices along the dual step
+  double typical_step_ = 1;
   std::vector<Event> events_;
   dense::Vector multipliers_;
+  dense::Vector row_;
   dense::Vector column_;
+  dense::Vector overlaps_;
   dense::Vector imbalance_;
 };
 

@@ -12,6 +12,7 @@ struct SparseLdl::State : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {
   [[nodiscard]] const auto& columnCounts() const { return m_nonZerosPerCol; }
 
   Eigen::SparseMatrix<double> matrix;  // its lower triangle, so each column begins on the diagonal
+  std::vector<double*> places;         // of the entries
 };
 
 SparseLdl::SparseLdl(std::size_t size, std::span<const SparseEntry> entries) : state_(std::make_unique<State>()) {
@@ -32,6 +33,15 @@ SparseLdl::~SparseLdl() = default;
 double SparseLdl::work() const { return state_->columnCounts().cast<double>().squaredNorm(); }
 
 std::size_t SparseLdl::entryCount() const { return state_->columnCounts().cast<std::size_t>().sum(); }
+
+void SparseLdl::setEntries(std::span<const SparseEntry> entries) {
+  for (const auto& [row, column, value] : entries.subspan(state_->places.size()))
+    state_->places.push_back(&state_->matrix.coeffRef(std::max(row, column), std::min(row, column)));
+  state_->matrix.coeffs().setZero();
+  for (std::size_t k = 0; k < entries.size(); ++k) *state_->places[k] += entries[k].value;
+}
+
+std::size_t SparseLdl::negativePivots() const { return (state_->vectorD().array() < 0).count(); }
 
 bool SparseLdl::factor(std::span<const double> diagonal) {
   const RoundToNearest nearest;

@@ -2,7 +2,7 @@
 #include "methods/auto/enclose/restrictions.hpp"
 #include "methods/auto/rule.hpp"
 #include "methods/auto/separable/frank_wolfe.hpp"
-#include "methods/auto/separable/separable_relaxation.hpp"
+#include "methods/auto/separable/range_optimizer.hpp"
 #include "methods/auto/tuning.hpp"
 
 namespace polybb {
@@ -15,11 +15,15 @@ class SeparableRules {
   SeparableRules(const Analysis& analysis, const IntervalRows& rows, Watchdog& watchdog)
       : form_(analysis.separable->form),
         relaxation_(*analysis.separable, rows, watchdog),
+        optimizer_(form_, relaxation_, watchdog),
         descent_(form_, analysis.objective, rows, analysis.set.box(), watchdog) {}
 
   // proveLagrangianBound() says why this is sound.
   std::optional<double> bound(Visit& visit) {
-    if (std::exchange(visit_, visit.number) != visit.number) rounds_ = 0;
+    if (std::exchange(visit_, visit.number) != visit.number) {
+      rounds_ = 0;
+      relaxation_.restoreBasis(visit.region.hints);
+    }
     Box box;
     for (const SeparableForm::Column& column : form_.columns) {
       const Interval& range = visit.work.enclosures.range(column.slot);
@@ -31,7 +35,9 @@ class SeparableRules {
     const Frontier& frontier = visit.frontier;
     const double tolerance = std::max(tuning::kLeastPerturbation, tuning::kPerturbationOfGap * frontier.allowedGap());
     lower_before_ = visit.lower;
-    return relaxation_.solve(std::move(box), {frontier.upperBound(), frontier.closingBound(), tolerance});
+    const double bound = relaxation_.solve(std::move(box), {frontier.upperBound(), frontier.closingBound(), tolerance});
+    relaxation_.storeBasis(visit.region.hints);
+    return bound;
   }
 
   // It descends from every relaxed minimizer that beats the incumbent, and from a falling share of the others.
@@ -44,10 +50,14 @@ class SeparableRules {
         static_cast<double>(descents_) < tuning::kEarlyDescents * std::sqrt(static_cast<double>(visit.number));
     if (!is_due && !LocalSearch::isWorthProving(descent_.valueAt(z), frontier)) return true;
     ++descents_;
-    descent_.descend(z, std::max(tuning::kLeastPerturbation, tuning::kGainWorthProving * frontier.allowedGap()));
-    if (LocalSearch::isWorthProving(descent_.valueAt(z), frontier) && !visit.work.local_search.skipsPromisingPoint()) {
-      visit.work.local_search.run(std::span(z).first(visit.region.box.size()), true, frontier);
-    }
+    const double promise =
+        descent_.descend(z, std::max(tuning::kLeastPerturbation, tuning::kGainWorthProving * frontier.allowedGap()));
+    LocalSearch& search = visit.work.local_search;
+    if (!LocalSearch::isWorthProving(descent_.valueAt(z), frontier) || search.skipsPromisingPoint()) return true;
+    z.resize(visit.region.box.size());
+    // That method zigzags toward a minimizer that is no vertex, so a second-order one finishes.
+    if (visit.analysis.descends_sparsely) search.offer(z, frontier);
+    if (!visit.analysis.descends_sparsely || promise > frontier.allowedGap()) search.run(z, true, frontier);
     return true;
   }
 
@@ -62,7 +72,7 @@ class SeparableRules {
   }
 
   // Minimizes and maximizes the factors, whose ranges make the error of McCormick's inequalities, and in the first
-  // region all forms. boundOfColumn() has the proof.
+  // region all forms. boundOfSum() and boundOfQuotient() have the proofs.
   Effect optimizeRanges(Visit& visit) {
     if (!is_solved_) return Effect::Skipped;
     std::vector<std::uint32_t> columns;
@@ -73,8 +83,9 @@ class SeparableRules {
     }
     std::ranges::sort(columns);
     columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+    if (!columns.empty()) optimizer_.restart();
     for (const std::uint32_t j : columns) {
-      if (!narrowColumn(visit, j, relaxation_.optimized(j, recurs && !form_.products.empty())))
+      if (!narrowColumn(visit, j, optimizer_.optimized(j, recurs && !form_.products.empty())))
         return Effect::NoneBelowIncumbent;
     }
     const double gap = visit.frontier.upperBound() - visit.lower;
@@ -90,22 +101,26 @@ class SeparableRules {
     if (!hasSolution()) return {};
     const std::vector<double>& z = relaxation_.solution();
     Division best;
-    const auto consider = [&](std::uint32_t j, double gap, double pull) {
+    const auto consider = [&](std::uint32_t j, double gap, double pull, double middle) {
       const Interval range = rangeOf(visit, j);
-      const double at = (1 - pull) * clampTo(range, z[j]) + pull * midpoint(range);
+      const double at = (1 - pull) * clampTo(range, z[j]) + pull * middle;
       if (gap > best.score && at > range.lower() && at < range.upper()) best = {gap, form_.columns[j].slot, at};
     };
-    for (std::uint32_t j = 0; j < z.size(); ++j) consider(j, relaxation_.gapOf(j), tuning::kPullToMiddle);
-    for (const auto& [result, first, second] : form_.products) {
-      const auto value = [&](const SeparableForm::Operand& x) {
-        return x.scale.upper() * z[x.column] + x.shift.upper();
-      };
-      const bool is_quotient = visit.analysis.objective.tape.steps[form_.columns[first.column].slot].op == Op::Quotient;
-      const double weight = is_quotient ? magnitude(form_.columns[first.column].cost) / std::abs(value(second))
+    for (std::uint32_t j = 0; j < z.size(); ++j)
+      consider(j, relaxation_.gapOf(j), tuning::kPullToMiddle, midpoint(rangeOf(visit, j)));
+    for (const auto& [result, first, second, is_quotient] : form_.products) {
+      const double weight = is_quotient ? magnitude(form_.columns[first.column].cost) / std::abs(second.roughlyAt(z))
                                         : magnitude(form_.columns[result.column].cost);
+      const double gap = weight * std::abs(result.roughlyAt(z) - first.roughlyAt(z) * second.roughlyAt(z));
       const auto share_left = [&](std::uint32_t j) { return widthOf(rangeOf(visit, j)) / first_widths_[j]; };
-      consider(share_left(first.column) > share_left(second.column) ? first.column : second.column,
-               weight * std::abs(value(result) - value(first) * value(second)), tuning::kPullOfFactorToMiddle);
+      // A quotient's error grows with the ratio of its denominator's ends, so a wide one is divided geometrically.
+      const Interval factor = second.scale * rangeOf(visit, second.column) + second.shift;
+      if (is_quotient && magnitude(factor) > tuning::kSpreadOfDenominator * abs(factor).lower()) {
+        const double mean = std::copysign(std::sqrt(factor.lower() * factor.upper()), factor.lower());
+        consider(second.column, gap, 1, (mean - second.shift.upper()) / second.scale.upper());
+      }
+      const std::uint32_t j = share_left(first.column) > share_left(second.column) ? first.column : second.column;
+      consider(j, gap, tuning::kPullOfFactorToMiddle, midpoint(rangeOf(visit, j)));
     }
     // It knows better than the rules that go by widths, unless it has found no gap to speak of.
     const bool explains_gap = best.score > tuning::kUnexplainedGap * std::min(visit.frontier.upperBound() - visit.lower,
@@ -144,6 +159,7 @@ class SeparableRules {
 
   const SeparableForm& form_;
   SeparableRelaxation relaxation_;
+  RangeOptimizer optimizer_;
   FrankWolfe descent_;
   std::uint64_t descents_ = 0;
   bool is_solved_ = false;  // in this round

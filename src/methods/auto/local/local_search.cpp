@@ -4,7 +4,11 @@ namespace polybb {
 
 LocalSearch::LocalSearch(const Analysis& analysis, PointEvaluator& evaluator, Watchdog& watchdog)
     : set_(analysis.set), evaluator_(evaluator), watchdog_(watchdog) {
-  if (analysis.has(Technique::LocalSearch)) newton_.emplace(evaluator, analysis.rows, set_.box(), watchdog);
+  if (analysis.descends_sparsely) {
+    barrier_.emplace(evaluator, analysis.objective, analysis.rows, set_.box(), watchdog);
+  } else if (analysis.has(Technique::LocalSearch)) {
+    newton_.emplace(evaluator, analysis.rows, set_.box(), watchdog);
+  }
 }
 
 bool LocalSearch::isWorthProving(double value, const Frontier& frontier) {
@@ -21,19 +25,28 @@ void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier&
   x_.assign(start.begin(), start.end());
   double value = 0;
   ++runs_;
-  if (newton_) {
+  const double tolerance =
+      std::max(tuning::kDescentToleranceOfGap * frontier.allowedGap(), tuning::kLeastDescentTolerance);
+  if (barrier_) {
+    const std::uint64_t before = barrier_->points();
+    value = barrier_->descend(x_, is_feasible,
+                              tolerance / std::clamp(std::abs(frontier.upperBound()), 1.0, tuning::kLarge));
+    frontier.points += barrier_->points() - before;
+    if (value < best_.value) best_ = {value, x_, {barrier_->multipliers().begin(), barrier_->multipliers().end()}};
+  } else if (newton_) {
     if (!is_feasible && !newton_->project(x_) && frontier.upperBound() < kInfinity) return;
     const std::uint64_t before = newton_->points();
-    value = newton_->descend(
-        x_, frontier.upperBound(),
-        std::max(tuning::kDescentToleranceOfGap * frontier.allowedGap(), tuning::kLeastDescentTolerance));
+    value = newton_->descend(x_, frontier.upperBound(), tolerance);
     frontier.points += newton_->points() - before;
   } else {
     value = evaluator_.value(x_);
   }
   // Without an incumbent, even a point where doubles fail may turn out to be defined.
-  if (!isWorthProving(value, frontier) && frontier.upperBound() < kInfinity) return;
-  const auto point = set_.pointNear(x_, watchdog_);
+  if (isWorthProving(value, frontier) || frontier.upperBound() == kInfinity) offer(x_, frontier);
+}
+
+void LocalSearch::offer(std::span<const double> x, Frontier& frontier) {
+  const auto point = set_.pointNear(x, watchdog_);
   ++frontier.points;
   failures_ = point && frontier.offer(*point) ? 0 : failures_ + 1;
   points_to_skip_ = std::min(failures_ / 2, tuning::kMostPointsSkipped);

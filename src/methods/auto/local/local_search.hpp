@@ -1,6 +1,7 @@
 #pragma once
 
 #include "methods/auto/analysis.hpp"
+#include "methods/auto/local/barrier.hpp"
 #include "methods/auto/local/newton.hpp"
 
 namespace polybb {
@@ -14,6 +15,17 @@ class LocalSearch {
   // `is_feasible` says that `start` satisfies the rows up to rounding.
   void run(std::span<const double> start, bool is_feasible, Frontier& frontier);
 
+  // The same without the descent.
+  void offer(std::span<const double> x, Frontier& frontier);
+
+  // Where the best sparse descent has ended, with the rows' multipliers.
+  struct Stationary {
+    double value = kInfinity;
+    std::vector<double> x{};
+    std::vector<double> multipliers{};
+  };
+  [[nodiscard]] const Stationary& bestStationary() const { return best_; }
+
   // Making a point exact takes time, which a negligible gain does not repay.
   static bool isWorthProving(double value, const Frontier& frontier);
   // After points that looked better and were not, this is true for some calls.
@@ -21,13 +33,17 @@ class LocalSearch {
 
   [[nodiscard]] std::uint64_t runs() const { return runs_; }
   // In evaluations.
-  [[nodiscard]] std::uint64_t cost() const { return runs_ + (newton_ ? newton_->work() : 0); }
+  [[nodiscard]] std::uint64_t cost() const {
+    return runs_ + (newton_ ? newton_->work() : 0) + (barrier_ ? tuning::kCostOfDerivatives * barrier_->points() : 0);
+  }
 
  private:
   const FeasibleSet& set_;
   PointEvaluator& evaluator_;
   Watchdog& watchdog_;
   std::optional<NewtonDescent> newton_;
+  std::optional<BarrierDescent> barrier_;
+  Stationary best_;
   std::vector<double> x_;
   std::uint64_t runs_ = 0;
   std::uint64_t failures_ = 0;

@@ -43,12 +43,10 @@ double PointEvaluator::valueOfPolynomial(std::span<const double> x) {
   return total;
 }
 
-void PointEvaluator::addDerivativesOfPolynomial(std::span<const double> x, dense::Vector& gradient,
-                                                dense::Matrix& hessian) {
+void PointEvaluator::addDerivativesOfPolynomial(dense::Vector& gradient, dense::Matrix& hessian) const {
   const Polynomial& polynomial = objective_.polynomial;
-  polynomial.shiftTo(x, shifted_);
-  for (std::size_t i = 0; i < x.size(); ++i) gradient[i] += shifted_[1 + i].upper();
-  for (std::size_t m = 1 + x.size(); m < polynomial.firstCubic(); ++m) {
+  for (std::size_t i = 0; i < objective_.variableCount(); ++i) gradient[i] += shifted_[1 + i].upper();
+  for (std::size_t m = 1 + objective_.variableCount(); m < polynomial.firstCubic(); ++m) {
     const Polynomial::Node& node = polynomial.nodes()[m];
     hessian[node.parent - 1][node.variable] += shifted_[m].upper();
     hessian[node.variable][node.parent - 1] += shifted_[m].upper();
@@ -93,14 +91,45 @@ PointEvaluator::Partials PointEvaluator::partialsOf(std::size_t slot) const {
   return {by_a, by_b, 2 * by_a * by_b, by_b * by_b - by_a * by_a, -2 * by_a * by_b};
 }
 
-// The gradients of all slots go forward, and their weights backward; each step then adds its own curvature.
+bool PointEvaluator::differentiate(std::span<const double> x) {
+  const Tape& tape = objective_.tape;
+  partials_.resize(values_.size());
+  std::ranges::copy(x, values_.begin());
+  for (std::size_t slot = x.size(); slot < values_.size(); ++slot) {
+    const Tape::Step& step = tape.steps[slot];
+    if (step.op == Op::Curve) {
+      if (!std::isfinite(values_[step.a])) return false;
+      const auto [value, slope, curvature] = derivativesOf(objective_.curves[step.b], values_[step.a]);
+      values_[slot] = value;
+      partials_[slot] = {slope, 0, curvature, 0, 0};
+    } else {
+      values_[slot] = combine(step);
+      if (step.op != Op::Sum) partials_[slot] = partialsOf(slot);
+    }
+  }
+  adjoints_.assign(values_.size(), 0.0);
+  adjoints_.back() = 1;
+  for (std::size_t slot = values_.size(); slot-- > x.size();) {
+    const Tape::Step& step = tape.steps[slot];
+    const double adjoint = adjoints_[slot];
+    if (step.op == Op::Sum) {
+      for (const Tape::Term& term : tape.termsOf(step)) adjoints_[term.slot] += adjoint * term.coefficient.upper();
+      continue;
+    }
+    adjoints_[step.a] += adjoint * partials_[slot].a;
+    if (step.op != Op::Curve) adjoints_[step.b] += adjoint * partials_[slot].b;
+  }
+  objective_.polynomial.shiftTo(x, shifted_);
+  return true;
+}
+
+// The gradients of all slots go forward; each step then adds its own curvature, times its weight.
 bool PointEvaluator::derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian) {
+  if (!differentiate(x)) return false;
   const Tape& tape = objective_.tape;
   const std::size_t size = x.size();
   gradients_.setZero(values_.size(), size);
-  partials_.resize(values_.size());
   const std::size_t width = gradients_.width();
-  std::ranges::copy(x, values_.begin());
   for (std::size_t i = 0; i < size; ++i) gradients_[i][i] = 1;
   for (std::size_t slot = size; slot < values_.size(); ++slot) {
     const Tape::Step& step = tape.steps[slot];
@@ -111,49 +140,30 @@ bool PointEvaluator::derivatives(std::span<const double> x, dense::Vector& gradi
         dense::addMultiple(gradients_[slot], factor, gradients_[operand], width);
       }
     };
-    if (step.op == Op::Curve) {
-      if (!std::isfinite(values_[step.a])) return false;
-      const auto [value, slope, curvature] = derivativesOf(objective_.curves[step.b], values_[step.a]);
-      values_[slot] = value;
-      partials_[slot] = {slope, 0, curvature, 0, 0};
-      add(slope, step.a);
-      continue;
-    }
-    values_[slot] = combine(step);
     if (step.op == Op::Sum) {
       for (const Tape::Term& term : tape.termsOf(step)) add(term.coefficient.upper(), term.slot);
-    } else {
-      partials_[slot] = partialsOf(slot);
-      add(partials_[slot].a, step.a);
-      add(partials_[slot].b, step.b);
+      continue;
     }
+    add(partials_[slot].a, step.a);
+    if (step.op != Op::Curve) add(partials_[slot].b, step.b);
   }
 
   gradient.assign(gradients_[values_.size() - 1], gradients_[values_.size() - 1] + width);
   hessian.setZero(size, size);
-  adjoints_.assign(values_.size(), 0.0);
-  adjoints_.back() = 1;
   for (std::size_t slot = values_.size(); slot-- > size;) {
     const Tape::Step& step = tape.steps[slot];
-    const double adjoint = adjoints_[slot];
-    const Partials& partials = partials_[slot];
     const auto add = [&](double curvature, std::uint32_t first, std::uint32_t second) {
       if (curvature != 0)
-        dense::addOuter(hessian[0], size, adjoint * curvature, gradients_[first], gradients_[second], width);
+        dense::addOuter(hessian[0], size, adjoints_[slot] * curvature, gradients_[first], gradients_[second], width);
     };
-    if (step.op == Op::Sum) {
-      for (const Tape::Term& term : tape.termsOf(step)) adjoints_[term.slot] += adjoint * term.coefficient.upper();
-      continue;
-    }
-    adjoints_[step.a] += adjoint * partials.a;
+    if (step.op == Op::Sum) continue;
+    const Partials& partials = partials_[slot];
     add(partials.aa, step.a, step.a);
-    if (step.op == Op::Curve) continue;
-    adjoints_[step.b] += adjoint * partials.b;
     add(partials.ab, step.a, step.b);
     add(partials.ab, step.b, step.a);
     add(partials.bb, step.b, step.b);
   }
-  addDerivativesOfPolynomial(x, gradient, hessian);
+  addDerivativesOfPolynomial(gradient, hessian);
   return dense::sumOfMagnitudes(gradient.data(), width) + dense::sumOfMagnitudes(hessian[0], size * width) <
          tuning::kHuge;
 }

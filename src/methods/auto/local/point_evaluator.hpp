@@ -18,10 +18,6 @@ class PointEvaluator {
   // Of every slot, at the point last evaluated.
   [[nodiscard]] std::span<const double> slots() const { return values_; }
 
-  // Returns whether all came out finite.
-  bool derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian);
-
- private:
   // First and second derivatives of a step by its operands.
   struct Partials {
     double a = 0;
@@ -31,12 +27,25 @@ class PointEvaluator {
     double bb = 0;
   };
 
+  // Finds the next four. Returns false if some function's argument is not finite.
+  bool differentiate(std::span<const double> x);
+  [[nodiscard]] double valueAfterDerivatives() const { return values_.back() + shifted_[0].upper(); }
+  [[nodiscard]] std::span<const Partials> partials() const { return partials_; }
+  // The slopes of the tape's result by its slots.
+  [[nodiscard]] std::span<const double> adjoints() const { return adjoints_; }
+  // The polynomial's coefficients about the point.
+  [[nodiscard]] std::span<const Packed> expansion() const { return shifted_; }
+
+  // The same as dense arrays. Returns whether all came out finite.
+  bool derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian);
+
+ private:
   [[nodiscard]] double combine(const Tape::Step& step) const;
   [[nodiscard]] Partials partialsOf(std::size_t slot) const;
   double valueOf(const Curve& curve, double u);
   std::array<double, 3> derivativesOf(const Curve& curve, double u);
   double valueOfPolynomial(std::span<const double> x);
-  void addDerivativesOfPolynomial(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian);
+  void addDerivativesOfPolynomial(dense::Vector& gradient, dense::Matrix& hessian) const;
 
   const Decomposition& objective_;
   Watchdog& watchdog_;

@@ -17,7 +17,8 @@ bool startFromCandidate(Visit& visit) {
 
 }  // namespace
 
-void addCandidateStart(const Analysis& /*analysis*/, Workspace& /*work*/, Rules& rules) {
+void addCandidateStart(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
+  if (analysis.separable && analysis.descends_sparsely) return;  // that relaxation has its own candidates
   rules.addPointFinder(Stage::Candidate, "descent from a better point", startFromCandidate);
 }
 

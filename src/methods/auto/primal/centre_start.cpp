@@ -8,10 +8,26 @@ bool startFromCentre(Visit& visit) {
   return true;
 }
 
+// A sparse descent may be long, so a first bound and a first point come before it. The separable relaxation soon gives
+// better starts, unless it has many rows.
+bool startSparsely(Visit& visit) {
+  LocalSearch& search = visit.work.local_search;
+  const bool is_separable = visit.analysis.separable.has_value();
+  if (!visit.is_root || search.runs() > 0 || (is_separable && visit.frontier.upperBound() < kInfinity) ||
+      (is_separable && visit.analysis.rows.count() < tuning::kLeastRowsForSparsePath)) {
+    return false;
+  }
+  search.offer(midpoints(visit.analysis.set.box()), visit.frontier);
+  const std::vector<double>& first = visit.frontier.incumbent().x;
+  search.run(first.empty() ? midpoints(visit.analysis.set.box()) : first, false, visit.frontier);
+  return true;
+}
+
 }  // namespace
 
-void addCentreStart(const Analysis& /*analysis*/, Workspace& /*work*/, Rules& rules) {
-  rules.addPointFinder(Stage::Start, "descent from the centre", startFromCentre);
+void addCentreStart(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
+  rules.addPointFinder(analysis.descends_sparsely ? Stage::Enclosed : Stage::Start, "descent from the centre",
+                       analysis.descends_sparsely ? startSparsely : startFromCentre);
 }
 
 }  // namespace polybb

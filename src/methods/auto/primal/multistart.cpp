@@ -54,7 +54,7 @@ class Multistart {
 }  // namespace
 
 void addMultistart(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
-  if (analysis.has(Technique::LocalSearch)) {
+  if (analysis.has(Technique::LocalSearch) && !(analysis.separable && analysis.descends_sparsely)) {
     rules.addPointFinder(Stage::Candidate, "multistart", Multistart());
   }
 }

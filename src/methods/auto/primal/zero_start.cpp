@@ -17,7 +17,9 @@ bool startFromZeros(Visit& visit) {
   ++visit.frontier.points;
   if (LocalSearch::isWorthProving(work.evaluator.value(x), visit.frontier) &&
       !work.local_search.skipsPromisingPoint()) {
-    work.local_search.run(x, true, visit.frontier);
+    // A barrier would leave the zeros at once.
+    visit.analysis.descends_sparsely ? work.local_search.offer(x, visit.frontier)
+                                     : work.local_search.run(x, true, visit.frontier);
   }
   return true;
 }

@@ -16,8 +16,7 @@ FrankWolfe::FrankWolfe(const SeparableForm& form, const Decomposition& objective
   for (const std::uint32_t j : form.forms)
     ranges[j] = objective.tape.sumOf(objective.tape.steps[form.columns[j].slot], box);
   for (std::size_t j = 0; j < ranges.size(); ++j) program_.cost(j).assign(ranges[j], 0);
-  program_.setMatrix(approximateEntries(rows));
-  setRowRanges(rows, ranges, program_);
+  RowGuesses(rows, ranges).giveTo(program_);
 }
 
 double FrankWolfe::evaluate(std::span<const double> z, std::vector<double>* gradient) const {
@@ -34,8 +33,7 @@ double FrankWolfe::evaluate(std::span<const double> z, std::vector<double>* grad
     slopes[j] =
         column.cost.upper() + std::clamp(clampTo(jet.slope, 0), -tuning::kSteepestSlope, tuning::kSteepestSlope);
   }
-  for (const auto& [result, first, second] : form_.products) {
-    const bool is_quotient = objective_.tape.steps[form_.columns[first.column].slot].op == Op::Quotient;
+  for (const auto& [result, first, second, is_quotient] : form_.products) {
     const SeparableForm::Operand& other = is_quotient ? result : first;
     const double cost = form_.columns[(is_quotient ? first : result).column].cost.upper();
     const double a = other.scale.upper() * z[other.column] + other.shift.upper();
@@ -47,14 +45,15 @@ double FrankWolfe::evaluate(std::span<const double> z, std::vector<double>* grad
   return total;
 }
 
-void FrankWolfe::descend(std::vector<double>& z, double tolerance) {
+double FrankWolfe::descend(std::vector<double>& z, double tolerance) {
   std::vector<double> gradient;
   std::vector<double> trial(z.size());
+  double slope = 0;
   for (int step = 0; step < tuning::kMostFrankWolfeSteps; ++step) {
     const double value = evaluate(z, &gradient);
-    if (!std::isfinite(value)) return;
+    if (!std::isfinite(value)) break;
     for (std::size_t j = 0; j < z.size(); ++j) program_.cost(j).slopes[0] = gradient[j];
-    if (program_.solve(tolerance) != DualSimplex::Outcome::Solved) return;
+    if (program_.solve(tolerance) != DualSimplex::Outcome::Solved) break;
     const auto value_along = [&](double share) {
       for (std::size_t j = 0; j < z.size(); ++j) {
         const PiecewiseCost& cost = program_.cost(j);
@@ -64,15 +63,16 @@ void FrankWolfe::descend(std::vector<double>& z, double tolerance) {
       return valueAt(trial);
     };
     // The vertex, or the lowest point of the parabola with the slope here and the value there.
-    double slope = 0;
+    slope = 0;
     for (std::size_t j = 0; j < z.size(); ++j) slope += gradient[j] * (program_.values()[j] - z[j]);
     double reached = value_along(1);
     if (const double bend = reached - value - slope; slope < 0 && 2 * bend > -slope)
       reached = value_along(-slope / (2 * bend));
-    if (!(reached < value)) return;
+    if (!(reached < value)) break;
     z.swap(trial);
-    if (value - reached < tolerance) return;
+    if (value - reached < tolerance) break;
   }
+  return -slope;
 }
 
 }  // namespace polybb

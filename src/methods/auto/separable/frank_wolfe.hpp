@@ -14,8 +14,8 @@ class FrankWolfe {
              Watchdog& watchdog);
 
   // `z` has the variables and forms of a feasible point, in their columns. Ends when a step gains less than
-  // `tolerance`.
-  void descend(std::vector<double>& z, double tolerance);
+  // `tolerance`. Returns what the last step's vertex promised, which is zero at a stationary point.
+  double descend(std::vector<double>& z, double tolerance);
   // About the objective's value there.
   [[nodiscard]] double valueAt(std::span<const double> z) const { return evaluate(z, nullptr); }
 

@@ -12,7 +12,7 @@ double scaleFor(double size) {
 
 // sign * (first - p) * (second - q) >= 0, with the product replaced by its result.
 void addCorner(const SeparableForm::Product& product, double p, double q, double sign, IntervalRows& rows) {
-  const auto& [result, first, second] = product;
+  const auto& [result, first, second, is_quotient] = product;
   const double scale =
       sign * scaleFor(std::max({magnitude(result.scale), magnitude(first.scale * q), magnitude(second.scale * p)}));
   rows.add(result.column, result.scale * scale);
@@ -28,7 +28,7 @@ IntervalRows rowsOf(const SeparableForm& form, const Decomposition& objective, c
   IntervalRows rows;
   for (const LinearConstraint& row : set.rows()) {
     std::size_t bits = 0;
-    for (const auto& term : row.terms) bits = std::max(bits, mpz_sizeinbase(term.coefficient.get_num_mpz_t(), 2) - 1);
+    for (const auto& term : row.terms) bits = std::max(bits, mpz_sizeinbase(term.coefficient.get_num_mpz_t(), 2));
     for (const auto& [variable, coefficient] : row.terms) rows.add(variable, enclose(Rational(coefficient >> bits)));
     Range range = row.range;
     for (std::optional<Rational>* end : {&range.lower, &range.upper}) {
@@ -47,8 +47,8 @@ IntervalRows rowsOf(const SeparableForm& form, const Decomposition& objective, c
 
 void addProductRows(const SeparableForm& form, const Box& box, IntervalRows& rows) {
   for (const SeparableForm::Product& product : form.products) {
-    const Interval first = product.first.scale * box[product.first.column] + product.first.shift;
-    const Interval second = product.second.scale * box[product.second.column] + product.second.shift;
+    const Interval first = product.first.rangeOn(box);
+    const Interval second = product.second.rangeOn(box);
     for (const bool takes_lower_first : {true, false}) {
       for (const bool takes_lower_second : {true, false}) {
         if (!isBounded(first) || !isBounded(second)) {
@@ -92,13 +92,32 @@ double findPrices(const IntervalRows& rows, std::span<const double> multipliers,
   return least;
 }
 
-double boundOfColumn(const IntervalRows& rows, std::span<const double> multipliers, const Box& box,
-                     std::uint32_t column, double cost) {
+double boundOfSum(const IntervalRows& rows, std::span<const double> multipliers, const Box& box,
+                  std::span<const SeparableForm::Operand> terms) {
   Box prices(box.size());
   double bound = findPrices(rows, multipliers, prices);
-  prices[column] -= cost;
+  for (const auto& [column, scale, shift] : terms) {
+    prices[column] -= scale;
+    bound = addDown(bound, shift.lower());
+  }
   for (std::size_t j = 0; j < box.size(); ++j) bound = subDown(bound, (prices[j] * box[j]).upper());
   return bound;
+}
+
+std::array<SeparableForm::Operand, 2> excessOfQuotient(const SeparableForm::Product& quotient, const Box& box,
+                                                       double sign, double level) {
+  const double side = quotient.second.rangeOn(box).lower() > 0 ? 1 : -1;
+  const auto times = [](double factor, const SeparableForm::Operand& x) {
+    return SeparableForm::Operand{x.column, factor * x.scale, factor * x.shift};
+  };
+  return {times(side * sign, quotient.result), times(-side * level, quotient.second)};
+}
+
+// sign * quotient = level + excess / |denominator|
+double boundOfQuotient(const SeparableForm::Product& quotient, const Box& box, double level, double least_excess) {
+  const Interval denominator = quotient.second.rangeOn(box);
+  if (contains(denominator, 0.0) || !std::isfinite(least_excess) || !std::isfinite(level)) return -kInfinity;
+  return (level + least_excess / (denominator.lower() > 0 ? denominator : -denominator)).lower();
 }
 
 // Weak duality: objective >= objective - (sum of price * column - what findPrices() returns), which is a sum over the

@@ -5,6 +5,8 @@
 // The proofs of the separable relaxation. They hold for any multipliers. Needs RoundUpward.
 namespace polybb {
 
+inline double roughly(const Interval& x) { return 0.5 * x.lower() + 0.5 * x.upper(); }
+
 // Linear rows in the columns. Each interval holds one exact coefficient.
 struct IntervalRows {
   struct Entry {
@@ -21,7 +23,7 @@ struct IntervalRows {
   void finishRow(const Interval& range) { ranges.push_back(range); }
 };
 
-// The feasible set's rows, and the definitions of the forms.
+// The feasible set's rows, scaled as in Rows, and the definitions of the forms.
 IntervalRows rowsOf(const SeparableForm& form, const Decomposition& objective, const FeasibleSet& set);
 
 // McCormick's four inequalities for each product, which hold while the columns are in `box`.
@@ -33,10 +35,17 @@ void addCutoffRow(const SeparableForm& form, double upper, IntervalRows& rows);
 // At every point that satisfies the rows, the sum of price * column is at least the number returned.
 double findPrices(const IntervalRows& rows, std::span<const double> multipliers, Box& prices);
 
-// The least of cost . z on the points of `box` that satisfy the rows, where `costs` is zero but in one column.
-// It is positive for a zero cost only if there is no such point.
-double boundOfColumn(const IntervalRows& rows, std::span<const double> multipliers, const Box& box,
-                     std::uint32_t column, double cost);
+// A lower bound on the sum of `terms` at the points of `box` that satisfy the rows. It is positive without terms only
+// if there is no such point.
+double boundOfSum(const IntervalRows& rows, std::span<const double> multipliers, const Box& box,
+                  std::span<const SeparableForm::Operand> terms);
+
+// Dinkelbach's function of sign * quotient at `level`: sign * numerator - level * denominator, times the sign of the
+// denominator, which must have one on `box`.
+std::array<SeparableForm::Operand, 2> excessOfQuotient(const SeparableForm::Product& quotient, const Box& box,
+                                                       double sign, double level);
+// A lower bound on sign * quotient, from one on that excess.
+double boundOfQuotient(const SeparableForm::Product& quotient, const Box& box, double level, double least_excess);
 
 // objective >= value + the sum over the columns of (function - price * z - least), and no term of that sum is negative.
 struct LagrangianBound {

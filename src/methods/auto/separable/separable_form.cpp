@@ -1,5 +1,7 @@
 #include "methods/auto/separable/separable_form.hpp"
 
+#include <utility>
+
 namespace polybb {
 namespace {
 
@@ -16,6 +18,30 @@ class SeparableFinder {
     for (const Tape::Term& term : tape_.termsOf(tape_.steps.back())) {
       if (!addTerm(term.coefficient, term.slot)) return std::nullopt;
     }
+    return std::move(form_);
+  }
+
+  // Backward, so that a slot's weight in the objective is whole when its turn comes.
+  std::optional<SeparableForm> runAtPrices(std::span<const double> prices) && {
+    if (!addPolynomial() || std::ranges::any_of(tape_.steps, isBinary, &Tape::Step::op)) return std::nullopt;
+    Box weights(objective_.slotCount(), Interval(0.0));
+    weights.back() = 1.0;
+    for (std::uint32_t slot = objective_.slotCount(); slot-- > 0;) {
+      const Tape::Step& step = tape_.steps[slot];
+      Interval weight = weights[slot];
+      if (column_of_[slot] != kNoColumn) {
+        const double price = step.op != Op::Variable && std::isfinite(prices[slot]) ? prices[slot] : 0;
+        form_.columns[column_of_[slot]].cost += std::exchange(weight, Interval(price)) - price;
+      }
+      if (step.op == Op::Curve) {
+        const SeparableForm::Operand argument = unscaledOperand(step.a);
+        form_.columns[argument.column].parts.push_back({weight, &objective_.curves[step.b], argument});
+      } else if (step.op == Op::Sum) {
+        form_.constant += weight * tape_.constantOf(step);
+        for (const Tape::Term& term : tape_.termsOf(step)) weights[term.slot] += weight * term.coefficient;
+      }
+    }
+    form_.forms.clear();
     return std::move(form_);
   }
 
@@ -44,19 +70,23 @@ class SeparableFinder {
     return true;
   }
 
-  // The innermost slot is a variable or a sum of variables, or else there is nothing.
-  std::optional<SeparableForm::Operand> operandOf(std::uint32_t slot) {
+  SeparableForm::Operand unscaledOperand(std::uint32_t slot) {
     Interval scale(1.0);
     Interval shift(0.0);
     for (; slot != objective_.unscaled[slot]; slot = tape_.termsOf(tape_.steps[slot])[0].slot) {
       shift += scale * tape_.constantOf(tape_.steps[slot]);
       scale *= tape_.termsOf(tape_.steps[slot])[0].coefficient;
     }
-    const Tape::Step& step = tape_.steps[slot];
+    return {columnOf(slot), scale, shift};
+  }
+
+  // The innermost slot is a variable or a sum of variables, or else there is nothing.
+  std::optional<SeparableForm::Operand> operandOf(std::uint32_t slot) {
+    const Tape::Step& step = tape_.steps[objective_.unscaled[slot]];
     const auto is_variable = [&](const Tape::Term& term) { return term.slot < tape_.variable_count; };
     if (step.op != Op::Variable && (step.op != Op::Sum || !std::ranges::all_of(tape_.termsOf(step), is_variable)))
       return std::nullopt;
-    return SeparableForm::Operand{columnOf(slot), scale, shift};
+    return unscaledOperand(slot);
   }
 
   bool addTerm(const Interval& coefficient, std::uint32_t slot) {
@@ -75,8 +105,8 @@ class SeparableFinder {
     if (!b || a->column == b->column) return false;
     const SeparableForm::Operand own{columnOf(slot), Interval(1.0), Interval(0.0)};
     form_.columns[own.column].cost += coefficient;
-    form_.products.push_back(step.op == Op::Product ? SeparableForm::Product{own, *a, *b}
-                                                    : SeparableForm::Product{*a, own, *b});
+    form_.products.push_back(step.op == Op::Product ? SeparableForm::Product{own, *a, *b, false}
+                                                    : SeparableForm::Product{*a, own, *b, true});
     return true;
   }
 
@@ -90,6 +120,10 @@ class SeparableFinder {
 
 std::optional<SeparableForm> findSeparableForm(const Decomposition& objective) {
   return SeparableFinder(objective).run();
+}
+
+std::optional<SeparableForm> separateAtPrices(const Decomposition& objective, std::span<const double> prices) {
+  return SeparableFinder(objective).runAtPrices(prices);
 }
 
 }  // namespace polybb

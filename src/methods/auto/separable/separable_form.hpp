@@ -13,6 +13,11 @@ struct SeparableForm {
     std::uint32_t column;
     Interval scale;
     Interval shift;
+
+    [[nodiscard]] Interval rangeOn(const Box& box) const { return scale * box[column] + shift; }
+    [[nodiscard]] double roughlyAt(std::span<const double> z) const {
+      return scale.upper() * z[column] + shift.upper();
+    }
   };
   // coefficient * curve(argument)
   struct Part {
@@ -34,6 +39,7 @@ struct SeparableForm {
     Operand result;
     Operand first;
     Operand second;
+    bool is_quotient;
   };
 
   Interval constant{0.0};
@@ -44,5 +50,11 @@ struct SeparableForm {
 
 // Nothing if the objective has no such form. It refers to the objective's curves. Needs RoundUpward.
 std::optional<SeparableForm> findSeparableForm(const Decomposition& objective);
+
+// The objective plus, for each argument of a function that is no variable, price * (its definition - its column). That
+// adds zero, and the definition cancels all that ties the column to others. So the result equals the objective where
+// every column has its slot's value, and it has no forms. `prices` are by slot, and may be anything. Nothing if the
+// objective has products.
+std::optional<SeparableForm> separateAtPrices(const Decomposition& objective, std::span<const double> prices);
 
 }  // namespace polybb

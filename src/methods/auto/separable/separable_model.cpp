@@ -27,11 +27,10 @@ std::optional<SeparableModel> findSeparableModel(const Decomposition& objective,
     model.has_functions = true;
   }
   // A quotient's column is bounded on every region if its denominator keeps its sign on the whole box.
-  for (const auto& [result, first, second] : model.form.products) {
+  for (const auto& [result, first, second, is_quotient] : model.form.products) {
     const std::uint32_t slot = model.form.columns[second.column].slot;
     const Interval range =
         slot < variables ? set.box()[slot] : objective.tape.sumOf(objective.tape.steps[slot], set.box());
-    const bool is_quotient = objective.tape.steps[model.form.columns[first.column].slot].op == Op::Quotient;
     if (is_quotient && contains(second.scale * range + second.shift, 0.0)) return std::nullopt;
   }
   return model;

@@ -1,7 +1,6 @@
 #include "methods/auto/separable/separable_relaxation.hpp"
 
-#include "methods/auto/separable/row_guesses.hpp"
-#include "methods/auto/tuning.hpp"
+#include "methods/auto/separable/touch.hpp"
 
 namespace polybb {
 namespace {
@@ -27,13 +26,19 @@ SeparableRelaxation::SeparableRelaxation(const SeparableModel& model, IntervalRo
       last_touches_(box_.size(), {kInfinity, {}}) {}
 
 void SeparableRelaxation::setRows(double upper) {
-  if (!matrix_.empty() && model_.form.products.empty()) return;
+  if (guesses_.matrix && model_.form.products.empty() &&
+      std::ranges::equal(guessed_box_, box_,
+                         [](const Interval& whole, const Interval& side) { return contains(whole, side); }))
+    return;
+  const bool grows = guesses_.matrix && model_.form.products.empty();
+  guessed_box_.resize(box_.size());
+  for (std::size_t j = 0; j < box_.size(); ++j) guessed_box_[j] = grows ? join(guessed_box_[j], box_[j]) : box_[j];
   rows_.entries.resize(fixed_entries_);
   rows_.ranges.resize(fixed_rows_);
   addProductRows(model_.form, box_, rows_);
   if (rows_.ranges.size() < program_.multipliers().size()) addCutoffRow(model_.form, upper, rows_);
-  matrix_ = approximateEntries(rows_);
-  program_.setMatrix(matrix_);
+  guesses_ = RowGuesses(rows_, guessed_box_);
+  guesses_.giveTo(program_);
 }
 
 // The lower convex hull of the zones' ends and the samples.
@@ -91,24 +96,10 @@ void SeparableRelaxation::addSample(std::uint32_t column, const Sample& sample) 
   stale_.push_back(column);
 }
 
-// Newton's method on the slope, within a bracket, from the column's last touch.
 Touch SeparableRelaxation::findTouch(std::uint32_t column, const Zone& zone, double price) {
-  if (zone.left.slope.lower() >= price) return {zone.span.lower(), zone.left};
-  if (zone.right.slope.upper() <= price) return {zone.span.upper(), zone.right};
-  const SeparableForm::Column& function = model_.form.columns[column];
-  Interval bracket = zone.span;
+  if (const auto end = touchAtEnd(zone, price)) return *end;
   Touch& touch = last_touches_[column];
-  if (!contains(bracket, touch.z)) touch = {midpoint(bracket), jetOfColumn(function, Interval(midpoint(bracket)))};
-  for (int step = 0; step < tuning::kMostTouchSteps; ++step) {
-    const double excess = roughly(touch.jet.slope) - price;
-    const double loss = excess * (touch.z - (excess > 0 ? zone.span.lower() : zone.span.upper()));
-    if (loss <= std::max(least_gain_, tuning::kTouchTolerance * (1 + magnitude(touch.jet.value)))) break;
-    bracket = excess > 0 ? between(bracket.lower(), touch.z) : between(touch.z, bracket.upper());
-    const double newton = touch.z - excess / roughly(touch.jet.curvature);
-    const double z = newton > bracket.lower() && newton < bracket.upper() ? newton : midpoint(bracket);
-    watchdog_.poll(500);
-    touch = {z, jetOfColumn(function, Interval(z))};
-  }
+  moveTouch(model_.form.columns[column], zone, price, least_gain_, touch, watchdog_);
   const Sample sample{touch.z, roughly(touch.jet.value)};
   double least = kInfinity;
   for (const Sample& known : envelopes_[column]) least = std::min(least, known.value - price * known.z);
@@ -125,14 +116,13 @@ double SeparableRelaxation::solve(Box box, const Goal& goal) {
     layEnvelope(j);
   }
   setRows(goal.upper);
-  setRowRanges(rows_, box_, program_);
   bound_.value = -kInfinity;
   solution_.clear();
   least_gain_ = goal.tolerance / static_cast<double>(box_.size());
   for (int round = 0; round < tuning::kMostPricingRounds; ++round) {
     const DualSimplex::Outcome outcome = program_.solve(goal.tolerance);
     if (outcome == DualSimplex::Outcome::Infeasible) {
-      return boundOfColumn(rows_, program_.multipliers(), box_, 0, 0) > 0 ? kInfinity : bound_.value;
+      return boundOfSum(rows_, program_.multipliers(), box_, {}) > 0 ? kInfinity : bound_.value;
     }
     double value = roughly(model_.form.constant);
     solution_.resize(box_.size());
@@ -154,22 +144,17 @@ double SeparableRelaxation::solve(Box box, const Goal& goal) {
   return bound_.value;
 }
 
-Interval SeparableRelaxation::optimized(std::uint32_t column, bool recurs) {
-  Interval range = box_[column];
-  for (const double sign : {1.0, -1.0}) {
-    const auto key = recurs ? std::pair(column, sign) : std::pair(0U, 0.0);
-    DualSimplex& program = column_programs_.try_emplace(key, box_.size(), rows_.ranges.size(), watchdog_).first->second;
-    program.setMatrix(matrix_);
-    setRowRanges(rows_, box_, program);
-    for (std::size_t j = 0; j < box_.size(); ++j) program.cost(j).assign(box_[j], j == column ? sign : 0);
-    const bool is_ray =
-        program.solve(tuning::kPerturbationOfWidth * widthOf(range)) == DualSimplex::Outcome::Infeasible;
-    const double least = boundOfColumn(rows_, program.multipliers(), box_, column, is_ray ? 0 : sign);
-    if (is_ray) return least > 0 ? Interval::empty() : range;
-    if (least > -kInfinity) range = meet(range, sign > 0 ? between(least, kInfinity) : between(-kInfinity, -least));
-    if (isEmpty(range)) break;
-  }
-  return range;
+void SeparableRelaxation::storeBasis(std::vector<float>& shares) const {
+  shares.clear();
+  for (const std::uint32_t quantity : program_.basis())
+    shares.push_back((static_cast<float>(quantity) + 0.5F) / static_cast<float>(program_.values().size()));
+}
+
+void SeparableRelaxation::restoreBasis(std::span<const float> shares) {
+  std::vector<std::uint32_t> basis;
+  for (const float share : shares)
+    basis.push_back(static_cast<std::uint32_t>(share * static_cast<float>(program_.values().size())));
+  if (!basis.empty()) program_.setBasis(std::move(basis));
 }
 
 }  // namespace polybb

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <map>
-
-#include "methods/auto/separable/lagrangian.hpp"
-#include "qp/sparse/dual_simplex.hpp"
+#include "methods/auto/separable/row_guesses.hpp"
 
 namespace polybb {
 
@@ -31,8 +28,12 @@ class SeparableRelaxation {
     return bound_.value > -kInfinity ? narrowByLagrangian(bound_, column, box_[column], zones_[column], upper)
                                      : box_[column];
   }
-  // By minimizing and maximizing the column. It may be empty. A column that `recurs` keeps its two bases for next time.
-  Interval optimized(std::uint32_t column, bool recurs);
+  [[nodiscard]] const IntervalRows& rows() const { return rows_; }
+  [[nodiscard]] const RowGuesses& guesses() const { return guesses_; }
+
+  // The basis as shares of the number of quantities, for a region to keep; and back. They may be anything.
+  void storeBasis(std::vector<float>& shares) const;
+  void restoreBasis(std::span<const float> shares);
 
   // Empty if the program was not solved.
   [[nodiscard]] const std::vector<double>& solution() const { return solution_; }
@@ -56,9 +57,9 @@ class SeparableRelaxation {
   IntervalRows rows_;
   std::size_t fixed_entries_;
   std::size_t fixed_rows_;
-  std::vector<SparseEntry> matrix_;
+  RowGuesses guesses_;
+  Box guessed_box_;  // on whose parts they serve
   DualSimplex program_;
-  std::map<std::pair<std::uint32_t, double>, DualSimplex> column_programs_;  // by column and sign
 
   Box box_;
   std::vector<std::vector<Zone>> zones_;

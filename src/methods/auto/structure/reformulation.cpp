@@ -5,6 +5,7 @@
 #include <numbers>
 #include <utility>
 
+#include "methods/auto/structure/hidden_squares.hpp"
 #include "methods/auto/tuning.hpp"
 #include "numeric/rational_sum.hpp"
 
@@ -25,7 +26,7 @@ class Reformulation {
     Combination total = graph_.flatten(root);
     if (with_identities_) {
       for (auto& term : total.terms) term.node = throughLogarithms(term.node);
-      total = mergeSquares(productsToSquares(collectLogarithms(total)));
+      total = mergeSquares(productsToSquares(completeSquares(collectLogarithms(total), graph_)));
     }
     const NodeId result = graph_.sum(total);
     return {std::move(graph_), result};
@@ -46,6 +47,7 @@ class Reformulation {
     if (with_identities_) {
       if (const auto split = op == Op::Log ? splitLogarithm(a) : std::nullopt) return *split;
       if (const auto waves = op == Op::Product ? productToSum(a, b) : std::nullopt) return *waves;
+      if (const auto joined = op == Op::Product ? joinExponentials(a, b) : std::nullopt) return *joined;
     }
     return graph_.rebuild(source, node, a, b);
   }
@@ -139,6 +141,25 @@ class Reformulation {
     }
     for (auto& term : logarithms.terms) term.node = graph_.unary(Op::LogOfBase, term.node);
     return graph_.unary(Op::Exp, graph_.sum(logarithms));
+  }
+
+  // The u for which the node is exp(u).
+  std::optional<NodeId> exponentOf(NodeId id) {
+    const Graph::Node node = graph_[id];
+    if (node.op == Op::Exp) return node.a;
+    const Rational* base = node.op == Op::Power ? graph_.rational(node.a) : nullptr;
+    if (base == nullptr || *base <= 0) return std::nullopt;
+    return graph_.multiply(graph_.unary(Op::Log, node.a), node.b);
+  }
+
+  // exp(u) exp(v) = exp(u + v), which is convex if u and v are linear. Both forms are defined where u and v are.
+  std::optional<NodeId> joinExponentials(NodeId a, NodeId b) {
+    const Factored left = factored(a);
+    const Factored right = factored(b);
+    const auto first = left.constant == 0 && right.constant == 0 ? exponentOf(left.form) : std::nullopt;
+    const auto second = first ? exponentOf(right.form) : std::nullopt;
+    if (!first || !second || graph_.flatten(*first).terms.size() > tuning::kMostFactors) return std::nullopt;
+    return graph_.scale(left.factor * right.factor, graph_.unary(Op::Exp, operand(graph_.add(*first, *second))));
   }
 
   // A product of two waves along linear forms is the sum of two, and each of those can be bounded exactly. Both forms
