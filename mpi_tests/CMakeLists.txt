@@ -19,11 +19,13 @@ target_compile_definitions(test_transport PRIVATE POLYBB_SOURCE_DIR="${PROJECT_S
 target_compile_options(test_transport PRIVATE -O1)
 target_link_libraries(test_transport PRIVATE polybb::mpi GTest::gtest)
 add_test(NAME Mpi.Transport
-         COMMAND ${MPIEXEC_EXECUTABLE} --oversubscribe --allow-run-as-root --mca pml ob1 --mca btl self,vader
-                 --mca oob_tcp_if_include lo -n 4 $<TARGET_FILE:test_transport> --gtest_brief=1)
+         COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/launch.py -n 4 $<TARGET_FILE:test_transport> --gtest_brief=1)
 
 foreach(suite Answers Errors Signals Kills Memory Scaling)
   add_test(NAME Mpi.${suite} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_programs.py ${suite})
+endforeach()
+foreach(suite Frozen Slow)
+  add_test(NAME Mpi.${suite} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_silence.py ${suite})
 endforeach()
 
 get_directory_property(tests TESTS)

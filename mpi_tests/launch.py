@@ -9,6 +9,7 @@ import os
 import random
 import signal
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -18,10 +19,15 @@ from typing import Any
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("POLYBB_BUILD", ROOT / "build")).resolve()
 PATIENCE_SECONDS = 300  # beyond this a run counts as hanging
-MPIRUN = [
-    *(os.environ.get("POLYBB_MPIRUN", "mpirun"), "--quiet", "--oversubscribe", "--allow-run-as-root"),
-    *("--bind-to", "none", "--mca", "pml", "ob1", "--mca", "btl", "self,vader", "--mca", "oob_tcp_if_include", "lo"),
-]
+LAUNCHER = os.environ.get("POLYBB_MPIRUN", "mpirun")
+IS_MPICH = "HYDRA" in subprocess.run([LAUNCHER, "--version"], capture_output=True, text=True, check=False).stdout
+# Both keep to this machine.
+MPICH_OPTIONS = "-launcher fork -hosts 127.0.0.1 -localhost 127.0.0.1 -genv UCX_TLS self,sm"
+OPEN_MPI_OPTIONS = (
+    "--quiet --oversubscribe --allow-run-as-root --bind-to none "
+    "--mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"
+)
+MPIRUN = [LAUNCHER, *(MPICH_OPTIONS if IS_MPICH else OPEN_MPI_OPTIONS).split()]
 
 Result = dict[str, Any]
 Words = Sequence[str | Path | float]
@@ -102,14 +108,18 @@ def wait_until(condition: Callable[[], bool], process: subprocess.Popen[str]) ->
 
 
 def rank_processes(launcher: subprocess.Popen[str]) -> list[int]:
-    """The process numbers of mpirun's children, in the order of their ranks."""
-    found = {}
+    """The process numbers of the launcher's ranks, in their order. MPICH puts a proxy in between."""
+    parents = {}
     for folder in Path("/proc").glob("[0-9]*"):
         with contextlib.suppress(OSError):
-            if int((folder / "stat").read_text().rpartition(")")[2].split()[1]) == launcher.pid:
-                for entry in (folder / "environ").read_bytes().split(b"\0"):
-                    if entry.startswith(b"OMPI_COMM_WORLD_RANK="):
-                        found[int(entry.partition(b"=")[2])] = int(folder.name)
+            parents[int(folder.name)] = int((folder / "stat").read_text().rpartition(")")[2].split()[1])
+    found = {}
+    for process, parent in parents.items():
+        if launcher.pid == (parents.get(parent) if IS_MPICH else parent):
+            with contextlib.suppress(OSError):
+                for entry in Path(f"/proc/{process}/environ").read_bytes().split(b"\0"):
+                    if entry.startswith((b"OMPI_COMM_WORLD_RANK=", b"PMI_RANK=")):
+                        found[int(entry.partition(b"=")[2])] = process
     return [found[rank] for rank in sorted(found)]
 
 
@@ -140,3 +150,7 @@ def kill_and_resume(name: str, folder: Path, seed: int, longest_delay: float) ->
     if result["status"] != "optimal":
         raise AssertionError(f"seed {seed}: {result['status']}")
     return {"killed": running, "during a write": running and during_write}
+
+
+if __name__ == "__main__":
+    os.execvp(LAUNCHER, [*MPIRUN, *sys.argv[1:]])

@@ -3,12 +3,13 @@
 
 #include <filesystem>
 #include <fstream>
+#include <thread>
 
 #include "checkpoint/fingerprint.hpp"
 #include "cluster/mpi/run_mpi.hpp"
 #include "cluster/mpi/wire.hpp"
 #include "io/read/minibex.hpp"
-#include "polybb/error.hpp"
+#include "polybb/mpi.hpp"
 
 namespace polybb {
 namespace {
@@ -86,11 +87,27 @@ TEST(Cluster, AnErrorAnywhereIsThrownOnAllRanksAndTheNextRunWorks) {
   EXPECT_EQ(solveOn(MPI_COMM_WORLD, model).status, Status::Optimal);
 }
 
+TEST(Cluster, ARankThatIsBusyForLongerThanTheSilenceLimitIsNotSilent) {
+  Options options;
+  options.silence_limit_seconds = 1.5;
+  options.progress_every_seconds = 0;
+  int calls = 0;
+  options.progress = [&](const Progress& /*progress*/) {
+    if (++calls == 1) std::this_thread::sleep_for(std::chrono::seconds(2));
+    return true;
+  };
+  const Result result = solve(MPI_COMM_WORLD, Problem::fromText("variables x in [0, 3]; minimize sin(5*x);"), options);
+  EXPECT_EQ(result.status, Status::Optimal);
+  EXPECT_EQ(calls > 0, rankIn(MPI_COMM_WORLD) == 0);
+  for (const std::string& note : result.notes) EXPECT_EQ(note.find("had no effect"), std::string::npos);
+}
+
 }  // namespace
 }  // namespace polybb
 
 int main(int argc, char** argv) {
-  MPI_Init(&argc, &argv);
+  int thread_level = MPI_THREAD_SINGLE;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_MULTIPLE, &thread_level);
   testing::InitGoogleTest(&argc, argv);
   const int failed = RUN_ALL_TESTS();
   MPI_Finalize();

@@ -50,6 +50,11 @@ struct Options {
 
   // Also report what was detected in the model, and what each rule did.
   bool statistics = false;
+
+  // How many threads search; 0 for as many as the process may use. Under MPI it must be 1.
+  int threads = 1;
+  // Under MPI, a rank that is frozen or cut off ends the job within this time. At least 1; infinity waits for ever.
+  double silence_limit_seconds = 300;
 };
 
 }  // namespace polybb

@@ -11,6 +11,7 @@
 #include "cli/ampl_options.hpp"
 #include "io/text/text.hpp"
 #include "polybb/error.hpp"
+#include "search/check_options.hpp"
 
 namespace polybb {
 namespace {
@@ -22,7 +23,8 @@ constexpr std::string_view kFooter = R"(Examples:
 With -AMPL, as AMPL, Pyomo and JuMP call it, the result goes to MODEL's .sol file, and options are
 also read as time_limit=60 from the command line and from the variable polybb_options; -= lists them.
 
-Exit code: 0 optimal or infeasible; 1 stopped with valid bounds; 2 bad input; 3 any other failure.)";
+Exit code: 0 optimal or infeasible; 1 stopped with valid bounds; 2 bad input; 3 any other failure;
+4 a rank fell silent.)";
 
 Rational exactValue(const std::string& flag, const std::string& text) {
   std::optional<Rational> value = parseDecimal(text);
@@ -41,6 +43,13 @@ std::uint64_t countValue(const std::string& flag, const std::string& text) {
   const Rational value = exactValue(flag, text);
   if (value.get_den() != 1) throw InputError("", fmt::format("{} takes a whole number, not {}", flag, inQuotes(text)));
   return value.get_num().fits_ulong_p() ? value.get_num().get_ui() : std::numeric_limits<std::uint64_t>::max();
+}
+
+int threadsValue(const std::string& flag, const std::string& text) {
+  const std::uint64_t count = countValue(flag, text);
+  if (count > kMostThreads)
+    throw InputError("", fmt::format("{} takes at most {}, not {}", flag, kMostThreads, inQuotes(text)));
+  return static_cast<int>(count);
 }
 
 Rational boundValue(const std::string& flag, const std::string& text) {
@@ -82,6 +91,7 @@ void declareOptions(CLI::App& app, Arguments& arguments, bool for_ampl) {
   add("--rel-gap", "R", options.rel_gap, realValue, "Stop when upper - lower <= R * min(|lower|, |upper|) (default 0)");
   app.add_flag("--all-minimizers", options.all_minimizers, "Also report boxes that hold every global minimizer")
       ->group(group);
+  add("--threads", "N", options.threads, threadsValue, "polybb only: search on N threads, 0 for all cores (default 1)");
 
   group = "Limits (the bounds stay valid, as they do after Ctrl-C)";
   add("--time-limit", "S", options.time_limit_seconds, realValue, "Stop after S seconds");
@@ -115,6 +125,8 @@ void declareOptions(CLI::App& app, Arguments& arguments, bool for_ampl) {
   add("--checkpoint-every", "S", options.checkpoint_every_seconds, realValue,
       "Seconds between checkpoints (default 600)");
   add("--resume", "FILE", options.resume_path, textValue, "Continue a saved search");
+  add("--silence-limit", "S", options.silence_limit_seconds, realValue,
+      "polybb-mpi: end the job within S seconds if a rank is frozen or cut off (default 300)");
 
   group = "Bug reports";
   add("--debug-solution", "FILE", arguments.debug_solution_path, textValue,

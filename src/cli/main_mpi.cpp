@@ -5,7 +5,9 @@
 #include <iostream>
 #include <string_view>
 
+#include "cli/arguments.hpp"
 #include "cli/program.hpp"
+#include "cluster/mpi/rank_watch.hpp"
 #include "cluster/mpi/run_mpi.hpp"
 #include "numeric/number_pool.hpp"
 
@@ -24,12 +26,20 @@ bool tasksAreStrangers(int ranks) {
   return ranks == 1 && !under_mpirun && !tasks.empty() && tasks != "1";
 }
 
+// It is needed before MPI starts, when no rank knows yet whether it is the one to report bad arguments.
+double silenceLimitIn(int argc, const char* const* argv) {
+  const polybb::RoundToNearest nearest;
+  try {
+    return polybb::parseArguments("", {argv + 1, argv + argc}, std::string(environmentValue("polybb_options")))
+        .settings.options.silence_limit_seconds;
+  } catch (const std::exception&) {
+    return polybb::Options().silence_limit_seconds;
+  }
+}
+
 int runRank(int argc, const char* const* argv, std::chrono::steady_clock::time_point started) {
-  int rank = 0;
-  int ranks = 0;
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  MPI_Comm_size(MPI_COMM_WORLD, &ranks);
-  if (tasksAreStrangers(ranks)) {
+  const int rank = polybb::rankIn(MPI_COMM_WORLD);
+  if (tasksAreStrangers(polybb::sizeOf(MPI_COMM_WORLD))) {
     if (environmentValue("SLURM_PROCID") != "0") return 0;
     std::cerr << fmt::format(
         "polybb-mpi: error: srun started {} tasks, but MPI did not connect them; "
@@ -59,13 +69,28 @@ int main(int argc, char** argv) {
   // Starting MPI takes seconds on many ranks, in which signals and the time limit already count.
   const auto started = std::chrono::steady_clock::now();
   polybb::stopOnSignals();
+  polybb::saveWhenWarned();
   polybb::poolSmallNumbers();
   // With more ranks than cores Open MPI gives up the core at every probe, which puts rank 0 behind all the workers
   // for each message. Our waits sleep instead.
   setenv("OMPI_MCA_mpi_yield_when_idle", "0", 0);  // NOLINT(concurrency-mt-unsafe): there are no threads yet.
-  MPI_Init(&argc, &argv);
-  const int exit_code = runRank(argc, argv, started);
-  std::fflush(nullptr);
+  const double silence_limit = silenceLimitIn(argc, argv);
+
+  std::optional<polybb::MpiDeadline> deadline(std::in_place, silence_limit, "start");
+  int thread_level = MPI_THREAD_SINGLE;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_SERIALIZED, &thread_level);
+  int exit_code = 0;
+  {
+    // It also covers the reading of the model and the writing of the result.
+    const polybb::RankWatch watch(MPI_COMM_WORLD, silence_limit, MPI_THREAD_SERIALIZED);
+    deadline.reset();
+    if (watch.lacksThreads() && polybb::rankIn(MPI_COMM_WORLD) == 0) {
+      std::cerr << "warning: this MPI allows no second thread, so a silent rank will go unnoticed\n";
+    }
+    exit_code = runRank(argc, argv, started);
+    std::fflush(nullptr);
+  }
+  deadline.emplace(silence_limit, "end");
   MPI_Finalize();
   return exit_code;
 }

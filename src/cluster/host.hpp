@@ -16,9 +16,13 @@ class Host {
   // Asked in the middle of long computations: whether a message not yet delivered endsSearch().
   virtual bool haltIsWaiting() = 0;
   virtual bool wasSignalled() = 0;
+  // Whether, since the last call, the launcher has given a sign that it is about to kill the job.
+  virtual bool takeWarning() { return false; }
 
   virtual std::size_t residentBytes() = 0;
   virtual std::size_t defaultMemoryLimit() = 0;
+  // How many workers share those bytes and that limit.
+  virtual int workersInProcess() { return 1; }
   // All but `subsets`.
   virtual RankStatistics statistics() = 0;
 };

@@ -127,6 +127,7 @@ void Master::steer(double now) {
     reports_are_news_ = false;
     balance_due_ = now + balanceSeconds(ledger_.workers());
   }
+  if (host_.takeWarning() && !options_.checkpoint_path.empty()) wants_checkpoint_ = true;
   // However short the period, a round of transfers comes between two checkpoints, or the search could starve.
   if (now >= checkpoint_due_ && !reports_are_news_ && !checkpointer_.isSaving()) wants_checkpoint_ = true;
   if (options_.progress && now >= progress_due_) {

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <csignal>
+#include <utility>
 
 #include "cluster/run.hpp"
 #include "search/memory.hpp"
@@ -11,6 +12,8 @@ namespace {
 
 // NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): a signal handler has no other way out.
 std::atomic<bool> signalled = false;
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables): likewise.
+std::atomic<bool> continued = false;
 static_assert(std::atomic<bool>::is_always_lock_free);
 
 double secondsSince(std::chrono::steady_clock::time_point start) {
@@ -30,6 +33,13 @@ void stopOnSignals() {
   sigaction(SIGXFSZ, &action, nullptr);
 }
 
+void saveWhenWarned() {
+  struct sigaction action {};
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = [](int /*signal*/) { continued = true; };
+  sigaction(SIGCONT, &action, nullptr);
+}
+
 bool stopWasSignalled() { return signalled; }
 
 ProcessHost::ProcessHost(std::chrono::steady_clock::time_point started, int ranks_on_node)
@@ -38,6 +48,13 @@ ProcessHost::ProcessHost(std::chrono::steady_clock::time_point started, int rank
 double ProcessHost::now() { return secondsSince(started_); }
 
 bool ProcessHost::wasSignalled() { return signalled; }
+
+// SIGCONT after a pause only ends a suspension, and gang scheduling would ask for a checkpoint in every time slice.
+bool ProcessHost::takeWarning() {
+  constexpr double kPauseSeconds = 1;
+  const double before = std::exchange(asked_for_warning_at_, now());
+  return continued.exchange(false) && asked_for_warning_at_ - before < kPauseSeconds;
+}
 
 std::size_t ProcessHost::residentBytes() { return polybb::residentBytes(); }
 

@@ -13,6 +13,7 @@ class ProcessHost : public Host {
 
   double now() override;
   bool wasSignalled() override;
+  bool takeWarning() override;
   std::size_t residentBytes() override;
   std::size_t defaultMemoryLimit() override;
   RankStatistics statistics() override;
@@ -26,6 +27,7 @@ class ProcessHost : public Host {
   std::chrono::steady_clock::time_point created_ = std::chrono::steady_clock::now();
   int ranks_on_node_;
   RankStatistics counters_;
+  double asked_for_warning_at_ = 0;
 };
 
 }  // namespace polybb

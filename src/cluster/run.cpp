@@ -16,13 +16,16 @@ class LoneRun final : public ProcessHost {
   LoneRun(const Model& model, const Settings& settings, std::chrono::steady_clock::time_point started)
       : ProcessHost(started, 1), master_(*this, 1, model, settings), worker_(*this, 1, 1, model, settings) {}
 
-  Outcome run() {
+  std::optional<Outcome> run(double seconds) {
+    give_up_at_ = now() + seconds;
     for (serveMaster(); !master_.isDone(); serveMaster()) {
       while (!to_worker_.empty()) worker_.receive(pop(to_worker_));
       worker_.work();
+      if (!worker_.isDone() && givesUp()) return std::nullopt;
     }
     Outcome outcome = master_.takeOutcome();
     outcome.result.ranks.erase(outcome.result.ranks.begin());
+    outcome.remains = worker_.releaseSearch();
     return outcome;
   }
 
@@ -32,12 +35,12 @@ class LoneRun final : public ProcessHost {
 
   bool haltIsWaiting() override {
     serveMaster();
-    return std::ranges::any_of(to_worker_, endsSearch);
+    return std::ranges::any_of(to_worker_, endsSearch) || givesUp();
   }
 
-  [[nodiscard]] Worker& worker() { return worker_; }
-
  private:
+  bool givesUp() { return give_up_at_ < kInfinity && now() > give_up_at_; }
+
   static Message pop(std::deque<Message>& queue) {
     Message message = std::move(queue.front());
     queue.pop_front();
@@ -49,6 +52,7 @@ class LoneRun final : public ProcessHost {
     master_.tick();
   }
 
+  double give_up_at_ = kInfinity;
   std::deque<Message> to_master_;
   std::deque<Message> to_worker_;
   Master master_;
@@ -58,10 +62,13 @@ class LoneRun final : public ProcessHost {
 }  // namespace
 
 Outcome runAlone(const Model& model, const Settings& settings, std::chrono::steady_clock::time_point started) {
-  LoneRun run(model, settings, started);
-  Outcome outcome = run.run();
-  outcome.remains = run.worker().releaseSearch();
-  return outcome;
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): it never gives up.
+  return *tryAlone(model, settings, started, kInfinity);
+}
+
+std::optional<Outcome> tryAlone(const Model& model, const Settings& settings,
+                                std::chrono::steady_clock::time_point started, double seconds) {
+  return LoneRun(model, settings, started).run(seconds);
 }
 
 }  // namespace polybb

@@ -19,14 +19,21 @@ struct Outcome {
   std::shared_ptr<void> remains;
 };
 
-// Solves in this process. The time limit counts from `started`. Works in any rounding mode, and from several
-// threads at once. Throws InputError for bad options, an unbounded set or a bad checkpoint.
+// Solves in the calling thread, whatever Options::threads says. The time limit counts from `started`. Works in any
+// rounding mode, and from several threads at once. Throws InputError for bad options, an unbounded set or a bad
+// checkpoint.
 Outcome runAlone(const Model& model, const Settings& settings, std::chrono::steady_clock::time_point started);
+// The same, but gives up after `seconds`, and then has no outcome.
+std::optional<Outcome> tryAlone(const Model& model, const Settings& settings,
+                                std::chrono::steady_clock::time_point started, double seconds);
 
 // Makes SIGINT, SIGTERM and SIGUSR1 stop every run of this process with Status::Interrupted.
 // For programs; the library never calls it.
 void stopOnSignals();
 // Whether such a signal has arrived.
 bool stopWasSignalled();
+// Open MPI ends a job with SIGCONT, SIGTERM and SIGKILL, a second apart. This makes the first of them start a
+// checkpoint, which then has twice the time. The search goes on, since the signal may mean nothing.
+void saveWhenWarned();
 
 }  // namespace polybb

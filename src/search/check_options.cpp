@@ -28,6 +28,9 @@ void checkOptions(const Options& options) {
                 "above 0");
   requireOption(options.progress_every_seconds >= 0, "progress_every_seconds", options.progress_every_seconds,
                 "at least 0");
+  requireOption(options.threads >= 0 && options.threads <= kMostThreads, "threads", options.threads, "from 0 to 4096");
+  requireOption(options.silence_limit_seconds >= kLeastSilenceLimitSeconds, "silence_limit_seconds",
+                options.silence_limit_seconds, "at least 1");
 }
 
 }  // namespace polybb

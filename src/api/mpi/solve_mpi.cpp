@@ -2,6 +2,7 @@
 #include <boost/serialization/string.hpp>
 
 #include "api/internals.hpp"
+#include "cluster/mpi/rank_watch.hpp"
 #include "cluster/mpi/run_mpi.hpp"
 #include "cluster/mpi/wire.hpp"
 #include "numeric/rounding.hpp"
@@ -48,6 +49,8 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
   if (is_initialized == 0) throw InputError("", "call MPI_Init before solving on a communicator");
 
   const boost::mpi::communicator world(communicator, boost::mpi::comm_duplicate);
+  // The caller's other threads and its callback know nothing of our lock.
+  const RankWatch watch(world, options.silence_limit_seconds, MPI_THREAD_MULTIPLE);
   LoadedModel loaded;
   LoadReport report = world.rank() == 0 ? loadInto(loaded, problem) : LoadReport();
   boost::mpi::broadcast(world, report, 0);
@@ -60,6 +63,9 @@ Result solve(MPI_Comm communicator, const Problem& problem, const Options& optio
   Result result = runOnCluster(communicator, world.rank() == 0 ? &loaded.model : nullptr, settings, started).result;
   // Only rank 0 has the problem as it was written.
   if (world.rank() == 0) loaded.complete(result);
+  if (watch.lacksThreads() && options.silence_limit_seconds != Options().silence_limit_seconds) {
+    result.notes.emplace_back("silence_limit_seconds had no effect, since it needs MPI_THREAD_MULTIPLE");
+  }
   std::string packed = world.rank() == 0 ? packResult(result) : "";
   boost::mpi::broadcast(world, packed, 0);
   return unpackResult(packed);

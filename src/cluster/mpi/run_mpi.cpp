@@ -3,15 +3,13 @@
 #include <fmt/core.h>
 
 #include <boost/mpi/communicator.hpp>
-#include <boost/mpi/environment.hpp>
-#include <boost/mpi/exception.hpp>
 #include <climits>
 #include <deque>
 #include <iostream>
 #include <list>
-#include <thread>
 
 #include "cluster/master.hpp"
+#include "cluster/mpi/calls.hpp"
 #include "cluster/mpi/wire.hpp"
 #include "cluster/pacing.hpp"
 #include "cluster/process_host.hpp"
@@ -25,57 +23,12 @@ using Clock = std::chrono::steady_clock;
 
 // One tag for all messages keeps them in order. A message of the greatest size is continued by the next.
 constexpr int kTag = 0;
-constexpr std::size_t kMostBytesAtOnce = std::size_t{1} << 26;
 
-void sleepFor(double seconds) { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
-
-// Boost.MPI has no collectives that can be waited for asleep.
-void awaitAsleep(MPI_Request& request) {
-  const auto start = Clock::now();
-  for (int done = 0;;) {
-    BOOST_MPI_CHECK_RESULT(MPI_Test, (&request, &done, MPI_STATUS_IGNORE));
-    if (done != 0) return;
-    // A collective takes many rounds, and each of them waits for a nap to end.
-    sleepFor(napSeconds(kMaster, std::chrono::duration<double>(Clock::now() - start).count() / 8));
-  }
-}
-
-int leastOverRanks(MPI_Comm communicator, int value) {
+int ranksOnThisNode(MPI_Comm communicator) {
+  const std::uint64_t node = std::hash<std::string>()(hostName());
+  std::vector<std::uint64_t> nodes(sizeOf(communicator));
   MPI_Request request = MPI_REQUEST_NULL;
-  BOOST_MPI_CHECK_RESULT(MPI_Iallreduce, (MPI_IN_PLACE, &value, 1, MPI_INT, MPI_MIN, communicator, &request));
-  awaitAsleep(request);
-  return value;
-}
-
-void broadcastBlock(MPI_Comm communicator, int root, void* data, std::size_t size) {
-  MPI_Request request = MPI_REQUEST_NULL;
-  BOOST_MPI_CHECK_RESULT(MPI_Ibcast, (data, static_cast<int>(size), MPI_BYTE, root, communicator, &request));
-  awaitAsleep(request);
-}
-
-void broadcastBytes(MPI_Comm communicator, int root, std::string& bytes) {
-  std::uint64_t size = bytes.size();
-  broadcastBlock(communicator, root, &size, sizeof(size));
-  bytes.resize(size);
-  for (std::size_t at = 0; at < size; at += kMostBytesAtOnce) {
-    broadcastBlock(communicator, root, &bytes[at], std::min(kMostBytesAtOnce, size - at));
-  }
-}
-
-mpi::communicator duplicateOf(MPI_Comm communicator) {
-  MPI_Comm copy = MPI_COMM_NULL;
-  MPI_Request request = MPI_REQUEST_NULL;
-  BOOST_MPI_CHECK_RESULT(MPI_Comm_idup, (communicator, &copy, &request));
-  awaitAsleep(request);
-  return {copy, mpi::comm_take_ownership};
-}
-
-int ranksOnThisNode(const mpi::communicator& communicator) {
-  const std::uint64_t node = std::hash<std::string>()(mpi::environment::processor_name());
-  std::vector<std::uint64_t> nodes(communicator.size());
-  MPI_Request request = MPI_REQUEST_NULL;
-  BOOST_MPI_CHECK_RESULT(MPI_Igather,
-                         (&node, 1, MPI_UINT64_T, nodes.data(), 1, MPI_UINT64_T, kMaster, communicator, &request));
+  callMpi(MPI_Igather, &node, 1, MPI_UINT64_T, nodes.data(), 1, MPI_UINT64_T, kMaster, communicator, &request);
   awaitAsleep(request);
   broadcastBlock(communicator, kMaster, nodes.data(), nodes.size() * sizeof(node));
   return static_cast<int>(std::ranges::count(nodes, node));
@@ -84,14 +37,18 @@ int ranksOnThisNode(const mpi::communicator& communicator) {
 // Carries messages without ever blocking: it probes, and then receives plain bytes of a known length.
 class MpiHost final : public ProcessHost {
  public:
-  MpiHost(const mpi::communicator& communicator, Clock::time_point started)
-      : ProcessHost(started, ranksOnThisNode(communicator)), communicator_(communicator) {}
+  MpiHost(MPI_Comm communicator, Clock::time_point started)
+      : ProcessHost(started, ranksOnThisNode(communicator)),
+        communicator_(communicator, mpi::comm_attach),
+        rank_(rankIn(communicator)),
+        ranks_(sizeOf(communicator)) {}
 
   void send(int receiver, Message message) override {
     const RoundToNearest nearest;
     const auto bytes = std::make_shared<const std::string>(packMessage(message));
     for (std::size_t at = 0; at <= bytes->size(); at += kMostBytesAtOnce) {
       const auto size = static_cast<int>(std::min(kMostBytesAtOnce, bytes->size() - at));
+      const std::lock_guard lock(mpiMutex());
       sending_.push_back({communicator_.isend(receiver, kTag, &(*bytes)[at], size), bytes});
     }
     ++counters().messages_sent;
@@ -125,7 +82,7 @@ class MpiHost final : public ProcessHost {
     const double start = now();
     // A long message goes in several rounds, for each of which both ends must be awake.
     const bool in_transit = !sending_.empty() || !receiving_.empty();
-    sleepFor(napSeconds(communicator_.rank(), (start - alert_at_) / (in_transit ? 8 : 1)));
+    sleepFor(napSeconds(rank_, (start - alert_at_) / (in_transit ? 8 : 1)));
     counters().idle_seconds += now() - start;
   }
 
@@ -144,9 +101,15 @@ class MpiHost final : public ProcessHost {
     mpi::request request;
   };
 
+  static bool hasEnded(mpi::request& request) {
+    const std::lock_guard lock(mpiMutex());
+    return request.test().has_value();
+  }
+
   void poll() {
     // Open MPI's probe looks before it makes progress, so it takes two to see what has just arrived.
-    for (int misses = 0, found = 0; misses < 2 && found < 4 * communicator_.size();) {
+    for (int misses = 0, found = 0; misses < 2 && found < 4 * ranks_;) {
+      const std::lock_guard lock(mpiMutex());
       const auto status = communicator_.iprobe(mpi::any_source, kTag);
       ++(status ? found : misses);
       if (!status) continue;
@@ -154,11 +117,11 @@ class MpiHost final : public ProcessHost {
       Incoming& incoming = receiving_.emplace_back(Incoming{status->source(), std::string(size, '\0'), {}});
       incoming.request = communicator_.irecv(incoming.sender, kTag, incoming.bytes.data(), size);
     }
-    sending_.remove_if([](Outgoing& outgoing) { return outgoing.request.test().has_value(); });
+    sending_.remove_if([](Outgoing& outgoing) { return hasEnded(outgoing.request); });
 
     std::vector<int> awaited;  // senders whose later messages must not overtake
     for (auto incoming = receiving_.begin(); incoming != receiving_.end();) {
-      if (std::ranges::count(awaited, incoming->sender) == 0 && incoming->request.test()) {
+      if (std::ranges::count(awaited, incoming->sender) == 0 && hasEnded(incoming->request)) {
         accept(incoming->sender, incoming->bytes);
         incoming = receiving_.erase(incoming);
       } else {
@@ -176,6 +139,8 @@ class MpiHost final : public ProcessHost {
   }
 
   mpi::communicator communicator_;
+  int rank_;
+  int ranks_;
   std::list<Outgoing> sending_;
   std::list<Incoming> receiving_;
   std::unordered_map<int, std::string> unfinished_;
@@ -183,16 +148,23 @@ class MpiHost final : public ProcessHost {
   double alert_at_ = now();
 };
 
+void checkJob(const Model* model, const Settings& settings) {
+  if (model == nullptr) throw InputError("", "rank 0 must give the problem");
+  if (settings.options.threads != 1) {
+    throw InputError("", "threads cannot be combined with MPI; start a rank for each core instead");
+  }
+}
+
 // One rank's part in a run.
 class RankRun {
  public:
   RankRun(MPI_Comm communicator, Clock::time_point started)
-      : communicator_(duplicateOf(communicator)), host_(communicator_, started) {}
+      : communicator_(communicator), rank_(rankIn(communicator)), host_(communicator, started) {}
 
   // Returns the error that all ranks have agreed on, if any. What it throws is a fault of the messages themselves.
   std::exception_ptr run(const Model* model, const Settings& settings, Outcome& outcome) {
-    const bool leads = communicator_.rank() == kMaster;
-    const int workers = communicator_.size() - 1;
+    const bool leads = rank_ == kMaster;
+    const int workers = sizeOf(communicator_) - 1;
     std::optional<Master> master;
     std::optional<Worker> worker;
     std::string bytes;
@@ -200,7 +172,7 @@ class RankRun {
 
     if (leads) {
       attempt([&] {
-        if (model == nullptr) throw InputError("", "rank 0 must give the problem");
+        checkJob(model, settings);
         master.emplace(host_, workers, *model, settings);
         bytes = packJob(*model, settings);
       });
@@ -209,7 +181,7 @@ class RankRun {
     if (!leads && !bytes.empty()) {
       attempt([&] {
         job = unpackJob(bytes);
-        worker.emplace(host_, communicator_.rank(), workers, job.model, job.settings);
+        worker.emplace(host_, rank_, workers, job.model, job.settings);
       });
     }
     if (agreeOnError()) return error_;
@@ -242,12 +214,11 @@ class RankRun {
 
   // The lowest rank with an error gives it to the others.
   bool agreeOnError() {
-    const int rank = communicator_.rank();
-    const int culprit = leastOverRanks(communicator_, error_ ? rank : INT_MAX);
+    const int culprit = leastOverRanks(communicator_, error_ ? rank_ : INT_MAX);
     if (culprit == INT_MAX) return false;
-    std::string bytes = rank == culprit ? packMessage(Failure::of(error_)) : "";
+    std::string bytes = rank_ == culprit ? packMessage(Failure::of(error_)) : "";
     broadcastBytes(communicator_, culprit, bytes);
-    if (rank != kMaster || culprit != kMaster) error_ = std::get<Failure>(unpackMessage(bytes)).toError(culprit);
+    if (rank_ != kMaster || culprit != kMaster) error_ = std::get<Failure>(unpackMessage(bytes)).toError(culprit);
     return true;
   }
 
@@ -274,7 +245,8 @@ class RankRun {
     host_.finishSending();
   }
 
-  mpi::communicator communicator_;
+  MPI_Comm communicator_;
+  int rank_;
   MpiHost host_;
   std::exception_ptr error_;
 };
@@ -282,20 +254,21 @@ class RankRun {
 }  // namespace
 
 Outcome runOnCluster(MPI_Comm communicator, const Model* model, const Settings& settings, Clock::time_point started) {
-  const mpi::communicator given(communicator, mpi::comm_attach);
-  if (given.size() == 1) {
-    if (model == nullptr) throw InputError("", "rank 0 must give the problem");
+  if (sizeOf(communicator) == 1) {
+    checkJob(model, settings);
     return runAlone(*model, settings, started);
   }
   Outcome outcome;
   std::exception_ptr error;
   try {
-    error = RankRun(communicator, started).run(model, settings, outcome);
+    const PrivateCommunicator own(communicator);
+    error = RankRun(own.get(), started).run(model, settings, outcome);
   } catch (const std::exception& fault) {
     // The other ranks cannot be told, and would wait for ever.
     constexpr int kExitCodeOfFailure = 3;
-    std::cerr << fmt::format("polybb: error: rank {} cannot exchange messages: {}\n", given.rank(), fault.what());
-    given.abort(kExitCodeOfFailure);
+    std::cerr << fmt::format("polybb: error: rank {} cannot exchange messages: {}\n", rankIn(communicator),
+                             fault.what());
+    callMpi(MPI_Abort, communicator, kExitCodeOfFailure);
   }
   if (error) std::rethrow_exception(error);
   return outcome;

@@ -86,8 +86,9 @@ class Fields {
   }
   void field(Options& x) {
     auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period,
-           statistics] = x;
+           statistics, threads, silence] = x;
     (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period, statistics);
+    (*this)(threads, silence);
   }
   void field(Settings& x) {
     auto& [options, plot_axes, keeps_closed, disabled_techniques, debug_solution, callback] = x;
