@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import re
 import signal
 import sys
 import tempfile
@@ -39,6 +40,21 @@ class Answers(InFolder):
         for worker in result["ranks"][1:]:
             self.assertTrue(all(worker[key] > 0 for key in worker), worker)
 
+    def test_the_report_shows_the_share_of_each_rank_or_thread(self):
+        for ranks, threads, numbers in ((3, 1, ["0", "1", "2"]), (0, 2, ["1", "2"]), (0, 20, None)):
+            words = [launch.model_path(ENDLESS), *PBB, "--subset-limit", 3000, "--threads", threads]
+            report = launch.finish(launch.start(launch.command(ranks, words))).stdout
+            rows = re.findall(r"^ +(\d+) +(\d+) +([\d.]+)% +\d+% .*?([a-z]*)$", report, re.MULTILINE)
+            total = int(re.search(r"^subsets +(\d+)", report, re.MULTILINE)[1])
+            for _, subsets, share, _ in rows:
+                self.assertAlmostEqual(float(share), 100 * int(subsets) / total, delta=0.01)
+            if numbers:
+                self.assertEqual([row[0] for row in rows], numbers, report)
+                self.assertEqual(sum(int(row[1]) for row in rows), total)
+            else:
+                self.assertEqual([row[3] for row in rows], ["least", "median", "most"], report)
+                self.assertEqual(rows, sorted(rows, key=lambda row: int(row[1])))
+
     def test_limits_leave_valid_bounds_and_boxes(self):
         for status, limit in (("time_limit", 1.5), ("subset_limit", 5000), ("memory_limit", 1)):
             result = launch.solve(3, ENDLESS, *PBB, "--all-minimizers", "--" + status.replace("_", "-"), limit)
@@ -61,6 +77,10 @@ class Errors(InFolder):
 
     def test_an_error_in_reading_is_printed_once(self):
         self.assert_one_error([self.folder / "missing.bch"], "missing.bch")
+
+    def test_options_that_ranks_cannot_follow_are_refused_once(self):
+        self.assert_one_error([launch.model_path("4Pol"), "--threads", 2], "a rank for each core")
+        self.assert_one_error([launch.model_path("4Pol"), "--silence-limit", 0], "at least 1")
 
     def test_an_error_that_the_workers_find_is_printed_once(self):
         model = self.folder / "open.bch"
@@ -103,6 +123,21 @@ class Signals(InFolder):
                 self.assertEqual(saved[key], result[key])
             subsets = max(1, result["subsets"])
 
+    def test_the_warning_before_a_kill_saves_the_search_and_lets_it_go_on(self):
+        words = [launch.model_path(ENDLESS), *PBB, "--json", "-", "--checkpoint", self.checkpoint]
+        process = launch.start(launch.command(2, words))
+        process.stderr.readline()  # progress, so the search has begun
+        leader = launch.rank_processes(process)[0]
+        self.assertFalse(self.checkpoint.exists())
+
+        def warn():
+            os.kill(leader, signal.SIGCONT)
+            return self.checkpoint.exists()
+
+        self.assertTrue(launch.wait_until(warn, process))
+        os.kill(leader, signal.SIGTERM)
+        self.assertEqual(launch.checked(ENDLESS, launch.result_of(process))["status"], "interrupted")
+
 
 class Kills(InFolder):
     def test_a_killed_run_resumes_on_other_ranks(self):
@@ -115,7 +150,7 @@ class Memory(InFolder):
         model = "cutcube-05-inside"
         saved = launch.solve(0, model, *PBB, "--subset-limit", 30000, "--checkpoint", self.checkpoint)
         limit = 0.6 * saved["ranks"][0]["peak_memory_bytes"] / 2**20
-        for start in ([], ["--resume", self.checkpoint]):
+        for start in ([], ["--resume", self.checkpoint], ["--threads", 2]):
             result = launch.solve(0, model, *PBB, "--memory-limit", limit, *start)
             self.assertEqual(result["status"], "optimal")
 

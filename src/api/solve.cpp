@@ -1,5 +1,5 @@
 #include "api/internals.hpp"
-#include "cluster/run.hpp"
+#include "cluster/run_threads.hpp"
 #include "numeric/rounding.hpp"
 #include "polybb/polybb.hpp"
 
@@ -12,7 +12,7 @@ Result solve(const Problem& problem, const Options& options) {
   Settings settings;
   settings.options = options;
   if (options.progress) settings.options.progress = nearest.inCallersEnvironment(options.progress);
-  Result result = runAlone(loaded.model, settings, started).result;
+  Result result = runInProcess(loaded.model, settings, started).result;
   loaded.complete(result);
   return result;
 }

@@ -26,7 +26,8 @@ bool MemoryGuard::allows(std::size_t more_bytes, Search& search) {
     budget_ = std::min(budget_, search.bytes());
     search.setByteBudget(budget_);
   }
-  return static_cast<double>(resident) + static_cast<double>(more_bytes) <= limit_bytes_;
+  // Workers that share a process make the same large allocations at about the same time, before any of them shows.
+  return static_cast<double>(resident) + static_cast<double>(more_bytes) * host_.workersInProcess() <= limit_bytes_;
 }
 
 }  // namespace polybb

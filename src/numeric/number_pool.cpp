@@ -19,9 +19,10 @@ struct FreeBlock {
   FreeBlock* next;
 };
 
-std::array<FreeBlock*, kLargestPooled / kGrain + 1> free_blocks;
-std::byte* slab = nullptr;
-std::size_t slab_bytes_left = 0;
+// Slabs are never freed, so a block may outlive its thread, and join the list of any other.
+thread_local std::array<FreeBlock*, kLargestPooled / kGrain + 1> free_blocks;
+thread_local std::byte* slab = nullptr;
+thread_local std::size_t slab_bytes_left = 0;
 
 std::size_t grainsOf(std::size_t bytes) { return std::max<std::size_t>(1, (bytes + kGrain - 1) / kGrain); }
 

@@ -87,6 +87,33 @@ std::string listStatistics(const Statistics& statistics) {
   return text;
 }
 
+// Under MPI the first rank only coordinates. Threads hand over their messages without packing them into bytes.
+std::string listShares(const std::vector<RankStatistics>& ranks, bool are_threads) {
+  constexpr std::size_t kMostShown = 17;
+  double total = 0;
+  for (const RankStatistics& rank : ranks) total += static_cast<double>(rank.subsets);
+  const auto percent = [](double part, double whole) { return whole > 0 ? 100 * part / whole : 0.0; };
+  const auto line = [&](std::size_t i, std::string_view remark) {
+    const RankStatistics& rank = ranks[i];
+    return fmt::format("{:>6} {:>13} {:>6.2f}% {:>5.0f}% {:>10}{}{}\n", are_threads ? i + 1 : i, rank.subsets,
+                       percent(static_cast<double>(rank.subsets), total),
+                       percent(rank.busy_seconds, rank.busy_seconds + rank.idle_seconds), rank.messages_sent,
+                       are_threads ? "" : fmt::format(" {:>12}", rank.bytes_sent), remark);
+  };
+  std::string text = fmt::format("\n{:>6} {:>13} {:>7} {:>6} {:>10}{}\n", are_threads ? "thread" : "rank", "subsets",
+                                 "share", "busy", "messages", are_threads ? "" : "   bytes sent");
+  if (!are_threads) text += line(0, "  coordinates");
+  std::vector<std::size_t> workers;
+  for (std::size_t i = are_threads ? 0 : 1; i < ranks.size(); ++i) workers.push_back(i);
+  if (ranks.size() <= kMostShown) {
+    for (const std::size_t i : workers) text += line(i, "");
+    return text;
+  }
+  std::ranges::stable_sort(workers, {}, [&](std::size_t i) { return ranks[i].subsets; });
+  return text + line(workers.front(), "  least") + line(workers[workers.size() / 2], "  median") +
+         line(workers.back(), "  most") + "--json lists them all\n";
+}
+
 }  // namespace
 
 std::string formatPoint(const Model& model, const std::vector<double>& x) {
@@ -104,7 +131,11 @@ std::string formatReport(const Model& model, const Options& options, const Resul
   }
   text += fmt::format("subsets      {}\npoints       {}\nseconds      {:.4f}\n", result.subsets, result.points,
                       result.seconds);
-  if (result.ranks.size() > 1) text += fmt::format("ranks        {}\n", result.ranks.size());
+  if (result.ranks.size() > 1) {
+    const bool are_threads = options.threads != 1;
+    text += fmt::format("{:<12} {}\n", are_threads ? "threads" : "ranks", result.ranks.size());
+    text += listShares(result.ranks, are_threads);
+  }
   if (!result.x.empty()) {
     text += model.maximize ? "\nbest point (maximizing)\n" : "\nbest point\n";
     text += formatPoint(model, result.x);
