@@ -46,6 +46,7 @@ Analysis::Analysis(const MethodInputs& inputs)
           !fitsDenseAlgebra(set, objective,
                             separable ? tuning::kMostSeparableNewtonVariables : tuning::kMostNewtonVariables)),
       rows(set),
+      least_squares(has(Technique::Relaxation) ? findLeastSquares(objective, rows) : std::nullopt),
       facets(set),
       moves(findMoves(set)),
       occurrences(objective),
@@ -68,6 +69,7 @@ std::vector<Finding> Analysis::findings() const {
           {"bivariate terms", count(objective.tape.steps, [](const Tape::Step& step) { return isBinary(step.op); })},
           {"inner sums", quantities.innerSums().size()},
           {"columns of the separable form", separable ? separable->form.columns.size() : 0},
+          {"linear parameters of a fit", least_squares ? least_squares->linear.size() : 0},
           {"moves", moves.size()},
           {"separate blocks", blocks.parts.size()}};
 }

@@ -2,6 +2,7 @@
 
 #include "methods/auto/separable/separable_model.hpp"
 #include "methods/auto/structure/blocks.hpp"
+#include "methods/auto/structure/least_squares.hpp"
 #include "methods/auto/structure/moves.hpp"
 #include "methods/auto/structure/quantities.hpp"
 #include "methods/auto/structure/rows.hpp"
@@ -30,6 +31,8 @@ struct Analysis {
   // Whether the local search uses sparse algebra.
   const bool descends_sparsely;
   const Rows rows;
+  // Set if the objective is a fit with linear parameters.
+  const std::optional<LeastSquares> least_squares;
   const Facets facets;
   const std::vector<Move> moves;
   const Occurrences occurrences;

@@ -10,6 +10,8 @@
   RULE(addMonotonicity)            \
   RULE(addConcavity)               \
   RULE(addIntervalNewton)          \
+  RULE(addVariableProjection)      \
+  RULE(addSideSearch)              \
   RULE(addTouchingBound)           \
   RULE(addQuadraticBound)          \
   RULE(addRltBound)                \

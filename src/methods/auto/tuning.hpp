@@ -222,6 +222,24 @@ inline constexpr std::uint64_t kMostSubsetsOfBlocks = 50'000;
 // Share of the allowed gap that all blocks may use up.
 inline constexpr double kGapOfBlocks = 0.3;
 
+// ---- Side searches ----
+// Regions after which they start, their steps for each later one, and the share of the allowed gap that they may use.
+inline constexpr std::uint64_t kRegionsBeforeSideSearch = 100;
+inline constexpr int kSideStepsPerRegion = 1;
+inline constexpr double kGapOfSideSearches = 0.7;
+inline constexpr std::size_t kMostSubproblems = 64;
+
+// ---- Variable projection ----
+// Variables up to which it is tried, and the linear ones from which it pays.
+inline constexpr std::size_t kMostFittedVariables = 30;
+inline constexpr std::size_t kLeastLinearParameters = 2;
+// Share of its diagonal that keeps a normal matrix positive definite.
+inline constexpr double kRidgeOfFit = 1e-14;
+// Ridges for the dual's slopes, over the drift that those should cancel, in turn.
+inline constexpr std::array kRidgesOfDual = {1.0};
+// Share of its first width below which a nonlinear parameter is no longer preferred for division.
+inline constexpr double kNarrowestParameter = 1e-9;
+
 // ---- Finding points ----
 // Share of the allowed gap that a point must gain to repay making it exact.
 inline constexpr double kGainWorthProving = 0.02;
@@ -282,9 +300,9 @@ inline constexpr std::size_t kMostNewtonVariables = 150;
 inline constexpr std::size_t kLongestDifferential = 4;
 inline constexpr int kMostBarrierSteps = 1500;
 inline constexpr int kMostBarrierBacktracks = 20;
-// Share of a range by which a start keeps off its ends.
-inline constexpr double kPushOfFarStart = 1e-2;
-inline constexpr double kPushOfNearStart = 1e-4;
+// Share of a range by which a start keeps off its ends, for each BarrierDescent::Start. Its barrier falls in
+// proportion.
+inline constexpr std::array kPushesOfStart = {1e-2, 1e-4, 1e-8};
 // The first barrier, over the mean product of slope and slack; its factor once the gain left is below kCentred times
 // its cost; and its last cost, as a share of the value.
 inline constexpr double kFirstBarrier = 0.1;

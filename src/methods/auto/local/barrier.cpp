@@ -167,15 +167,16 @@ double BarrierDescent::searchLine(double slope) {
   return primal;
 }
 
-double BarrierDescent::descend(std::vector<double>& x, bool is_near, double tolerance) {
-  startInside(x, is_near ? tuning::kPushOfNearStart : tuning::kPushOfFarStart);
+double BarrierDescent::descend(std::vector<double>& x, Start start, double tolerance) {
+  const double push = tuning::kPushesOfStart[static_cast<std::size_t>(start)];
+  startInside(x, push);
   if (sides_.empty() || !takeDerivatives()) return evaluator_.value(x);
   const auto count = static_cast<double>(sides_.size());
   barrier_ = tuning::kLeastDescentTolerance / count;
   for (std::size_t j = 0; j < variables_; ++j) {
     const double slack = std::min(values_[j] - ranges_[j].lower(), ranges_[j].upper() - values_[j]);
-    barrier_ += (is_near ? tuning::kPushOfFarStart : 1) * tuning::kFirstBarrier * std::abs(hessian_.gradient()[j]) *
-                slack / count;
+    barrier_ +=
+        push / tuning::kPushesOfStart[0] * tuning::kFirstBarrier * std::abs(hessian_.gradient()[j]) * slack / count;
   }
   for (Side& side : sides_) side.multiplier = barrier_ / side.slackAt(values_);
   std::ranges::fill(multipliers_, 0.0);

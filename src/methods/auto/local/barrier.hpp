@@ -12,9 +12,11 @@ class BarrierDescent {
   BarrierDescent(PointEvaluator& evaluator, const Decomposition& objective, const Rows& rows, const Box& box,
                  Watchdog& watchdog);
 
-  // Moves `x` from anywhere in the box toward a local minimizer, and returns its value, or not a number. A start that
-  // `is_near` one is pushed less far from its bounds. The tolerance is a share of max(1, |value|).
-  double descend(std::vector<double>& x, bool is_near, double tolerance);
+  // A better start is pushed less far from its bounds.
+  enum class Start : std::uint8_t { Anywhere, Feasible, AtMinimizer };
+  // Moves `x` from anywhere in the box toward a local minimizer, and returns its value, or not a number.
+  // The tolerance is a share of max(1, |value|).
+  double descend(std::vector<double>& x, Start start, double tolerance);
 
   // Of the rows, where the last descent ended.
   [[nodiscard]] std::span<const double> multipliers() const { return multipliers_; }

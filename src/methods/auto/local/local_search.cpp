@@ -29,7 +29,7 @@ void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier&
       std::max(tuning::kDescentToleranceOfGap * frontier.allowedGap(), tuning::kLeastDescentTolerance);
   if (barrier_) {
     const std::uint64_t before = barrier_->points();
-    value = barrier_->descend(x_, is_feasible,
+    value = barrier_->descend(x_, is_feasible ? BarrierDescent::Start::Feasible : BarrierDescent::Start::Anywhere,
                               tolerance / std::clamp(std::abs(frontier.upperBound()), 1.0, tuning::kLarge));
     frontier.points += barrier_->points() - before;
     if (value < best_.value) best_ = {value, x_, {barrier_->multipliers().begin(), barrier_->multipliers().end()}};

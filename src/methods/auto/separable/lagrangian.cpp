@@ -27,8 +27,7 @@ void addCorner(const SeparableForm::Product& product, double p, double q, double
 IntervalRows rowsOf(const SeparableForm& form, const Decomposition& objective, const FeasibleSet& set) {
   IntervalRows rows;
   for (const LinearConstraint& row : set.rows()) {
-    std::size_t bits = 0;
-    for (const auto& term : row.terms) bits = std::max(bits, mpz_sizeinbase(term.coefficient.get_num_mpz_t(), 2));
+    const long bits = Rows::bitsOf(row);
     for (const auto& [variable, coefficient] : row.terms) rows.add(variable, enclose(Rational(coefficient >> bits)));
     Range range = row.range;
     for (std::optional<Rational>* end : {&range.lower, &range.upper}) {

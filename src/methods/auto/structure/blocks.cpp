@@ -6,8 +6,10 @@
 #include "methods/auto/tuning.hpp"
 
 namespace polybb {
+namespace {
 
-Blocks findBlocks(const Formula& objective, const FeasibleSet& set) {
+// Without `joins_by_rows`, a row across blocks belongs to none, and all lone variables make one block.
+Blocks separateBlocks(const Formula& objective, const FeasibleSet& set, bool joins_by_rows) {
   const Graph& graph = objective.graph;
   const std::size_t variables = set.variableCount();
   Combination total = graph.flatten(objective.root);
@@ -26,7 +28,7 @@ Blocks findBlocks(const Formula& objective, const FeasibleSet& set) {
       if (graph.hasVariables(operand)) sets.union_set(element(id), element(operand));
     });
   }
-  for (const LinearConstraint& row : set.rows()) {
+  for (const LinearConstraint& row : std::span(set.rows()).first(joins_by_rows ? set.rows().size() : 0)) {
     for (const auto& term : row.terms) sets.union_set<std::size_t>(row.terms.front().variable, term.variable);
   }
 
@@ -34,18 +36,37 @@ Blocks findBlocks(const Formula& objective, const FeasibleSet& set) {
   for (std::size_t i = 0; i < variables; ++i) ++sizes[sets.find_set(i)];
   const auto coupled = std::ranges::count_if(sizes, [](std::size_t size) { return size > 1; });
   const std::size_t all = sizes.size() - std::ranges::count(sizes, 0);
-  if (coupled <= 1 && all <= tuning::kMostBlocksTogether) return {};
+  if (coupled <= 1 && (all <= tuning::kMostBlocksTogether || !joins_by_rows)) return {};
+  std::vector<std::size_t> lone;
+  for (std::size_t i = 0; i < variables && !joins_by_rows; ++i) {
+    if (sizes[sets.find_set(i)] == 1) lone.push_back(i);
+  }
+  for (const std::size_t i : lone) sets.union_set(lone.front(), i);
 
   std::map<std::size_t, Blocks::Block> by_root;
   for (std::uint32_t i = 0; i < variables; ++i) by_root[sets.find_set<std::size_t>(i)].variables.push_back(i);
   for (auto& term : total.terms) by_root[sets.find_set(element(term.node))].terms.push_back(std::move(term));
   for (const LinearConstraint& row : set.rows()) {
-    by_root[sets.find_set<std::size_t>(row.terms.front().variable)].rows.push_back(&row);
+    const auto root_of = [&](const auto& term) { return sets.find_set<std::size_t>(term.variable); };
+    const std::size_t root = root_of(row.terms.front());
+    if (std::ranges::all_of(row.terms, [&](const auto& term) { return root_of(term) == root; }))
+      by_root[root].rows.push_back(&row);
   }
   Blocks blocks{total.constant, {}};
   for (auto& entry : by_root) blocks.parts.push_back(std::move(entry.second));
   std::ranges::stable_sort(blocks.parts, {}, [](const Blocks::Block& block) { return block.variables.size(); });
   return blocks;
+}
+
+}  // namespace
+
+Blocks findBlocks(const Formula& objective, const FeasibleSet& set) { return separateBlocks(objective, set, true); }
+
+Blocks findBlocksOfObjective(const Formula& objective, const FeasibleSet& set) {
+  Blocks blocks = separateBlocks(objective, set, false);
+  std::size_t inner_rows = 0;
+  for (const Blocks::Block& block : blocks.parts) inner_rows += block.rows.size();
+  return inner_rows < set.rows().size() && blocks.parts.size() <= tuning::kMostSubproblems ? blocks : Blocks();
 }
 
 Model modelOf(const Blocks::Block& block, const Formula& objective, const FeasibleSet& set) {

@@ -20,6 +20,8 @@ struct Blocks {
 
 // Has no parts unless they are worth separating.
 Blocks findBlocks(const Formula& objective, const FeasibleSet& set);
+// The same if rows tied nothing together. Those that lie across blocks belong to none; there is at least one.
+Blocks findBlocksOfObjective(const Formula& objective, const FeasibleSet& set);
 
 // The block as a model of its own, with its variables in their order.
 Model modelOf(const Blocks::Block& block, const Formula& objective, const FeasibleSet& set);

@@ -4,13 +4,16 @@
 
 namespace polybb {
 
+long Rows::bitsOf(const LinearConstraint& row) {
+  std::size_t bits = 0;
+  for (const auto& term : row.terms) bits = std::max(bits, mpz_sizeinbase(term.coefficient.get_num_mpz_t(), 2));
+  return static_cast<long>(bits);
+}
+
 Rows::Rows(const FeasibleSet& set) : underflow_(kUnderflow) {
   for (const Interval& side : set.box()) underflow_ += kUnderflow * std::max(1.0, magnitude(side));
   for (const LinearConstraint& row : set.rows()) {
-    long bits = 0;
-    for (const auto& term : row.terms) {
-      bits = std::max(bits, static_cast<long>(mpz_sizeinbase(term.coefficient.get_num_mpz_t(), 2)));
-    }
+    const long bits = bitsOf(row);
     for (const auto& [variable, coefficient] : row.terms) {
       long exponent = 0;
       const double fraction = mpz_get_d_2exp(&exponent, coefficient.get_num_mpz_t());

@@ -14,6 +14,9 @@ class Rows {
 
   explicit Rows(const FeasibleSet& set);
 
+  // A row is divided by two to this power.
+  static long bitsOf(const LinearConstraint& row);
+
   [[nodiscard]] std::size_t count() const { return outer_.size(); }
   [[nodiscard]] std::size_t termCount() const { return terms_.size(); }
   [[nodiscard]] std::span<const Term> termsOf(std::size_t row) const {
