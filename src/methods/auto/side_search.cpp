@@ -102,7 +102,7 @@ class SideBound {
 
   void advance(Visit& visit) {
     Frontier& frontier = visit.frontier;
-    for (int step = 0; step < tuning::kSideStepsPerRegion; ++step) {
+    for (int step = 0; step < (bound_ > visit.lower ? tuning::kStepsOfLeadingSideSearch : 1); ++step) {
       std::size_t skipped = 0;
       for (; skipped < searches_.size() && searches_[++turn_ % searches_.size()].isOver(); ++skipped) {
       }

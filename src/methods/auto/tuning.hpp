@@ -223,9 +223,10 @@ inline constexpr std::uint64_t kMostSubsetsOfBlocks = 50'000;
 inline constexpr double kGapOfBlocks = 0.3;
 
 // ---- Side searches ----
-// Regions after which they start, their steps for each later one, and the share of the allowed gap that they may use.
+// Regions after which they start; their steps for each later one while their bound leads, and otherwise one; and the
+// share of the allowed gap that they may use.
 inline constexpr std::uint64_t kRegionsBeforeSideSearch = 100;
-inline constexpr int kSideStepsPerRegion = 1;
+inline constexpr int kStepsOfLeadingSideSearch = 16;
 inline constexpr double kGapOfSideSearches = 0.7;
 inline constexpr std::size_t kMostSubproblems = 64;
 
@@ -235,8 +236,6 @@ inline constexpr std::size_t kMostFittedVariables = 30;
 inline constexpr std::size_t kLeastLinearParameters = 2;
 // Share of its diagonal that keeps a normal matrix positive definite.
 inline constexpr double kRidgeOfFit = 1e-14;
-// Ridges for the dual's slopes, over the drift that those should cancel, in turn.
-inline constexpr std::array kRidgesOfDual = {1.0};
 // Share of its first width below which a nonlinear parameter is no longer preferred for division.
 inline constexpr double kNarrowestParameter = 1e-9;
 

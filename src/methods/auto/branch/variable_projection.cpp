@@ -15,12 +15,29 @@ class VariableProjection {
     visit.work.watchdog.poll(visit.analysis.objective.slotCount() * box.size() * box.size() * 10);
     applies_ = matrix_.assign(visit.work.enclosures) && guess_.fit(box);
     if (!applies_) return std::nullopt;
-    double best = matrix_.bound(box, guess_.centre(), guess_.dual());
-    for (const double ridge : tuning::kRidgesOfDual) {
-      if (best < visit.frontier.closingBound() && guess_.followColumns(box, ridge))
-        best = std::max(best, matrix_.bound(box, guess_.centre(), guess_.dual()));
+    matrix_.centreAt(guess_.centre());
+    dual_ = guess_.dual();
+    bound_ = matrix_.bound(box, dual_);
+    if (bound_ > visit.frontier.upperBound() || !guess_.followColumns(box)) return bound_;
+    if (const double second = matrix_.bound(box, guess_.dual()); second > bound_) {
+      bound_ = second;
+      dual_ = guess_.dual();
     }
-    return best;
+    return bound_;
+  }
+
+  // DesignMatrix::narrowed() has the proof. The bound's error is in proportion to these widths.
+  Effect narrowLinear(Visit& visit) {
+    const double slack = visit.frontier.upperBound() - bound_;
+    if (!applies_ || !(slack >= 0 && slack < tuning::kLarge) || !guess_.invertColumns()) return Effect::Skipped;
+    Box& box = visit.region.box;
+    for (std::size_t k = 0; k < matrix_.fit().linear.size(); ++k) {
+      const Interval allowed = matrix_.narrowed(box, dual_, slack, k, guess_.probeOf(k));
+      Interval& side = box[matrix_.fit().linear[k]];
+      side = meet(side, allowed);
+      if (isEmpty(side)) return Effect::NoneBelowIncumbent;
+    }
+    return Effect::Done;
   }
 
   bool offerFit(Visit& visit) const {
@@ -55,6 +72,8 @@ class VariableProjection {
  private:
   DesignMatrix matrix_;
   ProjectionGuess guess_;
+  std::vector<double> dual_;  // of the best bound
+  double bound_ = 0;
   bool applies_ = false;  // in this round
 };
 
@@ -65,6 +84,8 @@ void addVariableProjection(const Analysis& analysis, Workspace& work, Rules& rul
   const auto shared = std::make_shared<VariableProjection>(*analysis.least_squares, work.watchdog);
   rules.addBound(Stage::Enclosed, "variable projection", [shared](Visit& visit) { return shared->bound(visit); });
   rules.addPointFinder(Stage::Enclosed, "projected fit", [shared](Visit& visit) { return shared->offerFit(visit); });
+  rules.addReduction(Stage::Enclosed, "projected tightening", Keeps::PointsBelowIncumbent,
+                     [shared](Visit& visit) { return shared->narrowLinear(visit); });
   rules.addBranching("split a nonlinear parameter", [shared](const Visit& visit) { return shared->divide(visit); });
 }
 

@@ -26,11 +26,12 @@ Box reciprocalOf(std::span<const Interval> b, const Interval& range) {
 }
 
 // Of the sum of terms[j * size + l] * d[j] * d[l], where d[0] = 1.
-Interval rangeOfForm(const Box& terms, std::size_t size) {
-  Interval range = terms[0];
+Interval rangeOfForm(std::span<const Packed> terms, std::size_t size) {
+  Interval range = terms[0].interval();
   for (std::size_t j = 1; j < size; ++j) {
-    range += terms[j * size + j] * between(0, 1);
-    for (std::size_t l = 0; l < j; ++l) range += (terms[j * size + l] + terms[l * size + j]) * between(-1, 1);
+    range += terms[j * size + j].interval() * between(0, 1);
+    for (std::size_t l = 0; l < j; ++l)
+      range += (terms[j * size + l].interval() + terms[l * size + j].interval()) * between(-1, 1);
   }
   return range;
 }
@@ -52,9 +53,14 @@ void DesignMatrix::scale(std::uint32_t slot, std::uint32_t affine, std::span<con
   for (std::size_t k = 0; k < columns_; ++k) {
     const std::span<const Interval> from = at(affine, k);
     const std::span<Interval> to = at(slot, k);
-    const double cross = reachOfSlopes(from) * reachOfSlopes(factor);
-    to[0] = from[0] * factor[0] + between(-cross, cross);
-    for (std::size_t j = 1; j < parts_; ++j) to[j] = from[0] * factor[j] + from[j] * factor[0];
+    const double reach = reachOfSlopes(from);
+    if (reach == 0 && magnitude(from[0]) == 0) continue;
+    const double cross = reach * reachOfSlopes(factor);
+    to[0] = (from[0] * Packed(factor[0])).interval() + between(-cross, cross);
+    for (std::size_t j = 1; j < parts_; ++j) {
+      to[j] = (from[0] * Packed(factor[j])).interval();
+      if (reach > 0) to[j] += from[j] * factor[0];
+    }
   }
 }
 
@@ -83,34 +89,78 @@ bool DesignMatrix::assign(const Enclosures& enclosures) {
       if (!std::ranges::all_of(reciprocal, is_moderate)) return false;
       scale(slot, step.a, reciprocal);
     }
-    if (!std::ranges::all_of(own, is_moderate)) return false;
+    const bool is_affine = fit_.is_affine[slot] != 0;
+    if (!std::ranges::all_of(own.first(is_affine ? length : parts_), is_moderate)) return false;
   }
   return true;
 }
 
-// r^2 >= 2 u r - u^2 for any u. The right side is affine in the linear variables, and quadratic in d.
-double DesignMatrix::bound(const Box& box, std::span<const double> centre, std::span<const double> dual) const {
-  std::vector<Box> forms(columns_, Box(parts_ * parts_, Interval(0.0)));
-  Box at_centre(parts_);
+void DesignMatrix::centreAt(std::span<const double> centre) {
+  centre_.assign(centre.begin(), centre.end());
+  at_centre_.resize(fit_.residuals.size() * parts_);
   for (std::size_t i = 0; i < fit_.residuals.size(); ++i) {
-    const std::span<const double> u = dual.subspan(i * parts_, parts_);
     for (std::size_t l = 0; l < parts_; ++l) {
-      at_centre[l] = entry(i, 0)[l] - Interval(u[l]) * 0.5;
-      for (std::size_t k = 1; k < columns_; ++k) at_centre[l] += entry(i, k)[l] * centre[k - 1];
+      Packed total(entry(i, 0)[l]);
+      for (std::size_t k = 1; k < columns_; ++k) total += Packed(entry(i, k)[l]).times(centre[k - 1]);
+      at_centre_[i * parts_ + l] = total;
+    }
+  }
+}
+
+// With the weight w, w r^2 = w (r - v / w)^2 + 2 v (r - v / (2 w)). The first term is not negative, and the second is
+// affine in the linear variables and quadratic in d.
+double DesignMatrix::bound(const Box& box, std::span<const double> dual) const {
+  const std::size_t square = parts_ * parts_;
+  std::vector<Packed> forms(columns_ * square, Packed(Interval(0.0)));
+  std::vector<Packed> row(columns_ * parts_);
+  for (std::size_t i = 0; i < fit_.residuals.size(); ++i) {
+    const std::span<const double> v = dual.subspan(i * parts_, parts_);
+    const Packed half_inverse(-0.5 / fit_.residuals[i].weight);
+    for (std::size_t l = 0; l < parts_; ++l) {
+      row[l] = at_centre_[i * parts_ + l];
+      row[l] += half_inverse.times(v[l]);
+      for (std::size_t k = 1; k < columns_; ++k) row[k * parts_ + l] = Packed(entry(i, k)[l]);
     }
     for (std::size_t j = 0; j < parts_; ++j) {
-      if (u[j] == 0) continue;
-      const Interval factor = fit_.residuals[i].weight * u[j] * 2.0;
-      for (std::size_t k = 0; k < columns_; ++k) {
-        for (std::size_t l = 0; l < parts_; ++l)
-          forms[k][j * parts_ + l] += factor * (k == 0 ? at_centre[l] : entry(i, k)[l]);
+      for (std::size_t k = 0; k < columns_ && v[j] != 0; ++k) {
+        for (std::size_t l = 0; l < parts_; ++l) forms[k * square + j * parts_ + l] += row[k * parts_ + l].times(v[j]);
       }
     }
   }
-  Interval total = fit_.constant + rangeOfForm(forms[0], parts_);
+  Interval total = rangeOfForm(forms, parts_);
   for (std::size_t k = 1; k < columns_; ++k)
-    total += (box[fit_.linear[k - 1]] - centre[k - 1]) * rangeOfForm(forms[k], parts_);
-  return isBounded(total) ? total.lower() : -kInfinity;
+    total += (box[fit_.linear[k - 1]] - centre_[k - 1]) * rangeOfForm(std::span(forms).subspan(k * square), parts_);
+  return isBounded(total) ? (fit_.constant + 2.0 * total).lower() : -kInfinity;
+}
+
+// The terms that bound() drops add up to at most `slack`, so Cauchy and Schwarz bound the sum of probe * (r - v / w).
+// That sum is affine in the linear variables, and is solved for one of them.
+Interval DesignMatrix::narrowed(const Box& box, std::span<const double> dual, double slack, std::size_t variable,
+                                std::span<const double> probe) const {
+  std::vector<Packed> sums(columns_ * parts_, Packed(Interval(0.0)));
+  double squared_length = 0;
+  for (std::size_t i = 0; i < fit_.residuals.size(); ++i) {
+    const Packed inverse(-1.0 / fit_.residuals[i].weight);
+    squared_length += std::abs(probe[i]) * std::abs(probe[i]) * magnitude(inverse.interval());
+    for (std::size_t l = 0; l < parts_; ++l) {
+      Packed own = at_centre_[i * parts_ + l];
+      own += inverse.times(dual[i * parts_ + l]);
+      sums[l] += own.times(probe[i]);
+      for (std::size_t k = 1; k < columns_; ++k) sums[k * parts_ + l] += Packed(entry(i, k)[l]).times(probe[i]);
+    }
+  }
+  const auto range_of = [&](std::size_t k) {
+    Interval range = sums[k * parts_].interval();
+    for (std::size_t l = 1; l < parts_; ++l) range += sums[k * parts_ + l].interval() * between(-1, 1);
+    return range;
+  };
+  const double reach = enclosure::sqrt(Interval(squared_length * slack)).upper();
+  Interval rest = between(-reach, reach) - range_of(0);
+  for (std::size_t k = 0; k < centre_.size(); ++k) {
+    if (k != variable) rest -= (box[fit_.linear[k]] - centre_[k]) * range_of(1 + k);
+  }
+  const Interval own = range_of(1 + variable);
+  return isBounded(rest) && own.lower() > 0 ? centre_[variable] + rest / own : wholeLine();
 }
 
 }  // namespace polybb

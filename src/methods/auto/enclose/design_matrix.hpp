@@ -22,9 +22,15 @@ class DesignMatrix {
     return std::span(entries_).subspan((fit_.residuals[residual].slot * columns_ + column) * parts_, parts_);
   }
 
-  // A lower bound on the objective while the linear variables are in `box`. All else may be anything: a point `centre`
-  // of those variables, and guesses at the residuals, dual[i * (1 + p)] + the sum of dual[i * (1 + p) + 1 + j] * d[j].
-  [[nodiscard]] double bound(const Box& box, std::span<const double> centre, std::span<const double> dual) const;
+  // The rest works about this point of the linear variables, which may be any finite one. Call it after assign().
+  void centreAt(std::span<const double> centre);
+  // A lower bound on the objective while the linear variables are in `box`. `dual` is any finite guess at the residuals
+  // times their weights, laid out like one column of entries.
+  [[nodiscard]] double bound(const Box& box, std::span<const double> dual) const;
+  // Holds that linear variable wherever the objective is at most `slack` above bound(box, dual). `probe` has any finite
+  // number for each residual; the best is that variable's row of the pseudo-inverse.
+  [[nodiscard]] Interval narrowed(const Box& box, std::span<const double> dual, double slack, std::size_t variable,
+                                  std::span<const double> probe) const;
 
  private:
   std::span<Interval> at(std::uint32_t slot, std::size_t column) {
@@ -37,6 +43,8 @@ class DesignMatrix {
   std::size_t columns_;
   std::size_t parts_;
   Box entries_;  // of every slot
+  std::vector<double> centre_;
+  std::vector<Packed> at_centre_;  // the residuals
 };
 
 }  // namespace polybb

@@ -1,6 +1,15 @@
 #include "methods/auto/relax/projection_guess.hpp"
 
 namespace polybb {
+namespace {
+
+double middleOf(const Interval& x) { return 0.5 * (x.lower() + x.upper()); }
+
+bool isModerate(std::span<const double> x) {
+  return std::ranges::all_of(x, [](double entry) { return std::abs(entry) < tuning::kLarge; });
+}
+
+}  // namespace
 
 // Leaves the residuals at the middle of the box, as that Jacobian predicts them.
 void ProjectionGuess::findJacobian(const Box& box) {
@@ -14,14 +23,14 @@ void ProjectionGuess::findJacobian(const Box& box) {
       const double factor = k == 0 ? 1 : centre_[k - 1];
       double moved = 0;
       for (std::size_t j = 0; j < step_.size(); ++j) {
-        jacobian_[i][linear + j] += factor * midpoint(entry[1 + j]);
-        moved += midpoint(entry[1 + j]) * step_[j];
+        jacobian_[i][linear + j] += factor * middleOf(entry[1 + j]);
+        moved += middleOf(entry[1 + j]) * step_[j];
       }
-      residuals_[i] += factor * midpoint(entry[0]);
+      residuals_[i] += factor * middleOf(entry[0]);
       if (k == 0) continue;
       const Interval& side = box[fit.linear[k - 1]];
-      jacobian_[i][k - 1] = (midpoint(entry[0]) + moved) * 0.5 * widthOf(side);
-      residuals_[i] += (midpoint(entry[0]) + moved) * (midpoint(side) - factor);
+      jacobian_[i][k - 1] = (middleOf(entry[0]) + moved) * 0.5 * widthOf(side);
+      residuals_[i] += (middleOf(entry[0]) + moved) * (midpoint(side) - factor);
     }
   }
 }
@@ -32,10 +41,14 @@ double ProjectionGuess::findNormalMatrix(std::size_t size) {
   for (std::size_t i = 0; i < residuals_.size(); ++i) {
     const double weight = matrix_.fit().residuals[i].weight.upper();
     for (std::size_t k = 0; k < size; ++k) {
-      for (std::size_t l = 0; l < size; ++l) normal_[k][l] += weight * jacobian_[i][k] * jacobian_[i][l];
+      const double factor = weight * jacobian_[i][k];
+      for (std::size_t l = 0; l <= k; ++l) normal_[k][l] += factor * jacobian_[i][l];
     }
   }
-  for (std::size_t k = 0; k < size; ++k) trace += normal_[k][k];
+  for (std::size_t k = 0; k < size; ++k) {
+    trace += normal_[k][k];
+    for (std::size_t l = 0; l < k; ++l) normal_[l][k] = normal_[k][l];
+  }
   return trace;
 }
 
@@ -80,12 +93,13 @@ bool ProjectionGuess::fit(const Box& box) {
   const std::size_t all = centre_.size() + step_.size();
   if (!solveStep(box, centre_.size()) || !solveStep(box, all) || !solveStep(box, all)) return false;
   dual_.assign(residuals_.size() * (1 + step_.size()), 0);
-  for (std::size_t i = 0; i < residuals_.size(); ++i) dual_[i * (1 + step_.size())] = residuals_[i];
-  return true;
+  for (std::size_t i = 0; i < residuals_.size(); ++i)
+    dual_[i * (1 + step_.size())] = fit.residuals[i].weight.upper() * residuals_[i];
+  return isModerate(dual_);
 }
 
 // The slope of the dual by d[j] is a combination of the columns that cancels the slope of their products with it.
-bool ProjectionGuess::followColumns(const Box& box, double ridge) {
+bool ProjectionGuess::followColumns(const Box& box) {
   const LeastSquares& fit = matrix_.fit();
   const std::size_t linear = centre_.size();
   const std::size_t parts = 1 + step_.size();
@@ -94,26 +108,44 @@ bool ProjectionGuess::followColumns(const Box& box, double ridge) {
   for (std::size_t j = 0; j < step_.size(); ++j) {
     for (std::size_t k = 0; k < linear; ++k) {
       for (std::size_t i = 0; i < residuals_.size(); ++i)
-        drifts[j][k] += fit.residuals[i].weight.upper() * residuals_[i] * midpoint(matrix_.entry(i, 1 + k)[1 + j]);
+        drifts[j][k] += fit.residuals[i].weight.upper() * residuals_[i] * middleOf(matrix_.entry(i, 1 + k)[1 + j]);
       drifts[j][k] *= 0.5 * widthOf(box[fit.linear[k]]);
       largest = std::max(largest, std::abs(drifts[j][k]));
     }
   }
   findNormalMatrix(linear);
-  if (!factor(linear, ridge * largest)) return false;
-  const dense::Matrix& basis = solver_.basis();
-  dense::Vector components(basis.width());
-  for (std::size_t i = 0; i < residuals_.size(); ++i) dual_[i * parts] = residuals_[i];
+  if (!factor(linear, largest)) return false;
   for (std::size_t j = 0; j < step_.size(); ++j) {
-    dense::multiply(components.data(), basis[0], linear, drifts[j].data(), basis.width());
-    dense::combine(drifts[j].data(), components.data(), basis[0], linear, basis.width());
+    combineColumns(std::move(drifts[j]));
     for (std::size_t i = 0; i < residuals_.size(); ++i) {
-      const double slope = -dense::dot(jacobian_[i], drifts[j].data(), basis.width());
-      dual_[i * parts + 1 + j] = slope;
-      dual_[i * parts] -= slope * step_[j];
+      dual_[i * parts + 1 + j] = -probe_[i];
+      dual_[i * parts] += probe_[i] * step_[j];
     }
   }
-  return std::ranges::all_of(dual_, [](double u) { return std::abs(u) < tuning::kLarge; });
+  return isModerate(dual_);
+}
+
+void ProjectionGuess::combineColumns(dense::Vector x) {
+  const dense::Matrix& basis = solver_.basis();
+  dense::Vector components(basis.width());
+  dense::multiply(components.data(), basis[0], centre_.size(), x.data(), basis.width());
+  dense::combine(x.data(), components.data(), basis[0], centre_.size(), basis.width());
+  probe_.resize(residuals_.size());
+  for (std::size_t i = 0; i < residuals_.size(); ++i)
+    probe_[i] = matrix_.fit().residuals[i].weight.upper() * dense::dot(jacobian_[i], x.data(), basis.width());
+}
+
+bool ProjectionGuess::invertColumns() {
+  findNormalMatrix(centre_.size());
+  return factor(centre_.size(), 0);
+}
+
+std::span<const double> ProjectionGuess::probeOf(std::size_t variable) {
+  dense::Vector unit(dense::padded(centre_.size()));
+  unit[variable] = 1;
+  combineColumns(std::move(unit));
+  if (!isModerate(probe_)) std::ranges::fill(probe_, 0.0);
+  return probe_;
 }
 
 }  // namespace polybb

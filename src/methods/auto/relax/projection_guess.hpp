@@ -13,8 +13,11 @@ class ProjectionGuess {
 
   // Finds the best parameters, with their residuals as the dual. Returns false if it fails.
   bool fit(const Box& box);
-  // Lets the dual vary with d so that it stays nearly orthogonal to the columns. `ridge` trades that against its size.
-  bool followColumns(const Box& box, double ridge);
+  // Lets the dual vary with d so that it stays nearly orthogonal to the columns.
+  bool followColumns(const Box& box);
+  // Prepares probeOf(), which gives a multiple of one row of the pseudo-inverse.
+  bool invertColumns();
+  std::span<const double> probeOf(std::size_t variable);
 
   [[nodiscard]] const std::vector<double>& centre() const { return centre_; }
   [[nodiscard]] const std::vector<double>& step() const { return step_; }  // d
@@ -26,6 +29,8 @@ class ProjectionGuess {
   // Over the first `size` of those columns. Returns the sum of their squares.
   double findNormalMatrix(std::size_t size);
   bool factor(std::size_t size, double shift);
+  // Applies the factored inverse to `x`, and then the weighted columns, whose combination goes to probe_.
+  void combineColumns(dense::Vector x);
   bool solveStep(const Box& box, std::size_t size);
 
   const DesignMatrix& matrix_;
@@ -34,6 +39,7 @@ class ProjectionGuess {
   std::vector<double> step_;
   std::vector<double> residuals_;
   std::vector<double> dual_;
+  std::vector<double> probe_;
   dense::Matrix jacobian_;
   dense::Matrix normal_;
   dense::Matrix scratch_;
