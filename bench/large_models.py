@@ -6,10 +6,13 @@ import json
 import pathlib
 import random
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
 from typing import Any
+
+ROOT = pathlib.Path(__file__).resolve().parents[1]
 
 
 class Writer:
@@ -62,6 +65,23 @@ def endless() -> str:
     return writer.model(" + ".join(terms), "[-3, 3]", [f"{writer.form()} <= 0" for _ in range(5)])
 
 
+def shipping() -> str:
+    """Twenty plants with concave costs serve 50 customers, which takes many subsets."""
+    writer = Writer(1000)
+    objective = " + ".join(f"{writer.number(2, 9)}*sqrt({x}) + {writer.number(0.3, 2)}*{x}" for x in writer.names)
+    rows = [f"{' + '.join(writer.names[k::50])} = {writer.number(5, 40)}" for k in range(50)]
+    rows += [f"{' + '.join(writer.names[k : k + 50])} <= {writer.number(50, 80)}" for k in range(0, 1000, 50)]
+    return writer.model(objective, "[0, 40]", rows)
+
+
+def planted(family: str, size: int, folder: pathlib.Path) -> str:
+    path = folder / f"{family}-{size}.bch"
+    if not path.exists():
+        generate = [sys.executable, str(ROOT / "instances/generate_large.py"), "--size", str(size)]
+        subprocess.run([*generate, "--folder", str(folder)], check=True)
+    return path.read_text()
+
+
 def runner(program: str, folder: pathlib.Path) -> Callable[..., dict[str, Any]]:
     def run(text: str, *flags: str) -> dict[str, Any]:
         path = folder / "model.bch"
@@ -73,6 +93,12 @@ def runner(program: str, folder: pathlib.Path) -> Callable[..., dict[str, Any]]:
     return run
 
 
+def open_subsets(run: Callable[..., dict[str, Any]], text: str, count: int) -> tuple[int, int]:
+    """Their number after `count` subsets, and the peak memory. The final list counts them, but takes memory itself."""
+    listed = run(text, "--subset-limit", str(count), "--all-minimizers")["minimizers"]
+    return len(listed), run(text, "--subset-limit", str(count))["ranks"][0]["peak_memory_bytes"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--polybb", default="build/polybb")
@@ -81,23 +107,29 @@ def main() -> None:
     models["the same with squares in [0, 2]"] = simplex_quadratic(1, 0, 2)
     models["least absolute deviations, 10 variables, 100 terms"] = fit(10, 100, "abs({})")
     models["logistic regression, 20 variables, 200 terms"] = fit(20, 200, "ln(1 + exp({}))")
-    with tempfile.TemporaryDirectory() as folder:
-        run = runner(parser.parse_args().polybb, pathlib.Path(folder))
-        for name, text in models.items():
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        run = runner(parser.parse_args().polybb, folder)
+        for family in ("convex", "shipping", "forms", "chain"):
+            models |= {f"{family}-{size}": planted(family, size, folder) for size in (1000, 3000, 10000)}
+        for title, text in models.items():
             result = run(text, "--time-limit", "10")
-            print(f"{name}: {result['status']}, {result['subsets']} subsets, {result['wall']:.3f} s")
+            megabytes = result["ranks"][0]["peak_memory_bytes"] / 1e6
+            print(
+                f"{title}: {result['status']}, {result['subsets']} subsets, {result['wall']:.3f} s, {megabytes:.0f} MB"
+            )
 
-        for name, text, limit in (("search", endless(), 2), ("set-up", convex_quadratic(800), 1)):
+        limited = {"search": (endless(), 2.0), "set-up of a dense model": (convex_quadratic(800), 0.5)}
+        limited |= {
+            f"{family}-30000": (planted(family, 30000, folder), 1.5) for family in ("shipping", "forms", "chain")
+        }
+        for title, (text, limit) in limited.items():
             result = run(text, "--time-limit", str(limit))
-            print(f"time limit of {limit} s, during the {name}: {result['status']} after {result['wall']:.3f} s")
+            print(f"time limit of {limit} s, {title}: {result['status']} after {result['wall']:.3f} s")
 
-        # The final list counts the open subsets; it takes memory itself, so the peak comes from runs without it.
-        few, many = (run(endless(), "--subset-limit", str(count), "--all-minimizers") for count in (2000, 20000))
-        grown = [
-            run(endless(), "--subset-limit", str(count))["ranks"][0]["peak_memory_bytes"] for count in (2000, 20000)
-        ]
-        added = len(many["minimizers"]) - len(few["minimizers"])
-        print(f"bytes for an open subset of 20 variables: {(grown[1] - grown[0]) / added:.0f}")
+        for title, text, most in (("20", endless(), 20000), ("1,000", shipping(), 6000)):
+            (few, small), (many, large) = (open_subsets(run, text, count) for count in (most // 10, most))
+            print(f"bytes for an open subset of {title} variables: {(large - small) / (many - few):.0f}")
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ namespace {
 
 class LargeGenerator {
  public:
-  LargeGenerator(std::uint64_t seed, bool may_be_unbounded)
-      : dice_(seed), size_(dice_.integer(may_be_unbounded ? 40 : 25, 60)) {
+  LargeGenerator(std::uint64_t seed, bool may_be_unbounded, int more = 0)
+      : dice_(seed), size_(more + dice_.integer(may_be_unbounded ? 40 : 25, 60)) {
     const bool is_unbounded = may_be_unbounded && dice_.oneIn(2);
     for (int j = 0; j < size_; ++j) {
       const Rational& x =
@@ -72,6 +72,22 @@ class LargeGenerator {
     return finish();
   }
 
+  // With S the sum of the squares, (S - S* + 1)^2 - 1 - 4 * planted . x + 4 S* is (S - S*)^2 + 2 |x - planted|^2.
+  RandomProblem nested() && {
+    std::string squares = "1";
+    std::string slopes;
+    for (int j = 0; j < size_; ++j) {
+      squares += fmt::format(" + x{}^2 - ({})^2", j, planted_[j].get_str());
+      slopes += fmt::format(" - 4*{}*{}", planted_[j].get_str(), offset(j));
+    }
+    add("#", fmt::format("({})^2 - 1{}", squares, slopes));
+    for (int count = dice_.integer(0, 4); count > 0; --count) {
+      add(dice_.pick({"exp(#/50) - 1 - #/100", "1 - cos(#)", "#^2", "ln(1 + #)"}),
+          fmt::format("({}^2 + {}^2)", linearForm(3), linearForm(7)));
+    }
+    return finish();
+  }
+
  private:
   [[nodiscard]] std::string offset(int j) const { return fmt::format("(x{} - {})", j, planted_[j].get_str()); }
 
@@ -113,5 +129,38 @@ class LargeGenerator {
 RandomProblem convexProblem(std::uint64_t seed) { return LargeGenerator(seed, true).convex(); }
 
 RandomProblem sparseNonconvexProblem(std::uint64_t seed) { return LargeGenerator(seed, false).nonconvex(); }
+
+RandomProblem nestedProblem(std::uint64_t seed) { return LargeGenerator(seed, false, 130).nested(); }
+
+std::string ratiosModel(std::uint64_t seed) {
+  Dice dice(seed);
+  const auto form = [&](int least) {
+    std::string text = fmt::format("({}", dice.integer(1, 3));
+    for (int j = 1; j <= 26; ++j) text += fmt::format(" + ({})*x({})", dice.integer(least, 3), j);
+    return text + ")";
+  };
+  std::string objective = "0";
+  for (int count = dice.integer(1, 3); count > 0; --count)
+    objective +=
+        fmt::format(" + ({})*{}/({}{})", dice.pick({"1", "-0.3"}), form(-3), dice.pick({"", "0.5 - "}), form(0));
+  return fmt::format("variables x[26] in [0, 1]; minimize {}; constraints {} <= 20; {} >= 0; end", objective, form(0),
+                     form(-3));
+}
+
+std::string fitModel(std::uint64_t seed) {
+  Dice dice(seed);
+  const auto column = [&] {
+    return dice.pick({"exp(-{0}*k)", "exp(-{0}*m)", "sin({0}*m)", "(1 - exp(-{0}/k))*k", "{0}", "abs(k - {0})"});
+  };
+  const std::string pattern =
+      fmt::format("a*{} + {}*{} + c/({{0}} + m) + {}", column(), dice.pick({"b", "(b - 2*a + k)"}), column(), column());
+  std::string objective = dice.pick({"0", "2 + a^2/10"});
+  for (int i = dice.integer(6, 12); i > 0; --i) {
+    objective += fmt::format(" + {}*({:.2f} - ({}))^2", dice.pick({"1", "0.1", "30"}), dice.real(-1, 2),
+                             fmt::format(fmt::runtime(pattern), 0.25 * i));
+  }
+  return fmt::format("variables a in [-3, 3]; b in [0, 2]; c in [-1, {}]; k in [0.1, 4]; m in [0, 3]; minimize {};",
+                     dice.pick({-1, 5}), objective);
+}
 
 }  // namespace polybb::test

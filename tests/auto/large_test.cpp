@@ -1,5 +1,8 @@
-// The convex path and the separable relaxation. POLYBB_LARGE_PROBLEMS chooses a longer run.
+// The techniques for large models and for fits. POLYBB_LARGE_PROBLEMS chooses a longer run.
 #include <gmock/gmock.h>
+
+#include <filesystem>
+#include <fstream>
 
 #include "auto/large_problem.hpp"
 #include "cluster/run.hpp"
@@ -28,14 +31,14 @@ std::uint64_t successesOf(const std::vector<RuleStatistics>& counts, const std::
 }
 
 // Returns the rules' counts, and under "optimal" the number of closed gaps.
-std::vector<RuleStatistics> solveAll(RandomProblem (*generate)(std::uint64_t)) {
+std::vector<RuleStatistics> solveAll(RandomProblem (*generate)(std::uint64_t), std::uint64_t count = problemCount()) {
   std::vector<RuleStatistics> counts{{"optimal"}};
-  for (std::uint64_t seed = 0; seed < problemCount() && !testing::Test::HasFailure(); ++seed) {
+  for (std::uint64_t seed = 0; seed < count && !testing::Test::HasFailure(); ++seed) {
     const RandomProblem problem = generate(seed);
     SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << problem.text);
     Settings settings;
     settings.options.statistics = true;
-    settings.options.subset_limit = 20;
+    settings.options.subset_limit = generate == nestedProblem ? 1 : 20;
     settings.debug_solution = problem.minimizers[0];
     try {
       const Result result = solveModel(problem.text, settings);
@@ -110,14 +113,15 @@ TEST(Separable, ProvesPlantedMinima) {
 }
 
 // The point is any feasible one, so the relaxation is far from tight there, and the rules have room to err.
-TEST(Separable, RulesKeepEveryPointThatIsNotAboveTheIncumbent) {
+void expectRulesKeepAnyPoint(const std::function<std::string(std::uint64_t)>& generate,
+                             std::initializer_list<const char*> rules) {
   const RoundUpward upward;
   Watchdog watchdog;
   std::vector<RuleStatistics> counts;
   for (std::uint64_t seed = 0; seed < problemCount(); ++seed) {
-    const RandomProblem problem = sparseNonconvexProblem(seed);
-    SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << problem.text);
-    const Model model = parseMinibex(problem.text, "test");
+    const std::string text = generate(seed);
+    SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << text);
+    const Model model = parseMinibex(text, "test");
     const FeasibleSet set(model.domain, watchdog);
     Settings settings;
     settings.options.all_minimizers = true;
@@ -148,9 +152,53 @@ TEST(Separable, RulesKeepEveryPointThatIsNotAboveTheIncumbent) {
     }
     addUp(counts, loop.statistics());
   }
-  for (const char* rule : {"separable bound", "Lagrangian tightening", "OBBT of forms", "split at the relaxed point"}) {
-    EXPECT_GT(successesOf(counts, rule), problemCount() / 8) << rule;
+  for (const char* rule : rules) EXPECT_GT(successesOf(counts, rule), problemCount() / 8) << rule;
+}
+
+TEST(Separable, RulesKeepEveryPointThatIsNotAboveTheIncumbent) {
+  expectRulesKeepAnyPoint([](std::uint64_t seed) { return sparseNonconvexProblem(seed).text; },
+                          {"separable bound", "Lagrangian tightening", "OBBT of forms", "split at the relaxed point"});
+  expectRulesKeepAnyPoint(ratiosModel, {"separable bound", "OBBT of forms"});
+}
+
+TEST(Fit, RulesKeepEveryPointThatIsNotAboveTheIncumbent) {
+  expectRulesKeepAnyPoint(fitModel, {"variable projection", "projected tightening", "split a nonlinear parameter"});
+}
+
+TEST(Fit, BoundsHoldAtTheBestPoint) {
+  std::uint64_t solved = 0;
+  for (std::uint64_t seed = 0; seed < problemCount() / 4; ++seed) {
+    Settings settings;
+    settings.options.subset_limit = 200;
+    const std::vector<double> best = solveModel(fitModel(seed), settings).x;
+    settings.debug_solution = ExactPoint(best.begin(), best.end());
+    (*settings.debug_solution)[3] = std::max(Rational(best[3]), Rational(1, 10));
+    settings.disabled_techniques =
+        static_cast<std::uint32_t>(Technique::Monotonicity) | static_cast<std::uint32_t>(Technique::Concavity);
+    solved += solveModel(fitModel(seed), settings).status == Status::Optimal ? 1 : 0;
   }
+  EXPECT_GT(solved, problemCount() / 8);
+}
+
+TEST(Barrier, FindsPlantedMinimaWhoseMultipliersProveThem) {
+  const auto counts = solveAll(nestedProblem, problemCount() / 8);
+  EXPECT_GT(successesOf(counts, "optimal"), problemCount() / 24);
+  EXPECT_GT(successesOf(counts, "dual decomposition"), problemCount() / 16);
+}
+
+TEST(LargeInstances, HaveTheirStatedMinima) {
+  const std::filesystem::path folder = std::filesystem::path(POLYBB_SOURCE_DIR) / "instances/large";
+  std::ifstream table(folder / "minima.tsv");
+  table.ignore(100, '\n');
+  int count = 0;
+  std::string name;
+  for (double minimum = 0; table >> name >> minimum; ++count) {
+    std::ifstream file(folder / (name + ".bch"));
+    const Result result = solveModel({std::istreambuf_iterator<char>(file), {}});
+    EXPECT_TRUE(result.status == Status::Optimal && result.lower_bound <= minimum && minimum <= result.upper_bound)
+        << name;
+  }
+  EXPECT_EQ(count, 4);
 }
 
 }  // namespace

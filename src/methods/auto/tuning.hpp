@@ -225,7 +225,7 @@ inline constexpr double kGapOfBlocks = 0.3;
 // ---- Side searches ----
 // Regions after which they start; their steps for each later one while their bound leads, and otherwise one; and the
 // share of the allowed gap that they may use.
-inline constexpr std::uint64_t kRegionsBeforeSideSearch = 100;
+inline constexpr std::uint64_t kRegionsBeforeSideSearch = 500;
 inline constexpr int kStepsOfLeadingSideSearch = 16;
 inline constexpr double kGapOfSideSearches = 0.7;
 inline constexpr std::size_t kMostSubproblems = 64;

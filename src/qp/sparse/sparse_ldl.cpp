@@ -3,12 +3,34 @@
 #include "qp/sparse/sparse_ldl.hpp"
 
 #include <Eigen/SparseCholesky>
+#include <algorithm>
 
 #include "numeric/rounding.hpp"
 
 namespace polybb {
+namespace {
 
-struct SparseLdl::State : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> {
+// The minimum-degree order, with far longer rows than the others put last. They would end there anyway, and would make
+// the ordering, which no limit can interrupt, take quadratic time.
+struct LongRowsLast {
+  using PermutationType = Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, int>;
+
+  void operator()(const Eigen::SparseMatrix<double>& symmetric, PermutationType& order) const {
+    constexpr Eigen::Index kLeastLength = 100;
+    constexpr Eigen::Index kTimesTheMean = 20;
+    const Eigen::Index longest = kLeastLength + kTimesTheMean * symmetric.nonZeros() / (symmetric.cols() + 1);
+    const auto is_short = [&](Eigen::Index k) { return symmetric.innerVector(k).nonZeros() <= longest; };
+    Eigen::SparseMatrix<double> rest = symmetric;
+    rest.prune(
+        [&](Eigen::Index i, Eigen::Index j, double /*value*/) { return i == j || (is_short(i) && is_short(j)); });
+    Eigen::AMDOrdering<int>()(rest, order);
+    std::stable_partition(order.indices().begin(), order.indices().end(), is_short);
+  }
+};
+
+}  // namespace
+
+struct SparseLdl::State : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::Lower, LongRowsLast> {
   [[nodiscard]] const auto& columnCounts() const { return m_nonZerosPerCol; }
 
   Eigen::SparseMatrix<double> matrix;  // its lower triangle, so each column begins on the diagonal
