@@ -1,5 +1,7 @@
 #include "geometry/faces.hpp"
 
+#include "geometry/scratch.hpp"
+
 namespace polybb {
 namespace {
 
@@ -36,12 +38,13 @@ std::vector<VertexSet> contactsOf(const Polytope& polytope, Watchdog& watchdog) 
 }
 
 void keepMaximal(std::vector<VertexSet>& sets, Watchdog& watchdog) {
-  std::vector<std::pair<std::size_t, std::size_t>> order;  // missing vertices, and position
+  if (sets.size() == 1 && sets[0].any()) return;
+  Scratch<std::pair<std::size_t, std::size_t>> order;  // missing vertices, and position
   order.reserve(sets.size());
   for (std::size_t k = 0; k < sets.size(); ++k) {
     if (sets[k].any()) order.emplace_back(sets[k].size() - sets[k].count(), k);
   }
-  std::ranges::sort(order);
+  std::sort(order.begin(), order.end());
   std::vector<VertexSet> maximal;
   for (const auto& entry : order) {
     VertexSet& set = sets[entry.second];
@@ -82,8 +85,9 @@ Polytope selectVertices(const Polytope& polytope, const VertexSet& chosen, Watch
   part.vertex_count = static_cast<std::uint32_t>(chosen.count());
   part.dimension = part.vertex_count - 1;
   part.face = polytope.face;
+  part.planes.reserve(polytope.planes.size());
 
-  std::vector<std::uint32_t> column(polytope.planes.size());  // at first, how many chosen vertices the plane holds
+  Scratch<std::uint32_t> column(polytope.planes.size());  // at first, how many chosen vertices the plane holds
   forEachMember(chosen, [&](std::size_t v) { polytope.forEachPlaneOf(v, [&](std::size_t j) { ++column[j]; }); });
   for (std::size_t j = 0; j < column.size(); ++j) {
     if (column[j] == part.vertex_count) part.face.push_back(polytope.planes[j]);
@@ -94,7 +98,7 @@ Polytope selectVertices(const Polytope& polytope, const VertexSet& chosen, Watch
 
   part.coordinates.reserve(std::size_t{part.vertex_count} * part.variable_count);
   part.incidence.resize(part.vertex_count * part.labelWords());
-  std::vector<std::uint32_t> renamed(polytope.vertex_count, kDropped);
+  Scratch<std::uint32_t> renamed(polytope.vertex_count, kDropped);
   std::uint32_t next = 0;
   forEachMember(chosen, [&](std::size_t v) {
     watchdog.poll(part.variable_count + column.size());
@@ -105,12 +109,15 @@ Polytope selectVertices(const Polytope& polytope, const VertexSet& chosen, Watch
     renamed[v] = next++;
   });
   watchdog.poll(polytope.edges.size());
+  Scratch<std::uint32_t> edges(polytope.edges.size(), kUnwritten);
+  std::uint32_t* end = edges.data();
   for (std::size_t e = 0; e < polytope.edges.size(); e += 2) {
-    const std::uint32_t u = renamed[polytope.edges[e]];
-    const std::uint32_t v = renamed[polytope.edges[e + 1]];
-    if (u != kDropped && v != kDropped) part.edges.insert(part.edges.end(), {u, v});
+    end[0] = renamed[polytope.edges[e]];
+    end[1] = renamed[polytope.edges[e + 1]];
+    end += std::max(end[0], end[1]) == kDropped ? 0 : 2;
   }
-  part.edges.shrink_to_fit();
+  part.edges.assign(edges.data(), end);
+  part.planes.shrink_to_fit();
   return part;
 }
 

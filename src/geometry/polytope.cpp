@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "numeric/packed.hpp"
+
 namespace polybb {
 namespace {
 
@@ -43,10 +45,16 @@ bool edgesFit(const Polytope& polytope) {
 }  // namespace
 
 Box Polytope::hull() const {
-  Box box(vertex(0).begin(), vertex(0).end());
-  for (std::size_t v = 1; v < vertex_count; ++v) {
-    const auto point = vertex(v);
-    for (std::size_t i = 0; i < variable_count; ++i) box[i] = join(box[i], point[i]);
+  Box box(variable_count);
+  for (std::size_t i = 0; i < variable_count; ++i) {
+    // From both ends, since each maximum has to wait for the one before it.
+    Packed front(vertex(0)[i]);
+    Packed back = front;
+    for (std::size_t v = 1; 2 * v <= vertex_count; ++v) {
+      front = join(front, Packed(vertex(v)[i]));
+      back = join(back, Packed(vertex(vertex_count - v)[i]));
+    }
+    box[i] = join(front, back).interval();
   }
   return box;
 }

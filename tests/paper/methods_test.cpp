@@ -197,6 +197,17 @@ TEST_P(PaperMethod, StallsAtAPoleAndOnValuesTooLargeForTheGap) {
   expectEncloses(result, {"large", Rational(Rational(1e13) / 3), {}});
 }
 
+// Each objective is at least (x - 1/4)^2, and equal to it where x + y is 1/2. Its pole runs across the axes.
+TEST_P(PaperMethod, ClosesTheGapBesideAPoleAtWhichTheObjectiveRises) {
+  for (const std::string rising : {"ln(1/(2 - 2*(x + y)))^2", "(sqrt((2 - 2*(x + y))^(-1)) - 1)^2",
+                                   "(1/(2 - 2*(x + y)) - 1)^2", "tan(3*(x + y) - 1.5)^2"}) {
+    const Result result =
+        solveText("variables x in [0, 0.6]; y in [0, 0.6]; minimize (x - 0.25)^2 + " + rising + "; end", GetParam());
+    EXPECT_EQ(result.status, Status::Optimal) << rising;
+    expectEncloses(result, {rising, 0, {Rational(1, 4), Rational(1, 4)}});
+  }
+}
+
 TEST_P(PaperMethod, ProvesThatAnObjectiveIsNowhereDefined) {
   EXPECT_EQ(solveText("variables x in [0, 1]; y in [0, 1]; minimize sqrt(x + y - 1.5); constraints x + y <= 1; end",
                       GetParam())

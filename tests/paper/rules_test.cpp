@@ -6,6 +6,7 @@
 #include <numeric>
 #include <set>
 
+#include "common/random_expression.hpp"
 #include "expr/point_value.hpp"
 #include "geometry/cut.hpp"
 #include "geometry/random_polytope.hpp"
@@ -15,6 +16,7 @@
 #include "methods/paper/descent.hpp"
 #include "methods/paper/first_order.hpp"
 #include "methods/paper/membership.hpp"
+#include "methods/paper/poles.hpp"
 
 namespace polybb {
 namespace {
@@ -240,6 +242,43 @@ TEST(BoxRules, PointsAreLabelledAsInThePaper) {
   EXPECT_EQ(constraints.label({0.25, 0.27}), "Ie-2");
   EXPECT_THAT(constraints.label({0.0, 1.0}), testing::StartsWith("I"));
   EXPECT_THAT(constraints.label({-0.5, -0.5}), testing::StartsWith("Ue-1"));
+}
+
+TEST(Poles, TheCasesHoldEveryValueOfRandomExpressions) {
+  const RoundUpward upward;
+  int narrower = 0;
+  for (int seed = 0; seed < 20'000; ++seed) {
+    test::Dice dice(seed);
+    const test::RandomExpression expression(dice, 2);
+    Evaluator evaluator(transcribe(expression.formula(), 2));
+    const auto side = [&] { return between(dice.real(-2, 0.5), dice.real(0.5, 2)); };
+    const Box box{side(), side()};
+    const Interval natural = evaluator.value(box);
+    const Interval range = rangeAcrossPoles(evaluator.tape(), box);
+    if (isEmpty(natural) || (!isEmpty(range) && contains(range, natural))) continue;
+    ++narrower;
+    for (int k = 0; k < 20; ++k) {
+      const auto exact = expression.valueAt(std::vector<double>{dice.pointIn(box[0]), dice.pointIn(box[1])});
+      ASSERT_TRUE(!exact || !exact->isDefined() || exact->isIn(range, 1e-25)) << seed;
+    }
+  }
+  EXPECT_GT(narrower, 100);
+}
+
+TEST(FirstOrderBounds, ChangesFromTheCentreAreTheSteepestRises) {
+  const RoundUpward upward;
+  for (int seed = 0; seed < 2000; ++seed) {
+    test::Dice dice(seed);
+    const auto some_box = [&] { return Box{dice.interval(), dice.interval(), dice.interval()}; };
+    Box gradient = some_box();
+    Box centre = some_box();
+    Box corner = some_box();
+    gradient[0] = dice.pick({gradient[0], Interval(0.0), wholeLine(), between(1, kInfinity)});
+    if (dice.oneIn(2)) corner[0] = centre[0] = 0.5;
+    const Packed change = changesFromCentre(gradient, centre, corner).at(0);
+    ASSERT_EQ(change.upper(), steepestRise(gradient, centre, corner)) << seed;
+    ASSERT_EQ((-change).upper(), steepestRise(gradient, corner, centre)) << seed;
+  }
 }
 
 TEST(FirstOrderBounds, EncloseTheValuesOnEverySubset) {

@@ -14,33 +14,46 @@ constexpr std::size_t kMostVertexDirections = 128;
 class RoughSlopes {
  public:
   RoughSlopes(const Polytope& polytope, const Box& gradient)
-      : polytope_(polytope), radii_(gradient.size(), kLargest), heights_(polytope.vertex_count) {
+      : pairs_((gradient.size() + 1) / 2),
+        radii_(pairs_, Pair{}),
+        points_(pairs_ * polytope.vertex_count, Pair{}),
+        heights_(polytope.vertex_count) {
     for (std::size_t i = 0; i < gradient.size(); ++i) {
-      if (!isBounded(gradient[i])) continue;
-      radii_[i] = 0.5 * widthOf(gradient[i]);
-      const double slope = midpoint(gradient[i]);
-      for (std::size_t v = 0; v < heights_.size(); ++v) heights_[v] += slope * offset(v, 0, i);
+      const bool is_bounded = isBounded(gradient[i]);
+      radii_[i / 2].of[i % 2] = is_bounded ? 0.5 * widthOf(gradient[i]) : kLargest;
+      const double slope = is_bounded ? midpoint(gradient[i]) : 0;
+      const double origin = polytope.vertex(0)[i].lower();
+      for (std::size_t v = 0; v < heights_.size(); ++v) {
+        const double x = polytope.vertex(v)[i].lower();
+        points_[v * pairs_ + i / 2].of[i % 2] = x;
+        heights_[v] += slope * (x - origin);
+      }
     }
   }
 
   // Of the linear function with the gradient's midpoint.
   [[nodiscard]] double height(std::size_t v) const { return heights_[v]; }
 
-  // Whether that function falls by more than the gradient's width can make up.
-  [[nodiscard]] bool mayDescend(std::size_t from, std::size_t to) const {
-    double fall = heights_[from] - heights_[to];
-    for (std::size_t i = 0; i < radii_.size() && fall > 0; ++i) fall -= radii_[i] * std::abs(offset(to, from, i));
-    return fall > 0;
+  // Whether that function falls, one way or the other, by more than the gradient's width can make up.
+  [[nodiscard]] bool mayDescend(std::size_t u, std::size_t v) const {
+    Doubles doubt{};
+    for (std::size_t k = 0; k < pairs_; ++k) {
+      const Doubles offset = points_[u * pairs_ + k].of - points_[v * pairs_ + k].of;
+      doubt += radii_[k].of * (offset > -offset ? offset : -offset);
+    }
+    return std::abs(heights_[u] - heights_[v]) > doubt[0] + doubt[1];
   }
 
  private:
-  [[nodiscard]] double offset(std::size_t v, std::size_t origin, std::size_t i) const {
-    return polytope_.vertex(v)[i].lower() - polytope_.vertex(origin)[i].lower();
-  }
+  using Doubles [[gnu::vector_size(16)]] = double;
+  struct Pair {  // of variables
+    Doubles of;
+  };
 
-  const Polytope& polytope_;
-  std::vector<double> radii_;
-  std::vector<double> heights_;
+  std::size_t pairs_;
+  Scratch<Pair, 16> radii_;
+  Scratch<Pair> points_;
+  Scratch<double> heights_;
 };
 
 class DescentSearch {
@@ -49,23 +62,26 @@ class DescentSearch {
       : polytope_(polytope), gradient_(gradient), table_(table), watchdog_(watchdog), direction_(gradient.size()) {}
 
   void tryAxes() {
-    std::vector<bool> leaves_face(gradient_.size());
+    Scratch<bool, 64> leaves_face(gradient_.size());
     for (const auto& plane : polytope_.face) {
       if (plane.isCut()) continue;
       for (const auto& term : table_[plane.number].terms()) leaves_face[term.variable] = true;
     }
     for (std::size_t i = 0; i < gradient_.size() && !rejects_; ++i) {
       if (leaves_face[i] || !isBounded(gradient_[i]) || contains(gradient_[i], 0.0)) continue;
-      std::ranges::fill(direction_, Interval(0.0));
+      std::fill(direction_.begin(), direction_.end(), Interval(0.0));
       direction_[i] = gradient_[i].lower() > 0 ? -1.0 : 1.0;
       add(std::nullopt);
     }
   }
 
   void tryCentre(const Box& centre) {
+    if (!wantsMore()) return;
+    watchdog_.poll(8 * polytope_.coordinates.size());
+    const Scratch<Packed> changes = changesFromCentre(gradient_, centre, polytope_.coordinates);
     for (std::size_t v = 0; v < polytope_.vertex_count && wantsMore(); ++v) {
-      tryDirection(polytope_.vertex(v), centre, v);
-      tryDirection(centre, polytope_.vertex(v), std::nullopt);
+      if ((-changes[v]).upper() < 0) addBetween(polytope_.vertex(v), centre, v);
+      if (changes[v].upper() < 0) addBetween(centre, polytope_.vertex(v), std::nullopt);
     }
   }
 
@@ -73,18 +89,22 @@ class DescentSearch {
     if (!wantsMore()) return;
     const RoughSlopes rough(polytope_, gradient_);
     const auto try_pair = [&](std::size_t u, std::size_t v) {
-      watchdog_.poll(gradient_.size());
       if (rough.height(u) < rough.height(v)) std::swap(u, v);
-      if (rough.mayDescend(u, v)) tryDirection(polytope_.vertex(u), polytope_.vertex(v), u);
+      if (wantsMore()) tryDirection(polytope_.vertex(u), polytope_.vertex(v), u);
     };
     if (polytope_.vertex_count > kMostVerticesForAllPairs && !polytope_.edges.empty()) {
-      for (std::size_t e = 0; e < polytope_.edges.size() && wantsMore(); e += 2) {
-        try_pair(polytope_.edges[e], polytope_.edges[e + 1]);
+      const std::span<const std::uint32_t> ends = polytope_.edges;
+      watchdog_.poll(ends.size() * gradient_.size());
+      for (std::size_t e = 0; e < ends.size(); e += 2) {
+        if (rough.mayDescend(ends[e], ends[e + 1])) try_pair(ends[e], ends[e + 1]);
       }
       return;
     }
-    for (std::size_t u = 0; u < polytope_.vertex_count; ++u) {
-      for (std::size_t v = 0; v < u && wantsMore(); ++v) try_pair(u, v);
+    for (std::size_t u = 0; u < polytope_.vertex_count && wantsMore(); ++u) {
+      watchdog_.poll(u * gradient_.size());
+      for (std::size_t v = 0; v < u; ++v) {
+        if (rough.mayDescend(u, v)) try_pair(u, v);
+      }
     }
   }
 
@@ -131,7 +151,12 @@ class DescentSearch {
   void tryDirection(std::span<const Interval> from, std::span<const Interval> to,
                     std::optional<std::size_t> from_vertex) {
     watchdog_.poll(8 * from.size());
-    if (!(steepestRise(gradient_, from, to) < 0)) return;
+    if (steepestRise(gradient_, from, to) < 0) addBetween(from, to, from_vertex);
+  }
+
+  // For a direction that is proved to descend.
+  void addBetween(std::span<const Interval> from, std::span<const Interval> to,
+                  std::optional<std::size_t> from_vertex) {
     for (std::size_t i = 0; i < from.size(); ++i) direction_[i] = to[i] - from[i];
     ++vertex_directions_;
     add(from_vertex);
@@ -142,7 +167,7 @@ class DescentSearch {
   [[nodiscard]] bool mayBlock(std::size_t j, std::optional<std::size_t> from_vertex) const {
     const Polytope::Plane& plane = polytope_.planes[j];
     if (plane.isCut() || (from_vertex && polytope_.liesOn(*from_vertex, j))) return false;
-    return !(table_[plane.number].along(direction_).upper() <= 0);
+    return !(table_[plane.number].along({direction_.data(), direction_.size()}).upper() <= 0);
   }
 
   void add(std::optional<std::size_t> from_vertex) {
@@ -153,14 +178,14 @@ class DescentSearch {
     }
     if (std::ranges::any_of(found_, [&](const Descent& old) { return old.blockers.is_subset_of(blockers_); })) return;
     rejects_ = blockers_.none();
-    found_.push_back({direction_, blockers_});
+    found_.push_back({Box(direction_.begin(), direction_.end()), blockers_});
   }
 
   const Polytope& polytope_;
   const Box& gradient_;
   const PlaneTable& table_;
   Watchdog& watchdog_;
-  Box direction_;
+  Scratch<Interval, 32> direction_;
   boost::dynamic_bitset<std::uint64_t> blockers_;
   std::vector<Descent> found_;
   std::size_t vertex_directions_ = 0;
@@ -172,7 +197,7 @@ class DescentSearch {
 // their dimension. Gives up if there are going to be more than `most`.
 std::optional<std::vector<VertexSet>> keepBlocked(const std::vector<VertexSet>& faces, const Descent& descent,
                                                   const std::vector<VertexSet>& contacts,
-                                                  const std::vector<VertexSet>& ceded, std::size_t most,
+                                                  const Scratch<const VertexSet*>& ceded, std::size_t most,
                                                   Watchdog& watchdog) {
   std::vector<VertexSet> kept;
   std::vector<VertexSet> parts;
@@ -182,7 +207,7 @@ std::optional<std::vector<VertexSet>> keepBlocked(const std::vector<VertexSet>& 
       watchdog.poll((ceded.size() + 1) * (face.num_blocks() + 10));
       if (!face.intersects(contacts[j])) return;
       VertexSet part = face & contacts[j];
-      if (std::ranges::none_of(ceded, [&](const VertexSet& other) { return part.is_subset_of(other); })) {
+      if (std::ranges::none_of(ceded, [&](const VertexSet* other) { return part.is_subset_of(*other); })) {
         parts.push_back(std::move(part));
       }
     });
@@ -216,11 +241,13 @@ void cedeToElders(Polytope& part, const std::vector<VertexSet>& faces, std::size
 
 Box centreOf(const Polytope& polytope, const Box& hull) {
   // Offsets from a nearby point lose less to rounding than the coordinates themselves.
-  Box centre(hull.size(), Interval(0.0));
+  Box centre(hull.size());
   for (std::size_t i = 0; i < hull.size(); ++i) {
     const double base = midpoint(hull[i]);
-    for (std::size_t v = 0; v < polytope.vertex_count; ++v) centre[i] += polytope.vertex(v)[i] - base;
-    centre[i] = meet(hull[i], centre[i] / static_cast<double>(polytope.vertex_count) + base);
+    const Packed back(-base);
+    Packed sum;
+    for (std::size_t v = 0; v < polytope.vertex_count; ++v) sum += Packed(polytope.vertex(v)[i]) + back;
+    centre[i] = meet(hull[i], sum.interval() / static_cast<double>(polytope.vertex_count) + base);
   }
   return centre;
 }
@@ -239,9 +266,9 @@ std::vector<Descent> findDescents(const Polytope& polytope, const Box& centre, c
 std::vector<Polytope> reduce(const Polytope& polytope, const std::vector<Descent>& descents, Watchdog& watchdog) {
   if (descents.front().blockers.none()) return {};
   const std::vector<VertexSet> contacts = contactsOf(polytope, watchdog);
-  std::vector<VertexSet> ceded;
+  Scratch<const VertexSet*> ceded;
   for (std::size_t j = 0; j < contacts.size(); ++j) {
-    if (polytope.planes[j].ceded != 0) ceded.push_back(contacts[j]);
+    if (polytope.planes[j].ceded != 0) ceded.push_back(&contacts[j]);
   }
 
   // Every descent holds on every face, so each refines the last result. One that would multiply the faces is skipped.

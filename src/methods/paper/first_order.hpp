@@ -3,6 +3,8 @@
 #include <optional>
 #include <span>
 
+#include "geometry/scratch.hpp"
+#include "numeric/packed.hpp"
 #include "search/frontier.hpp"
 
 // The bounding rule that the paper's three methods share. Needs RoundUpward.
@@ -13,6 +15,11 @@ namespace polybb {
 double steepestRise(std::span<const Interval> gradient, std::span<const Interval> direction);
 // The same along `to` - `from`.
 double steepestRise(std::span<const Interval> gradient, std::span<const Interval> from, std::span<const Interval> to);
+
+// For each of the boxes that follow each other in `corners`, encloses gradient * (corner - centre). So its ends are
+// the steepest rises from the centre to the corner and back.
+Scratch<Packed> changesFromCentre(std::span<const Interval> gradient, std::span<const Interval> centre,
+                                  std::span<const Interval> corners);
 
 // Bounds the objective on one subset after another: first on the hull, then by the centred form.
 class FirstOrderBounds {

@@ -74,9 +74,12 @@ bool PolytopalSearch::canExpand(const Subset& subset) const {
   if (polytope == nullptr) return holdsFeasibleSet(std::get<Region>(subset.shape).box);  // it stands for all of that
   if (polytope->variable_count != table_.variableCount()) return false;
   if (polytope->dimension > 0 && !canBisect(*polytope)) return false;
-  const auto overlap = [](const Interval& x, const Interval& y) { return !isEmpty(meet(x, y)); };
+  const Box& box = inputs_.set.box();
   for (std::size_t v = 0; v < polytope->vertex_count; ++v) {
-    if (!std::ranges::equal(polytope->vertex(v), inputs_.set.box(), overlap)) return false;
+    const auto vertex = polytope->vertex(v);
+    for (std::size_t i = 0; i < vertex.size(); ++i) {
+      if (vertex[i].lower() > box[i].upper() || vertex[i].upper() < box[i].lower()) return false;
+    }
   }
   const auto is_known = [&](const Polytope::Plane& plane) { return plane.isCut() || plane.number < table_.size(); };
   return std::ranges::all_of(polytope->face, is_known) && std::ranges::all_of(polytope->planes, is_known);
