@@ -19,7 +19,7 @@ if(POLYBB_MPI)
   set_target_properties(polybb-mpi PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 endif()
 set_target_properties(polybb PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-install(DIRECTORY instances/paper DESTINATION ${CMAKE_INSTALL_DATADIR}/polybb/instances)
+install(DIRECTORY instances/paper instances/scaling DESTINATION ${CMAKE_INSTALL_DATADIR}/polybb/instances)
 install(DIRECTORY docs examples TYPE DOC PATTERN __pycache__ EXCLUDE)
 install(FILES README.md DEVELOPERS.md LICENSE CITATION.cff TYPE DOC)
 

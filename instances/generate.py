@@ -3,6 +3,7 @@
 
     generate.py cutcube 8 --face 3 --seed 5 > model.bch
     generate.py --graded instances/graded
+    generate.py --scaling instances/scaling
 
 docs/instances.md describes the families and proves the minimum.
 """
@@ -12,7 +13,7 @@ import math
 import random
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -277,6 +278,12 @@ def graded_set() -> list[Instance]:
     ]
 
 
+def scaling_set() -> list[Instance]:
+    """For slurm/scaling.py. estimate_size.py gives each some tens of seconds on the ranks in its name."""
+    sizes = {64: 12, 1024: 14}
+    return [replace(generate("cutcube", m, m, seed=1), name=f"ranks-{ranks}") for ranks, m in sizes.items()]
+
+
 def write_set(instances: list[Instance], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     table = ["name\tstatus\toptimum\tminimizers\tmessage\n"]
@@ -295,15 +302,17 @@ def main() -> None:
         "--face", type=int, help="dimension of the face with the minimizer: 0 for a vertex (default: inside)"
     )
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--graded", type=Path, metavar="FOLDER", help="write the graded set and its expected.tsv")
+    sets = parser.add_mutually_exclusive_group()
+    sets.add_argument("--graded", type=Path, metavar="FOLDER", help="write the graded set and its expected.tsv")
+    sets.add_argument("--scaling", type=Path, metavar="FOLDER", help="the same for the scaling experiment's models")
     args = parser.parse_args()
-    if args.graded:
+    if folder := args.graded or args.scaling:
         if args.family:
-            parser.error("--graded writes every family; leave out the family and dimension")
+            parser.error("--graded and --scaling write whole sets; leave out the family and dimension")
         try:
-            write_set(graded_set(), args.graded)
+            write_set(graded_set() if args.graded else scaling_set(), folder)
         except OSError as error:
-            parser.error(f"cannot write to {args.graded}: {error.strerror}")
+            parser.error(f"cannot write to {folder}: {error.strerror}")
         return
     if args.dimension is None or not 2 <= args.dimension <= 100:
         parser.error("give a family and a dimension from 2 to 100, or --graded FOLDER")

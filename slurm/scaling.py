@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Scaling experiments with polybb-mpi, as SLURM jobs or on this machine.
 
+    slurm/scaling.py experiment runs --up-to 1024
     slurm/scaling.py strong runs MODEL... --ranks 2 5 17 65
     slurm/scaling.py weak runs MODEL --ranks 2 5 17 65 --subsets-per-worker 1000000
     slurm/scaling.py weak runs SMALL MEDIUM LARGE --ranks 2 9 65
@@ -13,6 +14,7 @@ Options after "--" go to polybb. Runs whose results are already in the folder ar
 from __future__ import annotations
 
 import argparse
+import math
 import shlex
 import shutil
 import subprocess
@@ -21,9 +23,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from scaling_report import SERIAL, report, result_path
+from scaling_report import INSTANCES, RELATIVE, SERIAL, report, result_path
 
 SCRIPT = Path(__file__).resolve()
+# The series, the model, its estimated seconds on one core, and the ranks. The second would keep one core for hours.
+EXPERIMENT = (
+    ("strong", INSTANCES / "ranks-64.bch", 1000, (SERIAL, 8, 16, 32, 64)),
+    (RELATIVE, INSTANCES / "ranks-1024.bch", 30_000, (64, 128, 256, 512, 1024)),
+)
+# A job of the experiment may take this many times its estimate, and has more minutes for the start and the end of MPI.
+SLACK, SPARE_MINUTES = 4, 10
+# As in solve.sbatch.
+JOB_SETTINGS = "export SLURM_KILL_BAD_EXIT=1 SLURM_EXPORT_ENV=ALL SRUN_EXPORT_ENV=ALL PATH"
 
 
 @dataclass(frozen=True)
@@ -34,11 +45,19 @@ class Run:
     model: Path
     ranks: int
     options: tuple[str, ...] = ()
+    sbatch_options: tuple[str, ...] = ()
 
 
 def plan(args: argparse.Namespace) -> Iterator[Run]:
     """The runs of a sweep, with the baseline of each model."""
-    if args.command == "strong":
+    if args.command == "experiment":
+        for series, model, seconds, counts in EXPERIMENT:
+            fitting = [ranks for ranks in counts if ranks <= args.up_to]
+            for ranks in fitting if len(fitting) > 1 else ():
+                minutes = math.ceil(SLACK * seconds / max(1, ranks - 1) / 60)
+                limit = ("--time-limit", str(60 * (minutes + SPARE_MINUTES // 2)))
+                yield Run(series, model, ranks, limit, (f"--time={minutes + SPARE_MINUTES}",))
+    elif args.command == "strong":
         for model in args.models:
             yield from (Run("strong", model, ranks) for ranks in (SERIAL, *args.ranks))
     elif args.subsets_per_worker:
@@ -56,7 +75,9 @@ def command_of(run: Run, result: Path, args: argparse.Namespace, options: list[s
     program = [str(args.bin / "polybb")]
     if run.ranks != SERIAL:
         program = [*shlex.split(args.launcher), "-n", str(run.ranks), str(args.bin / "polybb-mpi")]
-    return [*program, str(run.model.resolve()), *options, *run.options, "--json", str(result)]
+    # The last option counts: a sweep's budget of subsets must, and the experiment's time limit need not.
+    chosen = [*run.options, *options] if args.command == "experiment" else [*options, *run.options]
+    return [*program, str(run.model.resolve()), *chosen, "--json", str(result)]
 
 
 def submit(script: str, log: Path, sbatch_options: list[str]) -> str:
@@ -84,8 +105,9 @@ def sweep(args: argparse.Namespace, options: list[str]) -> None:
             log = result.with_suffix(".log")
             if use_slurm:
                 # Exit code 1 is a stop at a limit, which is a result too.
-                script = f"{shlex.join(command)}; test $? -le 1"
-                jobs.append(submit(script, log, [f"--ntasks={max(1, run.ranks)}", *sbatch_options]))
+                script = f"{JOB_SETTINGS}; {shlex.join(command)}; test $? -le 1"
+                size = [f"--ntasks={max(1, run.ranks)}", *run.sbatch_options]
+                jobs.append(submit(script, log, [*size, *sbatch_options]))
                 continue
             print(shlex.join(command), flush=True)
             with log.open("w") as output:
@@ -119,13 +141,17 @@ def make_parser() -> argparse.ArgumentParser:
     commands.add_parser("report", help="turn the runs in a folder into a CSV and plots").add_argument(
         "folder", type=absolute
     )
+    experiment = commands.add_parser("experiment", help="strong sweeps of the models that come with polybb")
+    experiment.add_argument("--up-to", type=positive, default=1024, metavar="RANKS", help="the largest job (1024)")
+    experiment.set_defaults(models=[model for _, model, _, _ in EXPERIMENT])
     strong = commands.add_parser("strong", help="the same work on more ranks")
     weak = commands.add_parser("weak", help="more work on more ranks: one model for each count, or a budget of subsets")
     weak.add_argument("--subsets-per-worker", type=positive, metavar="N")
-    for command in (strong, weak):
+    for command in (experiment, strong, weak):
         command.add_argument("folder", type=absolute, help="for results, logs and the report")
-        command.add_argument("models", type=Path, nargs="+")
-        command.add_argument("--ranks", type=positive, nargs="+", required=True, help="rank 0 included")
+        if command is not experiment:
+            command.add_argument("models", type=Path, nargs="+")
+            command.add_argument("--ranks", type=positive, nargs="+", required=True, help="rank 0 included")
         command.add_argument("--repeats", type=positive, default=1, help="the report takes medians")
         command.add_argument(
             "--bin", type=absolute, default=SCRIPT.parents[1] / "build", help="the folder with both programs"
@@ -152,6 +178,10 @@ def main() -> None:
         parser.error("results are filed under the models' names, so these must differ")
     if args.command == "weak" and not args.subsets_per_worker and len(args.models) != len(args.ranks):
         parser.error("give one model for each number of ranks, or --subsets-per-worker")
+    if args.command == "experiment" and not any(plan(args)):
+        parser.error(f"--up-to must be at least {EXPERIMENT[0][3][1]}")
+    if args.command == "experiment" and not args.local and shutil.which("sbatch") is None:
+        parser.error("there is no sbatch; to run on this machine, give --local and as many ranks as it has in --up-to")
     sweep(args, words[split + 1 :])
 
 

@@ -7,11 +7,14 @@ import json
 import sys
 from collections import defaultdict
 from dataclasses import asdict, dataclass, fields
+from fractions import Fraction
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 SERIAL = 0  # in place of a number of ranks: polybb itself
+RELATIVE = "strong-relative"  # a series whose baseline is its run on the fewest ranks, taken as fully efficient
+INSTANCES = Path(__file__).resolve().parents[1] / "instances/scaling"
 
 Result = dict[str, Any]
 
@@ -53,6 +56,19 @@ def read_runs(folder: Path) -> dict[tuple[str, str, int], list[Result]]:
     return runs
 
 
+def check_answers(runs: dict[tuple[str, str, int], list[Result]]) -> None:
+    """The minima of the experiment's models are known."""
+    table = INSTANCES / "expected.tsv"
+    rows = csv.DictReader(table.read_text().splitlines() if table.exists() else [], delimiter="\t")
+    minima = {row["name"]: Fraction(row["optimum"]) for row in rows}
+    for (_, model, ranks), results in runs.items():
+        for result in results if model in minima else ():
+            lower, upper, minimum = result["lower_bound"], result["upper_bound"], minima[model]
+            misses = (lower is not None and lower > minimum) or (upper is not None and upper < minimum)
+            if misses or result["status"] == "infeasible":
+                sys.exit(f"error: the answer for {model} on {ranks} ranks is wrong; please report this as a bug")
+
+
 def busy_share(ranks: list[Result]) -> float:
     """The share of their time that these ranks were awake."""
     busy = sum(rank["busy_seconds"] for rank in ranks)
@@ -60,14 +76,15 @@ def busy_share(ranks: list[Result]) -> float:
 
 
 def make_row(series: str, model: str, ranks: int, results: list[Result], baseline: list[Result]) -> Row:
-    """Compares runs with polybb's on the same model."""
+    """Compares runs with the baseline's on the same model."""
     seconds = median(result["seconds"] for result in results)
     subsets = median(result["subsets"] for result in results)
     workers = max(1, ranks - 1)
     statuses = {result["status"] for result in results + baseline}
     speedup = inflation = None
     if baseline and seconds > 0 and subsets > 0:
-        time_ratio = median(result["seconds"] for result in baseline) / seconds
+        baseline_workers = max(1, len(baseline[0]["ranks"]) - 1) if series == RELATIVE else 1
+        time_ratio = baseline_workers * median(result["seconds"] for result in baseline) / seconds
         work_ratio = subsets / max(1, median(result["subsets"] for result in baseline))
         if series == "weak-budget" and statuses == {"subset_limit"}:
             speedup = time_ratio * work_ratio  # in subsets a second
@@ -112,7 +129,7 @@ def plot(rows: list[Row], path: Path) -> None:
         curves["weak" if row.series == "weak" else f"{row.model} ({row.series})"].append(row)
     counts = sorted({row.workers for row in rows})
     figure = Figure(figsize=(13, 4), layout="constrained")
-    titles = {"speedup": "speed-up over polybb", "efficiency": "efficiency", "work_inflation": "work inflation"}
+    titles = {"speedup": "speed-up", "efficiency": "efficiency", "work_inflation": "work inflation"}
     for index, (field, title) in enumerate(titles.items(), start=1):
         axes = figure.add_subplot(1, len(titles), index)
         axes.plot(counts, counts if field == "speedup" else [1] * len(counts), ":", color="gray")
@@ -137,8 +154,14 @@ def plot(rows: list[Row], path: Path) -> None:
 def report(folder: Path) -> None:
     """Writes scaling.csv and scaling.svg."""
     runs = read_runs(folder)
+    check_answers(runs)
+
+    def baseline(series: str, model: str) -> list[Result]:
+        fewest = min(ranks for *run, ranks in runs if run == [series, model])
+        return runs[series, model, fewest] if fewest == SERIAL or series == RELATIVE else []
+
     rows = [
-        make_row(series, model, ranks, results, runs.get((series, model, SERIAL), []))
+        make_row(series, model, ranks, results, baseline(series, model))
         for (series, model, ranks), results in sorted(runs.items())
         if ranks != SERIAL
     ]

@@ -100,18 +100,46 @@ child=
 trap 'time_is_up=true; [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null' USR1
 trap 'is_ending=true' TERM
 
+# await_end PROCESS SECONDS
+await_end() {
+  local tenths
+  for ((tenths = 10 * $2; tenths > 0; --tenths)); do
+    kill -0 "$1" 2>/dev/null || return 0
+    sleep 0.1
+  done
+  return 1
+}
+
+# When the ranks have given up on a silent host, the launcher still waits for its own process there, perhaps for ever.
+# So their messages are watched, and the launcher is then ended.
+watch_messages() {
+  trap '' TERM
+  local line
+  while IFS= read -r line || [[ -n $line ]]; do
+    printf '%s\n' "$line" >&2
+    if [[ $line == *"polybb: error: "*"; ending the job"* ]]; then kill -USR2 $$; fi
+  done
+}
+was_silent=false
+trap 'trap "" USR2; was_silent=true; await_end "$child" 2 || kill -KILL "$child"' USR2
+exec {messages}> >(watch_messages)
+watcher=$!
+
 echo "solve.sbatch: start $((restarts + 1)) of job $job on ${SLURM_NTASKS:-1} ranks, $(date)"
-"${launcher[@]}" "$program" "${options[@]}" "${words[@]}" &
+"${launcher[@]}" "$program" "${options[@]}" "${words[@]}" 2>&"$messages" {messages}>&- &
 child=$!
+exec {messages}>&-
 if $time_is_up; then kill -USR1 "$child"; fi
 
 # A trap cuts `wait` short, so it is repeated. The last one gives the launcher's own exit code.
 while kill -0 "$child" 2>/dev/null; do wait "$child"; done
 wait "$child"
 code=$?
+await_end "$watcher" 1
+if $was_silent; then code=4; fi
 
-# polybb-mpi exits with 4 if a rank is silent, but a launcher may report the ranks that it then kills instead. For a
-# lost host it has codes of its own, among them the 1 of a stop at a limit. Only such a stop leaves a result.
+# 4 is a silent rank, and a killed one gives a code above 128. For a lost host the launchers have codes of their own,
+# among them the 1 of a stop at a limit. Only such a stop leaves a result.
 lost_a_rank() {
   [[ $(stamp "${file[json]}") == "$old_result" ]] || return 1
   case $code in

@@ -1,6 +1,7 @@
 """The generator of benchmark models, and the script that reruns the paper's table."""
 
 import importlib
+import json
 import os
 import subprocess
 import sys
@@ -38,9 +39,10 @@ class Generator(unittest.TestCase):
         def contents(folder):
             return {path.name: path.read_text() for path in Path(folder).iterdir()}
 
-        with tempfile.TemporaryDirectory() as folder:
-            self.assertEqual(run("instances/generate.py", "--graded", folder).returncode, 0)
-            self.assertEqual(contents(folder), contents(ROOT / "instances/graded"))
+        for name in ("graded", "scaling"):
+            with tempfile.TemporaryDirectory() as folder:
+                self.assertEqual(run("instances/generate.py", f"--{name}", folder).returncode, 0)
+                self.assertEqual(contents(folder), contents(ROOT / "instances" / name))
 
     def test_the_minimizer_lies_inside_a_face_of_the_chosen_dimension(self):
         for family in ("simplex", "cutcube", "transport", "tilted"):
@@ -65,6 +67,15 @@ class Generator(unittest.TestCase):
             done = run("instances/generate.py", *arguments)
             self.assertEqual(done.returncode, 2)
             self.assertIn(cause, done.stderr)
+
+
+class Estimate(unittest.TestCase):
+    def test_a_thinned_search_gives_about_the_size_of_the_whole(self):
+        model, polybb = ROOT / "instances/graded/cutcube-05-inside.bch", os.environ["POLYBB"]
+        subsets = json.loads(subprocess.check_output([polybb, model, "--json", "-"]))["subsets"]
+        done = run("instances/estimate_size.py", model, "--polybb", polybb, "--stage", "40")
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertTrue(subsets / 2 < int(done.stdout.split()[1]) < 2 * subsets, (subsets, done.stdout))
 
 
 class Table(unittest.TestCase):

@@ -99,6 +99,14 @@ class JobScript(unittest.TestCase):
         for code in (4, 137, 139, 205, 1):
             self.assertEqual(self.start(ranks=f"{SAVE} exit {code}"), "requeue 7", code)
 
+    def test_it_ends_a_launcher_that_waits_for_a_silent_host(self):
+        message = "polybb: error: rank 2 on host b has been silent for 9 s; ending the job. The last checkpoint stands"
+        waiting = "for _ in $(seq 600); do sleep 0.1; done; touch outlasted"
+        self.assertEqual(self.start(ranks=f"echo '{message}' >&2; {waiting}"), "requeue 7")
+        self.assertFalse((self.folder / "outlasted").exists())
+        self.assertIn(message, self.done.stderr)
+        self.assertIn("ended with code 4", self.done.stderr)
+
     def test_it_ends_with_an_answer_an_error_or_a_cancellation(self):
         for ranks, code in (
             ("", 1),
