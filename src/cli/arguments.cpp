@@ -126,7 +126,7 @@ void declareOptions(CLI::App& app, Arguments& arguments, bool for_ampl) {
       "Seconds between checkpoints (default 600)");
   add("--resume", "FILE", options.resume_path, textValue, "Continue a saved search");
   add("--silence-limit", "S", options.silence_limit_seconds, realValue,
-      "polybb-mpi: end the job within S seconds if a rank is frozen or cut off (default 300)");
+      "polybb-mpi: notice a frozen or cut-off rank within S seconds, and end (default 300)");
 
   group = "Bug reports";
   add("--debug-solution", "FILE", arguments.debug_solution_path, textValue,

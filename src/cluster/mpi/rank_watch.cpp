@@ -18,6 +18,8 @@ constexpr int kNameTag = 0;
 constexpr int kSignTag = 1;
 // MPI takes in only a few messages at each look. A rank that has been busy may have thousands in front of a beat.
 constexpr int kLooksForLateBeat = 2000;
+// MPICH's launcher drops output that is still under way at an abort. The next rank must not miss us meanwhile.
+constexpr int kTicksForMessage = 5;
 // MPI_Abort waits for the launcher, which may be out of reach.
 constexpr double kSecondsForAbort = 5;
 // Starting MPI on many nodes is slow even when all is well.
@@ -134,6 +136,7 @@ void RankWatch::endJob(const std::string& message) {
   if (!message.empty()) {
     std::fputs(fmt::format("polybb: error: {}; ending the job. The last checkpoint, if any, stands\n", message).c_str(),
                stderr);
+    sleepFor(kTicksForMessage * pulse_->tickSeconds());
   }
   if (mpiMutex().try_lock()) {
     MPI_Request request = MPI_REQUEST_NULL;

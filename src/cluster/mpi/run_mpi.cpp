@@ -268,6 +268,7 @@ Outcome runOnCluster(MPI_Comm communicator, const Model* model, const Settings& 
     constexpr int kExitCodeOfFailure = 3;
     std::cerr << fmt::format("polybb: error: rank {} cannot exchange messages: {}\n", rankIn(communicator),
                              fault.what());
+    sleepFor(1);  // or the abort may overtake the message
     callMpi(MPI_Abort, communicator, kExitCodeOfFailure);
   }
   if (error) std::rethrow_exception(error);
