@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <malloc.h>
 #include <mpi.h>
 
 #include <cstdlib>
@@ -24,6 +25,16 @@ bool tasksAreStrangers(int ranks) {
   const std::string_view tasks = environmentValue("SLURM_STEP_NUM_TASKS");
   const bool under_mpirun = !environmentValue("OMPI_COMM_WORLD_SIZE").empty();
   return ranks == 1 && !under_mpirun && !tasks.empty() && tasks != "1";
+}
+
+// A checkpoint passes through buffers of a few megabytes. By default malloc returns each to the system, and the next
+// one's page faults take longer than all else that the save does.
+void keepFreedBuffers() {
+#ifdef __GLIBC__
+  constexpr int kMebibyte = 1 << 20;
+  mallopt(M_MMAP_THRESHOLD, 8 * kMebibyte);
+  mallopt(M_TRIM_THRESHOLD, 32 * kMebibyte);
+#endif
 }
 
 // It is needed before MPI starts, when no rank knows yet whether it is the one to report bad arguments.
@@ -71,6 +82,7 @@ int main(int argc, char** argv) {
   polybb::stopOnSignals();
   polybb::saveWhenWarned();
   polybb::poolSmallNumbers();
+  keepFreedBuffers();
   // With more ranks than cores Open MPI gives up the core at every probe, which puts rank 0 behind all the workers
   // for each message. Our waits sleep instead.
   setenv("OMPI_MCA_mpi_yield_when_idle", "0", 0);  // NOLINT(concurrency-mt-unsafe): there are no threads yet.

@@ -122,7 +122,7 @@ class MpiHost final : public ProcessHost {
     std::vector<int> awaited;  // senders whose later messages must not overtake
     for (auto incoming = receiving_.begin(); incoming != receiving_.end();) {
       if (std::ranges::count(awaited, incoming->sender) == 0 && hasEnded(incoming->request)) {
-        accept(incoming->sender, incoming->bytes);
+        accept(incoming->sender, std::move(incoming->bytes));
         incoming = receiving_.erase(incoming);
       } else {
         awaited.push_back(incoming++->sender);
@@ -130,10 +130,11 @@ class MpiHost final : public ProcessHost {
     }
   }
 
-  void accept(int sender, const std::string& bytes) {
+  void accept(int sender, std::string bytes) {
+    const bool is_continued = bytes.size() == kMostBytesAtOnce;
     std::string& whole = unfinished_[sender];
-    whole += bytes;
-    if (bytes.size() == kMostBytesAtOnce) return;
+    whole = whole.empty() ? std::move(bytes) : std::move(whole) + bytes;
+    if (is_continued) return;
     inbox_.push_back({sender, unpackMessage(whole)});
     unfinished_.erase(sender);
   }
