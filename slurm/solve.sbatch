@@ -111,22 +111,27 @@ await_end() {
 }
 
 # When the ranks have given up on a silent host, the launcher still waits for its own process there, perhaps for ever.
-# So their messages are watched, and the launcher is then ended.
+# So this passes on their messages, which follow the launcher's process number, and then ends it and returns 4.
 watch_messages() {
   trap '' TERM
-  local line
+  local process line
+  read -r process
   while IFS= read -r line || [[ -n $line ]]; do
     printf '%s\n' "$line" >&2
-    if [[ $line == *"polybb: error: "*"; ending the job"* ]]; then kill -USR2 $$; fi
+    [[ $line == *"polybb: error: "*"; ending the job"* ]] || continue
+    cat <&0 >&2 &
+    await_end "$process" 2 || kill -KILL "$process"
+    return 4
   done
 }
-was_silent=false
-trap 'trap "" USR2; was_silent=true; await_end "$child" 2 || kill -KILL "$child"' USR2
 exec {messages}> >(watch_messages)
 watcher=$!
 
 echo "solve.sbatch: start $((restarts + 1)) of job $job on ${SLURM_NTASKS:-1} ranks, $(date)"
-"${launcher[@]}" "$program" "${options[@]}" "${words[@]}" 2>&"$messages" {messages}>&- &
+{
+  echo "$BASHPID" >&2
+  exec "${launcher[@]}" "$program" "${options[@]}" "${words[@]}" {messages}>&-
+} 2>&"$messages" &
 child=$!
 exec {messages}>&-
 if $time_is_up; then kill -USR1 "$child"; fi
@@ -135,8 +140,10 @@ if $time_is_up; then kill -USR1 "$child"; fi
 while kill -0 "$child" 2>/dev/null; do wait "$child"; done
 wait "$child"
 code=$?
-await_end "$watcher" 1
-if $was_silent; then code=4; fi
+if await_end "$watcher" 3; then
+  wait "$watcher" 2>/dev/null
+  (($? != 4)) || code=4
+fi
 
 # 4 is a silent rank, and a killed one gives a code above 128. For a lost host the launchers have codes of their own,
 # among them the 1 of a stop at a limit. Only such a stop leaves a result.
