@@ -15,18 +15,17 @@ class RoughSlopes {
  public:
   RoughSlopes(const Polytope& polytope, const Box& gradient)
       : pairs_((gradient.size() + 1) / 2),
-        radii_(pairs_, Pair{}),
         points_(pairs_ * polytope.vertex_count, Pair{}),
         heights_(polytope.vertex_count) {
     for (std::size_t i = 0; i < gradient.size(); ++i) {
       const bool is_bounded = isBounded(gradient[i]);
-      radii_[i / 2].of[i % 2] = is_bounded ? 0.5 * widthOf(gradient[i]) : kLargest;
+      const double radius = is_bounded ? 0.5 * widthOf(gradient[i]) : kRadiusOfUnboundedSlope;
       const double slope = is_bounded ? midpoint(gradient[i]) : 0;
       const double origin = polytope.vertex(0)[i].lower();
       for (std::size_t v = 0; v < heights_.size(); ++v) {
-        const double x = polytope.vertex(v)[i].lower();
-        points_[v * pairs_ + i / 2].of[i % 2] = x;
-        heights_[v] += slope * (x - origin);
+        const double offset = polytope.vertex(v)[i].lower() - origin;
+        points_[v * pairs_ + i / 2].of[i % 2] = radius * offset;
+        heights_[v] += slope * offset;
       }
     }
   }
@@ -39,20 +38,21 @@ class RoughSlopes {
     Doubles doubt{};
     for (std::size_t k = 0; k < pairs_; ++k) {
       const Doubles offset = points_[u * pairs_ + k].of - points_[v * pairs_ + k].of;
-      doubt += radii_[k].of * (offset > -offset ? offset : -offset);
+      doubt += Doubles{std::abs(offset[0]), std::abs(offset[1])};
     }
     return std::abs(heights_[u] - heights_[v]) > doubt[0] + doubt[1];
   }
 
  private:
+  static constexpr double kRadiusOfUnboundedSlope = 1e150;  // leaves room for a product
+
   using Doubles [[gnu::vector_size(16)]] = double;
   struct Pair {  // of variables
     Doubles of;
   };
 
   std::size_t pairs_;
-  Scratch<Pair, 16> radii_;
-  Scratch<Pair> points_;
+  Scratch<Pair> points_;  // scaled by the gradient's radii
   Scratch<double> heights_;
 };
 

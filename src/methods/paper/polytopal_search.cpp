@@ -17,6 +17,17 @@ constexpr std::size_t kMostBytesOfVertexValues = std::size_t{8} << 20U;
 
 constexpr std::size_t kVariablesForSlowEnumeration = 8;
 
+// A subset that has waited in the list has left the caches. Asking for all its arrays at once overlaps the waits.
+void prefetch(const Polytope& polytope) {
+  constexpr std::size_t kLineBytes = 64;
+  constexpr std::size_t kMostBytes = 8192;  // from there on the processor reads ahead by itself
+  for (const std::span<const std::byte> bytes :
+       {as_bytes(std::span(polytope.planes)), as_bytes(std::span(polytope.incidence)),
+        as_bytes(std::span(polytope.edges)), as_bytes(std::span(polytope.coordinates))}) {
+    for (std::size_t at = 0; at < std::min(bytes.size(), kMostBytes); at += kLineBytes) __builtin_prefetch(&bytes[at]);
+  }
+}
+
 }  // namespace
 
 // A side with a margin lies slightly inside its plane, and so may the minimizers. Bounds would survive a reduction
@@ -73,6 +84,7 @@ bool PolytopalSearch::canExpand(const Subset& subset) const {
   const auto* polytope = std::get_if<Polytope>(&subset.shape);
   if (polytope == nullptr) return holdsFeasibleSet(std::get<Region>(subset.shape).box);  // it stands for all of that
   if (polytope->variable_count != table_.variableCount()) return false;
+  prefetch(*polytope);
   if (polytope->dimension > 0 && !canBisect(*polytope)) return false;
   const Box& box = inputs_.set.box();
   for (std::size_t v = 0; v < polytope->vertex_count; ++v) {
