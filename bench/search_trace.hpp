@@ -1,10 +1,8 @@
 #pragma once
 
-#include <chrono>
-#include <unordered_map>
 #include <utility>
 
-#include "methods/methods.hpp"
+#include "../tests/cluster/simulation.hpp"
 #include "search/search.hpp"
 
 namespace polybb {
@@ -17,20 +15,20 @@ struct SearchTrace {
     // The rest is about its expansion, unless the search closed it first.
     bool was_expanded = false;
     double incumbent = kInfinity;  // if that step improved it
+    float seconds = 0;             // of processor time
     std::uint32_t subsets = 0;
     std::uint32_t first_child = 0;
     std::uint32_t children = 0;
 
     template <class Archive>
     void serialize(Archive& archive, unsigned /*version*/) {
-      archive& lower& bytes& was_expanded& incumbent& subsets& first_child& children;
+      archive& lower& bytes& was_expanded& incumbent& seconds& subsets& first_child& children;
     }
   };
 
   std::vector<Node> nodes;  // the first is the whole feasible set
   double set_up_seconds = 0;
-  double first_step_seconds = 0;
-  double later_seconds = 0;
+  double later_seconds = 0;  // after the first step
   std::uint64_t subsets = 0;
 
   [[nodiscard]] double secondsPerLaterSubset() const {
@@ -39,7 +37,7 @@ struct SearchTrace {
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
-    archive& nodes& set_up_seconds& first_step_seconds& later_seconds& subsets;
+    archive& nodes& set_up_seconds& later_seconds& subsets;
   }
 };
 
@@ -60,9 +58,11 @@ class TraceRecorder final : public SearchMethod {
     trace.nodes.resize(1);
     trace.set_up_seconds = recorder.lap();
     search.step();
-    trace.first_step_seconds = recorder.lap();
-    while (!search.open().empty()) search.step();
-    trace.later_seconds = recorder.lap();
+    trace.nodes[0].seconds = static_cast<float>(recorder.lap());
+    while (!search.open().empty()) {
+      search.step();
+      trace.later_seconds += trace.nodes[recorder.last_expanded_].seconds = static_cast<float>(recorder.lap());
+    }
     trace.subsets = search.frontier().subsets;
     recorder.method_.reset();
     return std::move(trace);
@@ -72,17 +72,14 @@ class TraceRecorder final : public SearchMethod {
     note(0, frontier, [&] { method_->cover(box, lower, frontier); });
   }
   void expand(const Subset& subset, Frontier& frontier) override {
-    note(node_at_.extract(storageOf(subset)).mapped(), frontier, [&] { method_->expand(subset, frontier); });
+    Subset plain = subset;
+    last_expanded_ = static_cast<std::uint32_t>(plain.gradient.back().lower());
+    plain.gradient.pop_back();
+    note(last_expanded_, frontier, [&] { method_->expand(plain, frontier); });
   }
   [[nodiscard]] std::uint64_t layout() const override { return 1; }
 
  private:
-  // A subset is only ever moved, so its numbers stay at one address, which can name it.
-  static const Interval* storageOf(const Subset& subset) {
-    const auto* region = std::get_if<Region>(&subset.shape);
-    return region != nullptr ? region->box.data() : std::get<Polytope>(subset.shape).coordinates.data();
-  }
-
   template <class Step>
   void note(std::uint32_t expanded, Frontier& frontier, Step step) {
     const std::uint64_t subsets_before = frontier.subsets;
@@ -94,46 +91,73 @@ class TraceRecorder final : public SearchMethod {
     node.incumbent = frontier.upperBound() < upper_before ? frontier.upperBound() : kInfinity;
     node.first_child = static_cast<std::uint32_t>(trace_.nodes.size());
     node.children = static_cast<std::uint32_t>(frontier.kept.size());
-    for (const Subset& child : frontier.kept) {
-      node_at_[storageOf(child)] = static_cast<std::uint32_t>(trace_.nodes.size());
+    for (Subset& child : frontier.kept) {
       trace_.nodes.push_back({.lower = child.lower, .bytes = static_cast<std::uint32_t>(child.heapBytes())});
+      child.gradient.emplace_back(static_cast<double>(trace_.nodes.size() - 1));  // its name, until it is expanded
     }
   }
 
   double lap() {
-    const auto now = std::chrono::steady_clock::now();
-    return std::chrono::duration<double>(now - std::exchange(lap_start_, now)).count();
+    const double now = processorSeconds();
+    return now - std::exchange(lap_start_, now);
   }
 
   SearchTrace trace_;
   std::unique_ptr<SearchMethod> method_;
-  std::unordered_map<const Interval*, std::uint32_t> node_at_;
-  std::chrono::steady_clock::time_point lap_start_ = std::chrono::steady_clock::now();
+  std::uint32_t last_expanded_ = 0;
+  double lap_start_ = processorSeconds();
 };
 
-// Plays a trace back, with subsets of the recorded sizes.
+// Plays a trace back, with subsets of the recorded sizes, and adds the recorded times to `clock`. For a longer search,
+// a binary tree below the first subset leads to several copies of the rest.
 class TracePlayer final : public SearchMethod {
  public:
-  explicit TracePlayer(const SearchTrace& trace) : trace_(trace) {}
+  TracePlayer(const SearchTrace& trace, int copies, double& clock) : trace_(trace), copies_(copies), clock_(clock) {}
 
-  void cover(const Box& /*box*/, double /*lower*/, Frontier& frontier) override { play(trace_.nodes[0], frontier); }
+  void cover(const Box& /*box*/, double /*lower*/, Frontier& frontier) override {
+    charge(trace_.nodes[0], frontier);
+    giveCopies(copies_, frontier);
+  }
   void expand(const Subset& subset, Frontier& frontier) override {
-    const std::uint32_t index = std::get<Region>(subset.shape).split_quantity;
-    if (trace_.nodes[index].was_expanded) return play(trace_.nodes[index], frontier);
-    // The recorded search was spared this subset by an incumbent that has yet to arrive here. At worst, its tree
-    // grows until then.
-    for (int child = 0; child < 2; ++child) frontier.keep(subsetOf(index, std::nextafter(subset.lower, kInfinity)));
+    const auto& region = std::get<Region>(subset.shape);
+    const SearchTrace::Node& node = trace_.nodes[region.split_quantity];
+    const auto copies = static_cast<int>(region.split_at);
+    if (copies == 0 && node.was_expanded) {
+      charge(node, frontier);
+      return giveChildren(node, frontier);
+    }
+    clock_ += 2 * trace_.secondsPerLaterSubset();
     frontier.subsets += 2;
+    for (const int half : {copies / 2, copies - copies / 2}) {
+      if (copies > 0) {
+        giveCopies(half, frontier);
+      } else {
+        // The recorded search was spared this subset by an incumbent that has yet to arrive here. At worst, its tree
+        // grows until then.
+        frontier.keep(subsetOf(region.split_quantity, std::nextafter(subset.lower, kInfinity)));
+      }
+    }
   }
   [[nodiscard]] std::uint64_t layout() const override { return 1; }
 
  private:
-  void play(const SearchTrace::Node& node, Frontier& frontier) const {
+  void charge(const SearchTrace::Node& node, Frontier& frontier) {
     frontier.adopt({node.incumbent, {0.5}});
+    frontier.subsets += node.subsets;
+    clock_ += node.seconds;
+  }
+
+  void giveChildren(const SearchTrace::Node& node, Frontier& frontier) const {
     for (std::uint32_t child = node.first_child; child < node.first_child + node.children; ++child) {
       frontier.keep(subsetOf(child, trace_.nodes[child].lower));
     }
-    frontier.subsets += node.subsets;
+  }
+
+  void giveCopies(int copies, Frontier& frontier) const {
+    if (copies == 1 || trace_.nodes.size() == 1) return giveChildren(trace_.nodes[0], frontier);
+    Subset subset = subsetOf(1, trace_.nodes[1].lower);
+    std::get<Region>(subset.shape).split_at = copies;
+    frontier.keep(std::move(subset));
   }
 
   [[nodiscard]] Subset subsetOf(std::uint32_t index, double lower) const {
@@ -145,6 +169,8 @@ class TracePlayer final : public SearchMethod {
   }
 
   const SearchTrace& trace_;
+  int copies_;
+  double& clock_;
 };
 
 }  // namespace polybb

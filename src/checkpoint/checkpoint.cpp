@@ -18,6 +18,8 @@ constexpr std::string_view kMagic = "POLYBBCK";
 constexpr std::uint32_t kFormatVersion = 2;
 constexpr std::uint32_t kChunkRecord = 1;
 constexpr std::uint32_t kSummaryRecord = 2;
+// This much takes a moment, and gives a run with no time left the bounds that were saved.
+constexpr std::uint64_t kBytesAlwaysChecked = std::uint64_t{64} << 20;
 
 std::uint32_t recordChecksum(std::string_view head, std::string_view payload) {
   uLong crc = 0;
@@ -98,15 +100,16 @@ void checkCheckpointPath(const std::string& path) {
   }
 }
 
-CheckpointReader::CheckpointReader(const std::string& path) : CheckpointReader(openCheckpoint(path), path) {}
+CheckpointReader::CheckpointReader(const std::string& path, const Watchdog& watchdog)
+    : CheckpointReader(openCheckpoint(path), path, watchdog) {}
 
-CheckpointReader::CheckpointReader(std::unique_ptr<std::istream> stream, std::string name)
+CheckpointReader::CheckpointReader(std::unique_ptr<std::istream> stream, std::string name, const Watchdog& watchdog)
     : stream_(std::move(stream)), name_(std::move(name)) {
   size_ = static_cast<std::uint64_t>(std::max<std::streamoff>(0, stream_->seekg(0, std::ios::end).tellg()));
   stream_->seekg(0);
   try {
     readPreamble();
-    readRecords();
+    readRecords(watchdog);
   } catch (const MalformedBytes& error) {
     throw damagedCheckpoint(name_, error.what());
   }
@@ -128,8 +131,9 @@ void CheckpointReader::readPreamble() {
   version_ = version;
 }
 
-void CheckpointReader::readRecords() {
+void CheckpointReader::readRecords(const Watchdog& watchdog) {
   for (;;) {
+    if (size_ - position_ > kBytesAlwaysChecked) watchdog.reserve(0);
     const std::uint64_t offset = position_;
     std::uint32_t kind = 0;
     const std::string payload = readRecord(kind);

@@ -9,6 +9,7 @@
 #include "checkpoint/chunk.hpp"
 #include "polybb/error.hpp"
 #include "search/frontier.hpp"
+#include "support/watchdog.hpp"
 
 // docs/checkpoints.md describes the format.
 
@@ -52,9 +53,9 @@ void checkCheckpointPath(const std::string& path);
 // Verifies a whole checkpoint, then hands out its chunks one by one. Throws InputError.
 class CheckpointReader {
  public:
-  // The file stays open, so it may be replaced meanwhile.
-  explicit CheckpointReader(const std::string& path);
-  CheckpointReader(std::unique_ptr<std::istream> stream, std::string name);
+  // The file stays open, so it may be replaced meanwhile. The check of a long one may throw Stopped.
+  explicit CheckpointReader(const std::string& path, const Watchdog& watchdog = {});
+  CheckpointReader(std::unique_ptr<std::istream> stream, std::string name, const Watchdog& watchdog = {});
 
   [[nodiscard]] const CheckpointSummary& summary() const { return summary_; }
   [[nodiscard]] std::uint32_t version() const { return version_; }
@@ -73,7 +74,7 @@ class CheckpointReader {
   };
 
   void readPreamble();
-  void readRecords();
+  void readRecords(const Watchdog& watchdog);
   std::string readBytes(std::uint64_t count);
   // The payload of the record at the current position.
   std::string readRecord(std::uint32_t& kind);

@@ -7,17 +7,9 @@
 namespace polybb {
 namespace {
 
-// A worker with fewer open subsets than this is supplied before it runs dry, if a donor has many times more.
-constexpr std::uint64_t kLowStock = 8;
 constexpr std::uint64_t kDonorAdvantage = 8;
 // When rank 0 cannot keep up, small rounds spend its time on the best donors, by the latest reports.
 constexpr std::size_t kMostPairsInRound = 32;
-
-// A rough measure: the further a subset is from being closed, the larger its tree.
-double workHeld(const Report& report, double closing_bound) {
-  const double depth = closing_bound - report.best_open;
-  return static_cast<double>(report.open) * (std::isfinite(depth) ? std::max(depth, 0.0) : 1e100);
-}
 
 // Leaves the workers with the least keys, in order.
 template <class Key>
@@ -36,7 +28,7 @@ void pairByAmount(const Ledger& ledger, double closing_bound, std::vector<int>& 
   for (const int worker : free) {
     const Report& report = ledger[worker];
     if (report.open == 0 || (report.open < kLowStock && !report.short_of_memory)) needy.push_back(worker);
-    if (report.open >= 2) donors.push_back(worker);
+    if (report.can_give) donors.push_back(worker);
   }
   if (needy.empty() || donors.empty()) return;
   keepFirstForRound(needy, [&](int worker) { return ledger[worker].open; });
@@ -58,6 +50,11 @@ void pairByAmount(const Ledger& ledger, double closing_bound, std::vector<int>& 
 }
 
 }  // namespace
+
+double workHeld(const Report& report, double closing_bound) {
+  const double depth = closing_bound - report.best_open;
+  return static_cast<double>(report.open) * (std::isfinite(depth) ? std::max(depth, 0.0) : 1e100);
+}
 
 std::vector<Balancer::Pairing> Balancer::plan(const Ledger& ledger, double closing_bound, double now) {
   std::vector<int> free;
@@ -85,6 +82,13 @@ void Balancer::pairByQuality(const Ledger& ledger, double now, std::vector<int>&
     if (ledger[donors[i]].horizon >= worst) break;
     plan.push_back({donors[i], free[i], worst});
     rested_at_[donors[i]] = rested_at_[free[i]] = now + reportSeconds(ledger.workers());
+  }
+}
+
+void orderTransfers(Host& host, const Crew& crew, Ledger& ledger, const std::vector<Balancer::Pairing>& plan) {
+  for (const auto& [donor, receiver, below, most] : plan) {
+    host.send(crew.addressOf(donor), Donate{ledger.beginTransfer(donor, receiver, ledger[donor].lower),
+                                            crew.addressOf(receiver), below, most});
   }
 }
 

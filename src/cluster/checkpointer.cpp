@@ -13,11 +13,13 @@ constexpr int kWorkersPulledAtOnce = 16;
 
 }  // namespace
 
-Checkpointer::Checkpointer(Host& host, const Model& model, const Options& options) : host_(host), options_(options) {
+Checkpointer::Checkpointer(Host& host, const Crew& crew, const Model& model, const Options& options)
+    : host_(host), crew_(crew), options_(options) {
   if (options.resume_path.empty() && options.checkpoint_path.empty()) return;
   const std::uint64_t fingerprint = fingerprintOf(model);
-  if (!options.resume_path.empty()) {
-    past_ = resumed_.emplace(options.resume_path).summary();
+  if (!options.resume_path.empty()) open();
+  if (resumed_) {
+    past_ = resumed_->summary();
     const bool same_text = model.source_checksum != 0 && model.source_checksum == past_.source_checksum;
     if (!(same_text || fingerprint == past_.fingerprint) || past_.variable_count != model.domain.variables.size()) {
       throw InputError(options.resume_path, "the checkpoint belongs to another model; resume it with its own");
@@ -44,6 +46,18 @@ Checkpointer::Checkpointer(Host& host, const Model& model, const Options& option
   if (!options.checkpoint_path.empty()) version_ = leastSoundFormat(model, past_.holds_all_minimizers);
 }
 
+void Checkpointer::open() {
+  const Watchdog watchdog([this](std::size_t /*more_bytes*/) -> std::optional<Status> {
+    if (host_.wasSignalled()) return Status::Interrupted;
+    return host_.now() >= options_.time_limit_seconds ? std::optional(Status::TimeLimit) : std::nullopt;
+  });
+  try {
+    resumed_.emplace(options_.resume_path, watchdog);
+  } catch (const Stopped&) {
+    was_cut_short_ = true;  // the master finds the same reason to stop
+  }
+}
+
 template <class Action>
 void Checkpointer::write(Action action) {
   try {
@@ -55,17 +69,17 @@ void Checkpointer::write(Action action) {
   }
 }
 
-void Checkpointer::begin(int workers) {
+void Checkpointer::begin() {
   saving_ = true;
   error_.reset();
-  unpulled_ = workers;
+  unpulled_ = crew_.size();
   write([&] { writer_.emplace(options_.checkpoint_path, version_); });
   for (int i = 0; i < kWorkersPulledAtOnce; ++i) pullFromNextWorker();
 }
 
 void Checkpointer::pullFromNextWorker() {
   if (unpulled_ == 0 || !writer_) return;
-  host_.send(unpulled_--, Pull{});
+  host_.send(crew_.addressOf(unpulled_--), Pull{});
   ++pulling_;
 }
 

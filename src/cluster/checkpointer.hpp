@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "checkpoint/checkpoint.hpp"
-#include "cluster/host.hpp"
+#include "cluster/groups.hpp"
 #include "cluster/ledger.hpp"
 #include "search/settings.hpp"
 
@@ -14,18 +14,22 @@ namespace polybb {
 class Checkpointer {
  public:
   // Throws InputError if the checkpoint to resume does not fit, or if none can be written.
-  Checkpointer(Host& host, const Model& model, const Options& options);
+  Checkpointer(Host& host, const Crew& crew, const Model& model, const Options& options);
 
   // The checkpoint that this run resumes, with the chunks that no worker has got yet; or null.
   [[nodiscard]] CheckpointReader* resumed() { return resumed_ ? &*resumed_ : nullptr; }
   // Whether the subsets of the checkpoint could not be trusted, so that the search begins again.
   [[nodiscard]] bool restarts() const { return restarts_; }
+  // Whether a limit or a signal came while the checkpoint was being checked. Then nothing of it is used, and none is
+  // written, since that would replace a search by an empty one.
+  [[nodiscard]] bool wasCutShort() const { return was_cut_short_; }
+  [[nodiscard]] bool writes() const { return !options_.checkpoint_path.empty() && !was_cut_short_; }
   // What earlier runs have done.
   [[nodiscard]] const CheckpointSummary& past() const { return past_; }
 
   // There must be no transfer from begin() to end(). Then each subset stays with one worker, and the workers'
   // lists make a consistent whole, whenever each is read.
-  void begin(int workers);
+  void begin();
   void receive(int worker, const Piece& piece);
   [[nodiscard]] bool isSaving() const { return saving_; }
   [[nodiscard]] bool hasAllPieces() const { return pulling_ == 0; }
@@ -35,15 +39,18 @@ class Checkpointer {
   void abandon() { writer_.reset(); }
 
  private:
+  void open();
   void pullFromNextWorker();
   template <class Action>
   void write(Action action);
 
   Host& host_;
+  const Crew& crew_;
   const Options& options_;
   std::optional<CheckpointReader> resumed_;
   CheckpointSummary past_;
   bool restarts_ = false;
+  bool was_cut_short_ = false;
   std::uint32_t version_ = 1;
 
   bool saving_ = false;

@@ -27,15 +27,4 @@ class Host {
   virtual RankStatistics statistics() = 0;
 };
 
-// Incumbents go down a tree from the master, whose work for each then does not grow with the number of workers.
-// Halt and Finish take the same way, so that nothing is left under way at the end.
-inline constexpr int kFanOut = 32;
-
-inline void sendDownTheTree(Host& host, int address, int workers, const Message& message) {
-  const std::int64_t first = std::int64_t{kFanOut} * address + 1;
-  for (std::int64_t child = first; child < first + kFanOut && child <= workers; ++child) {
-    host.send(static_cast<int>(child), message);
-  }
-}
-
 }  // namespace polybb

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/check.hpp"
+
 namespace polybb {
 
 void Ledger::record(int worker, const Report& report) {
@@ -15,7 +17,7 @@ void Ledger::record(int worker, const Report& report) {
   account.report = report;
 
   if (account.transfer != 0 && report.received == account.transfer) {
-    accounts_[account.donor].transfer = 0;
+    --accounts_[account.donor].giving;
     account.transfer = 0;
     account.incoming_lower = kInfinity;
     --transfers_;
@@ -23,8 +25,10 @@ void Ledger::record(int worker, const Report& report) {
 }
 
 std::uint64_t Ledger::beginTransfer(int donor, int receiver, double lower) {
+  POLYBB_CHECK(!isInTransfer(receiver) && !isReceiving(donor) && donor != receiver);
   ++transfers_;
-  accounts_[donor].transfer = accounts_[receiver].transfer = ++last_transfer_;
+  ++accounts_[donor].giving;
+  accounts_[receiver].transfer = ++last_transfer_;
   accounts_[receiver].donor = donor;
   accounts_[receiver].incoming_lower = lower;
   return last_transfer_;

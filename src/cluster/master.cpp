@@ -6,7 +6,6 @@
 #include "cluster/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/final_list.hpp"
-#include "search/statistics.hpp"
 
 namespace polybb {
 namespace {
@@ -29,9 +28,12 @@ Master::Master(Host& host, int workers, const Model& model, const Settings& sett
       settings_(settings),
       options_(checked(settings.options)),
       start_(host.now()),
-      ledger_(workers),
-      balancer_(workers),
-      checkpointer_(host, model, options_),
+      workers_(workers),
+      crew_(Groups(workers, settings.group_size).crewOf(kMaster)),
+      ledger_(crew_.size()),
+      balancer_(crew_.size()),
+      group_balancer_(crew_.size()),
+      checkpointer_(host, crew_, model, options_),
       incumbent_(checkpointer_.past().incumbent),
       progress_due_(start_ + options_.progress_every_seconds),
       checkpoint_due_(options_.checkpoint_path.empty() ? kInfinity : start_ + options_.checkpoint_every_seconds) {
@@ -51,42 +53,27 @@ void Master::receive(int worker, Message message) {
       message);
 }
 
-void Master::handle(int /*worker*/, Incumbent& incumbent) {
-  if (incumbent.value >= incumbent_.value) return;
-  incumbent_ = std::move(incumbent);
+void Master::handle(int /*worker*/, Found& found) {
+  if (found.incumbent.value >= incumbent_.value) return;
+  incumbent_ = std::move(found.incumbent);
   incumbent_is_news_ = ledger_.workers() > 1;
 }
 
 void Master::handle(int worker, const Report& report) {
-  ledger_.record(worker, report);
+  ledger_.record(crew_.seatOf(worker), report);
   reports_are_news_ = true;
   if (report.halted) stop(report.reason);
 }
 
 void Master::handle(int worker, const Piece& piece) { checkpointer_.receive(worker, piece); }
 
-void Master::handle(int worker, const Failure& failure) { fail(failure.toError(ledger_.workers() > 1 ? worker : 0)); }
+void Master::handle(int /*worker*/, const Failure& failure) {
+  fail(failure.toError(workers_ > 1 ? failure.sender : 0));
+}
 
-void Master::handle(int worker, Summary& summary) {
+void Master::handle(int /*worker*/, Summary& summary) {
   ++summaries_;
-  Result& result = outcome_.result;
-  result.ranks[worker] = summary.statistics;
-  std::ranges::move(summary.minimizers, std::back_inserter(result.minimizers));
-  std::ranges::move(summary.notes, std::back_inserter(result.notes));
-  if (result.statistics.detected.empty()) result.statistics.detected = std::move(summary.method_statistics.detected);
-  addUp(result.statistics.rules, summary.method_statistics.rules);
-  set_is_empty_ = set_is_empty_ || summary.set_is_empty;
-  if (summary.stalled_lower < stalled_lower_) {
-    stalled_lower_ = summary.stalled_lower;
-    result.stalled_at = std::move(summary.stalled_at);
-  }
-  for (Partition& partition : summary.partition) {
-    if (outcome_.partition) {
-      outcome_.partition->merge(partition);
-    } else {
-      outcome_.partition = std::move(partition);
-    }
-  }
+  summary_.add(std::move(summary));
 }
 
 void Master::tick() {
@@ -117,7 +104,7 @@ void Master::steer(double now) {
     return;
   }
   if (incumbent_is_news_ && now >= broadcast_due_) {
-    sendDownTheTree(host_, kMaster, ledger_.workers(), incumbent_);
+    crew_.tellAll(host_, incumbent_);
     incumbent_is_news_ = false;
     broadcast_due_ = now + broadcastSeconds(ledger_.workers());
   }
@@ -139,7 +126,7 @@ void Master::steer(double now) {
 // The reason counts only if the gap is still open once all have halted.
 std::optional<Status> Master::reasonToStop(double now) {
   const CheckpointReader* resumed = checkpointer_.resumed();
-  // Worker 1 writes the notes, for which it has to be set up.
+  // The first worker writes the notes, for which it has to be set up.
   const bool exhausted =
       ledger_.isExhausted() && ledger_[1].ready && (resumed == nullptr || resumed->chunksLeft() == 0);
   if (exhausted || ledger_.stalled() >= kMostStalledSubsets) return Status::Stalled;
@@ -154,10 +141,10 @@ void Master::stop(Status reason) {
   if (phase_ != Phase::Searching) return;
   phase_ = Phase::Halting;
   reason_ = reason;
-  wants_checkpoint_ = !options_.checkpoint_path.empty();
+  wants_checkpoint_ = checkpointer_.writes();
   // With no subset left, the last reports are final already.
   needs_halt_ = wants_checkpoint_ || !ledger_.isExhausted();
-  if (needs_halt_) sendDownTheTree(host_, kMaster, ledger_.workers(), Halt{});
+  if (needs_halt_) crew_.tellAll(host_, Halt{});
 }
 
 // After an error the lists may lack subsets, so they must not replace a good checkpoint.
@@ -173,25 +160,26 @@ void Master::restoreSubsets() {
   CheckpointReader* resumed = checkpointer_.resumed();
   for (int worker = 1; resumed != nullptr && resumed->chunksLeft() > 0 && worker <= ledger_.workers(); ++worker) {
     const Report& report = ledger_[worker];
-    if (!report.ready || ledger_.isInTransfer(worker) || (report.short_of_memory && report.open > 0)) continue;
+    if (!report.ready || ledger_.isInTransfer(worker) || report.isFull()) continue;
     Chunk chunk = resumed->takeLowest();
     const std::uint64_t transfer = ledger_.beginTransfer(kMaster, worker, chunk.lower);
-    host_.send(worker, Restore{transfer, std::move(chunk)});
+    host_.send(crew_.addressOf(worker), Restore{transfer, std::move(chunk)});
   }
 }
 
 void Master::balance(double now) {
   if (ledger_.workers() == 1) return;
-  for (const auto& [donor, receiver, below] : balancer_.plan(ledger_, closingBound(), now)) {
-    host_.send(donor, Donate{ledger_.beginTransfer(donor, receiver, ledger_[donor].lower), receiver, below});
-  }
+  const bool has_leaders = crew_.size() < workers_;
+  orderTransfers(
+      host_, crew_, ledger_,
+      has_leaders ? group_balancer_.plan(ledger_, closingBound(), now) : balancer_.plan(ledger_, closingBound(), now));
 }
 
 void Master::save() {
   const bool may_begin = !ledger_.hasTransfers() && (phase_ == Phase::Searching || ledger_.allHalted());
   if (wants_checkpoint_ && may_begin && !checkpointer_.isSaving()) {
     wants_checkpoint_ = false;
-    checkpointer_.begin(ledger_.workers());
+    checkpointer_.begin();
   }
   if (!checkpointer_.isSaving() || !checkpointer_.hasAllPieces()) return;
 
@@ -210,7 +198,7 @@ void Master::finishWhenQuiet() {
   if (phase_ != Phase::Halting || (needs_halt_ && !ledger_.allHalted()) || ledger_.hasTransfers()) return;
   if (wants_checkpoint_ || checkpointer_.isSaving()) return;
   phase_ = Phase::Finishing;
-  sendDownTheTree(host_, kMaster, ledger_.workers(), Finish{incumbent_});
+  crew_.tellAll(host_, Finish{incumbent_});
 }
 
 double Master::lowerBound() {
@@ -241,14 +229,26 @@ void Master::reportProgress() {
 Outcome Master::takeOutcome() {
   if (error_) std::rethrow_exception(error_);
   const RoundUpward upward;
+  takeSummaries();
   conclude(outcome_.result);
   return std::move(outcome_);
+}
+
+void Master::takeSummaries() {
+  Result& result = outcome_.result;
+  for (const auto& [address, statistics] : summary_.ranks) result.ranks[address] = statistics;
+  result.minimizers = std::move(summary_.minimizers);
+  result.stalled_at = std::move(summary_.stalled_at);
+  result.notes = std::move(summary_.notes);
+  result.statistics = std::move(summary_.method_statistics);
+  if (!summary_.partition.empty()) outcome_.partition = std::move(summary_.partition.front());
 }
 
 void Master::conclude(Result& result) {
   if (lowerBound() == kInfinity) {
     result.status = Status::Infeasible;
-    if (!set_is_empty_) result.notes.emplace_back("the objective is defined at no point that meets the constraints");
+    if (!summary_.set_is_empty)
+      result.notes.emplace_back("the objective is defined at no point that meets the constraints");
   } else {
     result.status = lowerBound() >= closingBound() ? Status::Optimal : reason_;
   }
@@ -267,6 +267,10 @@ void Master::conclude(Result& result) {
   if (checkpointer_.restarts()) {
     result.notes.emplace_back(
         "the release that wrote the checkpoint could lose minimizers of this model, so the search began again");
+  }
+  if (checkpointer_.wasCutShort()) {
+    result.notes.emplace_back(
+        "the run was stopped while it checked the checkpoint, so it used none of it and wrote none");
   }
   if (!outcome_.checkpoint_error.empty()) result.notes.push_back(outcome_.checkpoint_error);
 

@@ -3,13 +3,14 @@
 #include <cfenv>
 #include <exception>
 
-#include "cluster/balancer.hpp"
 #include "cluster/checkpointer.hpp"
+#include "cluster/group_balancer.hpp"
 #include "cluster/run.hpp"
 
 namespace polybb {
 
 // Rank 0: owns the incumbent, the global bound, load balancing, limits, checkpoints and the end of the run.
+// In a large job it deals only with the leaders, each of which stands for one worker here.
 // Works in any rounding mode, and calls the user back in the one that it was made in.
 class Master {
  public:
@@ -28,7 +29,7 @@ class Master {
  private:
   enum class Phase : std::uint8_t { Starting, Searching, Halting, Finishing };
 
-  void handle(int worker, Incumbent& incumbent);
+  void handle(int worker, Found& found);
   void handle(int worker, const Report& report);
   void handle(int worker, const Piece& piece);
   void handle(int worker, const Failure& failure);
@@ -48,6 +49,7 @@ class Master {
   [[nodiscard]] double closingBound() const;
   Progress progress();
   void reportProgress();
+  void takeSummaries();
   void conclude(Result& result);
   void listUnrestoredSubsets(Result& result);
 
@@ -57,8 +59,11 @@ class Master {
   const Options& options_;
   std::fenv_t callers_environment_{};
   double start_;
+  int workers_;
+  Crew crew_;
   Ledger ledger_;
   Balancer balancer_;
+  GroupBalancer group_balancer_;
   Checkpointer checkpointer_;
 
   Phase phase_ = Phase::Starting;
@@ -77,8 +82,7 @@ class Master {
   double checkpoint_due_;
 
   int summaries_ = 0;
-  double stalled_lower_ = kInfinity;
-  bool set_is_empty_ = false;
+  Summary summary_;
   Outcome outcome_;
 };
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "polybb/error.hpp"
+#include "search/statistics.hpp"
 
 namespace polybb {
 
@@ -24,6 +25,24 @@ std::exception_ptr Failure::toError(int rank) const {
   if (bad_input) return std::make_exception_ptr(InputError(place, message));
   return std::make_exception_ptr(
       std::runtime_error(rank == 0 ? message : fmt::format("on rank {}: {}", rank, message)));
+}
+
+void Summary::add(Summary other) {
+  std::ranges::move(other.minimizers, std::back_inserter(minimizers));
+  std::ranges::move(other.notes, std::back_inserter(notes));
+  std::ranges::move(other.ranks, std::back_inserter(ranks));
+  if (method_statistics.detected.empty()) method_statistics.detected = std::move(other.method_statistics.detected);
+  addUp(method_statistics.rules, other.method_statistics.rules);
+  set_is_empty = set_is_empty || other.set_is_empty;
+  if (other.stalled_lower < stalled_lower) {
+    stalled_lower = other.stalled_lower;
+    stalled_at = std::move(other.stalled_at);
+  }
+  if (partition.empty()) {
+    partition = std::move(other.partition);
+  } else if (!other.partition.empty()) {
+    partition.front().merge(other.partition.front());
+  }
 }
 
 }  // namespace polybb

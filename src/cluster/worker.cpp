@@ -9,11 +9,14 @@
 namespace polybb {
 namespace {
 
-constexpr std::size_t kMostSubsetsInParcel = 256;
 constexpr std::size_t kMostBytesInParcel = std::size_t{256} << 10;
 constexpr std::size_t kBytesInPiece = std::size_t{1} << 20;
 // What the description of the best point may add to a run that has been told to stop.
 constexpr double kSummarySeconds = 0.05;
+// Several times what it takes to report and to get an order back.
+constexpr double kLongStepSeconds = 2e-3;
+// Idle workers may share cores with the one that has the first subset, so their search for points has an end.
+constexpr std::uint64_t kMostStartsWhileIdle = 100;
 
 // A worker whose best subset is worse than this would be better off with a parcel from the top of the list.
 double horizonOf(const SubsetList& open) {
@@ -29,6 +32,9 @@ Worker::Worker(Host& host, int address, int workers, const Model& model, const S
     : host_(host),
       address_(address),
       workers_(workers),
+      groups_(workers, settings.group_size),
+      superior_(groups_.superiorOf(address)),
+      report_seconds_(reportSeconds(workers / groups_.count())),
       model_(model),
       settings_(settings),
       factory_(std::move(factory)),
@@ -36,11 +42,18 @@ Worker::Worker(Host& host, int address, int workers, const Model& model, const S
       memory_(host, settings.options.memory_limit_mb) {
   checkDirectedRounding();  // on every rank, since nodes differ
   const RoundUpward upward;
-  search_ = std::make_unique<Search>(model, settings);
+  state_.sender = address;
+  if (groups_.isLeader(address)) {
+    leader_ = std::make_unique<Leader>(host, address, groups_, settings.options);
+  } else {
+    search_ = std::make_unique<Search>(model, settings);
+    if (workers > 1) starts_left_ = kMostStartsWhileIdle;
+  }
 }
 
 void Worker::receive(Message message) {
   const RoundUpward upward;
+  if (leader_) return leader_->receive(std::move(message));
   std::visit(
       [this](auto& content) {
         if constexpr (requires { this->handle(content); }) {
@@ -53,7 +66,6 @@ void Worker::receive(Message message) {
 }
 
 void Worker::handle(Incumbent& incumbent) {
-  sendDownTheTree(host_, address_, workers_, incumbent);
   awaits_broadcast_ = false;
   if (incumbent.value >= shared_upper_) return;
   shared_upper_ = incumbent.value;
@@ -61,9 +73,10 @@ void Worker::handle(Incumbent& incumbent) {
 }
 
 void Worker::handle(const Donate& order) {
-  Parcel parcel{.transfer = order.transfer, .entries = {}};
+  Parcel parcel{.transfer = order.transfer, .entries = {}, .parts = order.parts};
   try {
-    if (!state_.halted) parcel.entries = search_->share(order.below, kMostSubsetsInParcel, kMostBytesInParcel);
+    if (!state_.halted)
+      parcel.entries = search_->share(order.below, order.most, kMostBytesInParcel / std::min(order.parts, 8));
   } catch (...) {
     fail();
   }
@@ -86,6 +99,7 @@ void Worker::handle(const Restore& restore) {
 }
 
 void Worker::handle(Parcel& parcel) {
+  if (!parcel.entries.empty()) starts_left_ = 0;
   try {
     adoptWaitingIncumbent();
     for (Entry& entry : parcel.entries) search_->add(std::move(entry));
@@ -97,7 +111,7 @@ void Worker::handle(Parcel& parcel) {
 }
 
 void Worker::handle(const Pull& /*pull*/) {
-  Piece piece;
+  Piece piece{.chunk = {}, .sender = address_};
   try {
     if (unsent_.empty()) {
       report();  // the checkpoint needs the incumbent that has cut off what is missing here
@@ -114,16 +128,13 @@ void Worker::handle(const Pull& /*pull*/) {
   }
   piece.last = unsent_.empty();
   if (piece.last) snapshot_ = std::vector<const Entry*>();
-  host_.send(kMaster, std::move(piece));
+  host_.send(superior_, std::move(piece));
 }
 
-void Worker::handle(const Halt& order) {
-  sendDownTheTree(host_, address_, workers_, order);
-  halt(Status::Interrupted);
-}
+void Worker::handle(const Halt& /*order*/) { halt(Status::Interrupted); }
 
 void Worker::handle(Finish& finish) {
-  sendDownTheTree(host_, address_, workers_, finish);
+  if (search_->frontier().points != state_.points) report();
   state_.halted = true;
   Summary summary;
   try {
@@ -133,26 +144,33 @@ void Worker::handle(Finish& finish) {
   } catch (...) {
     fail();
   }
-  summary.statistics = host_.statistics();
-  summary.statistics.subsets = search_->frontier().subsets;
-  host_.send(kMaster, std::move(summary));
+  summary.ranks.push_back({address_, host_.statistics()});
+  summary.ranks.back().statistics.subsets = search_->frontier().subsets;
+  host_.send(superior_, std::move(summary));
   is_done_ = true;
 }
 
 bool Worker::work() {
+  if (leader_) {
+    const RoundUpward upward;
+    leader_->tick();
+    return false;
+  }
   if (state_.halted || !unsent_.empty()) return false;
-  const bool has_work = !state_.ready || waiting_incumbent_ || !search_->open().empty();
+  const bool has_work = !state_.ready || waiting_incumbent_ || starts_left_ > 0 || !search_->open().empty();
   if (!has_work && !host_.wasSignalled()) return false;
 
   const RoundUpward upward;
   try {
     if (const auto reason = reasonToHalt(0)) throw Stopped(*reason);
-    if (state_.ready) {
-      searchBatch();
-      reportIfDue();
-    } else {
+    if (!state_.ready) {
       setUp();
       report();
+    } else if (starts_left_ > 0) {
+      explore();
+    } else {
+      searchBatch();
+      reportIfDue();
     }
   } catch (const Stopped& stopped) {
     halt(stopped.status());
@@ -188,13 +206,23 @@ void Worker::searchBatch() {
   adoptWaitingIncumbent();
   if (set_->isEmpty()) search_->discardOpen();
   const Frontier& frontier = search_->frontier();
-  const double end = host_.now() + kBatchSeconds;
+  const double start = host_.now();
   while (!search_->open().empty()) {
     if (frontier.subsets >= settings_.options.subset_limit) throw Stopped(Status::SubsetLimit);
     if (search_->stalled().size() >= kMostStalledSubsets) throw Stopped(Status::Stalled);
     search_->step();
-    if (host_.now() >= end) break;
+    const double seconds = host_.now() - start;
+    takes_long_steps_ = seconds > kLongStepSeconds;
+    if (seconds >= kBatchSeconds) break;
   }
+}
+
+// One start at a time, so that subsets do not wait. No two starts of a job have the same seed.
+void Worker::explore() {
+  adoptWaitingIncumbent();
+  const std::uint64_t seed = --starts_left_ + kMostStartsWhileIdle * address_;
+  if (!method_ || !search_->explore(seed)) starts_left_ = 0;
+  shareIncumbent();
 }
 
 void Worker::adoptWaitingIncumbent() {
@@ -226,7 +254,9 @@ void Worker::halt(Status reason) {
 }
 
 void Worker::fail() {
-  host_.send(kMaster, Failure::of(std::current_exception()));
+  Failure failure = Failure::of(std::current_exception());
+  failure.sender = address_;
+  host_.send(superior_, std::move(failure));
   halt(Status::Interrupted);
 }
 
@@ -234,7 +264,7 @@ void Worker::shareIncumbent() {
   const Incumbent& incumbent = search_->frontier().incumbent();
   if (incumbent.value >= shared_upper_) return;
   shared_upper_ = incumbent.value;
-  host_.send(kMaster, incumbent);
+  host_.send(superior_, Found{incumbent});
   awaits_broadcast_ = true;
 }
 
@@ -245,22 +275,25 @@ void Worker::report() {
   state_.lower = search_->lowerBound();
   state_.best_open = search_->open().lowest();
   state_.open = search_->open().size();
+  // An order reaches a worker with long steps during one, and finds that subset's children.
+  state_.can_give = !state_.halted && state_.open >= (takes_long_steps_ ? 1 : 2);
   state_.horizon = workers_ > 1 ? horizonOf(search_->open()) : kInfinity;
   state_.stalled = search_->stalled().size();
   state_.subsets = frontier.subsets;
   state_.points = frontier.points;
   state_.short_of_memory = search_->isDepthFirst();
-  host_.send(kMaster, state_);
+  host_.send(superior_, state_);
 
   const Options& options = settings_.options;
   const double for_progress = options.progress ? options.progress_every_seconds / 2 : kInfinity;
-  report_due_ = host_.now() + std::min(reportSeconds(workers_), for_progress);
+  report_due_ = host_.now() + std::min(report_seconds_, for_progress);
 }
 
 // What the next batch does to the list would often call for another report, so one after that batch serves for both.
+// A long step would keep the transfer open for too long.
 void Worker::reportSoon() {
   const bool will_search = state_.ready && !state_.halted && unsent_.empty() && !search_->open().empty();
-  if (will_search) {
+  if (will_search && !takes_long_steps_) {
     report_due_ = 0;
   } else {
     report();
@@ -289,7 +322,7 @@ void Worker::summarize(Summary& summary) {
   if (method_ && settings_.options.statistics) summary.method_statistics = method_->statistics();
   const auto& debug_solution = search_->frontier().debug_solution;
   const std::string verdict = debug_solution ? debug_solution->conclude(search_->frontier().upperBound()) : "";
-  if (address_ != 1 || !set_) return;
+  if (address_ != groups_.firstSearcher() || !set_) return;
 
   summary.set_is_empty = set_->isEmpty();
   summary.notes = set_->notes();

@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "cluster/host.hpp"
+#include "cluster/leader.hpp"
 #include "cluster/memory_guard.hpp"
 #include "methods/methods.hpp"
 #include "search/search.hpp"
@@ -14,6 +14,7 @@ using MethodFactory = std::function<std::unique_ptr<SearchMethod>(const MethodIn
 
 // Searches its own list of subsets, and does what the master asks. An error in the search becomes a Failure message,
 // after which the worker still answers, so that the run ends in order. Works in any rounding mode.
+// At the address of a leader it only passes everything to a Leader, so transports need not know of groups.
 class Worker {
  public:
   // The references must outlive the worker.
@@ -26,7 +27,7 @@ class Worker {
   void receive(Message message);
   // Sets up, or searches for one batch. Returns false if there is nothing to do until a message comes.
   bool work();
-  [[nodiscard]] bool isDone() const { return is_done_; }
+  [[nodiscard]] bool isDone() const { return leader_ ? leader_->isDone() : is_done_; }
   // Once done: hands over the memory of the lists, which is good for nothing but to be freed.
   std::shared_ptr<void> releaseSearch() { return std::move(search_); }
 
@@ -41,6 +42,7 @@ class Worker {
 
   void setUp();
   void searchBatch();
+  void explore();
   void adoptWaitingIncumbent();
   std::optional<Status> reasonToHalt(std::size_t more_bytes);
   std::optional<Status> checkInsideComputation(std::size_t more_bytes);
@@ -58,10 +60,14 @@ class Worker {
   Host& host_;
   int address_;
   int workers_;
+  Groups groups_;
+  int superior_;
+  double report_seconds_;
   const Model& model_;
   const Settings& settings_;
   MethodFactory factory_;
 
+  std::unique_ptr<Leader> leader_;
   Watchdog watchdog_;
   MemoryGuard memory_;
   std::unique_ptr<Search> search_;
@@ -73,6 +79,9 @@ class Worker {
   double shared_upper_ = kInfinity;  // the best value that the master is known to have
   std::vector<const Entry*> snapshot_;
   std::span<const Entry* const> unsent_;  // the end of snapshot_; the search pauses while there is any
+
+  std::uint64_t starts_left_ = 0;  // for exploring, which ends with the first subsets
+  bool takes_long_steps_ = true;   // until one is known
 
   Report state_;  // its figures are those last sent
   double report_due_ = 0;

@@ -26,6 +26,8 @@ class Search {
   void adopt(const Incumbent& incumbent);
   // Replaces an open subset by its children. If this throws, the subset is still there.
   void step();
+  // See SearchMethod::explore(). The lists must be empty.
+  bool explore(std::uint64_t seed) { return method_->explore(seed, frontier_); }
   // For a feasible set that turns out to be empty.
   void discardOpen();
 

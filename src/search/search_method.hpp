@@ -31,6 +31,10 @@ class SearchMethod {
   // (Without all_minimizers, auto may keep just one of several.)
   virtual void expand(const Subset& subset, Frontier& frontier) = 0;
 
+  // For a rank that has no subsets yet: makes one try at a better incumbent, from a start that `seed` picks. Returns
+  // false if the method has no such thing.
+  virtual bool explore(std::uint64_t /*seed*/, Frontier& /*frontier*/) { return false; }
+
   // Whether expand() can take the subset: a stored one may hold any numbers. If not, its hull is covered.
   [[nodiscard]] virtual bool canExpand(const Subset& /*subset*/) const { return true; }
 

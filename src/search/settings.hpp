@@ -19,6 +19,8 @@ struct Settings {
   std::uint32_t disabled_techniques = 0;
   // A known global minimizer; see DebugSolution.
   std::optional<ExactPoint> debug_solution;
+  // The least number of ranks in a group with a leader; 0 picks it by the size of the job.
+  int group_size = 0;
   // Hears at once of a fault that does not end the run, such as a periodic checkpoint that cannot be written.
   std::function<void(const std::string&)> warn;
 };

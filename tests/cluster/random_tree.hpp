@@ -78,6 +78,14 @@ class RandomTreeMethod final : public SearchMethod {
     if (observer_) observer_(node);
     for (const RandomTree::Node& child : tree_.children(node)) give(child, frontier);
   }
+  // Dives along the path that the seed spells.
+  bool explore(std::uint64_t seed, Frontier& frontier) override {
+    RandomTree::Node node = tree_.root();
+    for (int level = 0; level < 12; ++level, seed /= 2) node = tree_.children(node)[seed % 2];
+    ++frontier.points;
+    frontier.adopt({tree_.reach(node), {0.5}});
+    return true;
+  }
   [[nodiscard]] std::uint64_t layout() const override { return tree_.seed; }
 
  private:

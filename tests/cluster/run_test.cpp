@@ -118,6 +118,28 @@ TEST_F(RunAlone, ARunWithNoTimeAtAllIsValidAndResumes) {
   EXPECT_EQ(solve(twoWells()).status, Status::Optimal);
 }
 
+TEST_F(RunAlone, ATimeLimitCutsShortTheCheckOfALongCheckpointAndLeavesIt) {
+  options_.checkpoint_path = checkpoint_;
+  options_.subset_limit = 10;
+  solve(twoWells());
+  {
+    CheckpointReader reader(checkpoint_);
+    CheckpointWriter writer(checkpoint_);
+    Chunk chunk = reader.takeLowest();
+    for (; chunk.bytes.size() < 1'000'000; chunk.count *= 2) chunk.bytes += chunk.bytes;
+    for (std::size_t bytes = 0; bytes < 70'000'000; bytes += chunk.bytes.size()) writer.add(chunk);
+    writer.commit(reader.summary());
+  }
+  const std::uint64_t stored = CheckpointReader(checkpoint_).subsetsLeft();
+  options_.resume_path = checkpoint_;
+  options_.time_limit_seconds = 0;
+  const Result result = solve(twoWells());
+  EXPECT_EQ(result.status, Status::TimeLimit);
+  EXPECT_THAT(result.notes, Contains(HasSubstr("while it checked the checkpoint")));
+  expectValidForTwoWells(result);
+  EXPECT_EQ(CheckpointReader(checkpoint_).subsetsLeft(), stored);
+}
+
 TEST_F(RunAlone, ASearchInSlicesDoesHardlyMoreWorkThanInOnePiece) {
   for (const Method method : kAllMethods) {
     options_ = {};

@@ -15,7 +15,9 @@ namespace polybb {
 // In seconds of virtual time.
 struct SimulatedCosts {
   double per_subset = 10e-6;  // generated
-  double first_step = 0;      // besides its subsets
+  double per_start = 100e-6;  // of an idle worker
+  // If set, the method's calls cost what this clock advances by, in place of those two.
+  std::function<double()> method_clock{};
   double set_up = 1e-3;
   double per_message = 3e-6;  // at each end
   double per_byte = 0.5e-9;   // at each end
@@ -26,16 +28,23 @@ struct SimulatedCosts {
   double worst_delay = 0;
   // One rank in four is slower, by a factor up to this.
   double worst_slowdown = 1;
-  // Also charges rank 0 the processor time that its code really takes. Runs then differ a little.
+  // Also charges rank 0 and the leaders the processor time that their code really takes. Runs then differ a little.
   bool times_master = false;
 };
 
-// Runs the real Master and Workers in virtual time, in the loop of the MPI transport. The seed decides the schedule.
+inline double processorSeconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+// Runs the real Master, Leaders and Workers in virtual time, in the loop of the MPI transport. The seed decides the
+// schedule.
 class Simulation {
  public:
   Simulation(const Model& model, const Settings& settings, int workers, const SimulatedCosts& costs, std::uint64_t seed,
              const MethodFactory& factory = makeMethod)
-      : costs_(costs), random_(seed) {
+      : costs_(costs), groups_(workers, settings.group_size), random_(seed) {
     for (int address = 0; address <= workers; ++address) {
       Rank& rank = ranks_.emplace_back(*this, address);
       if (random_() % 4 == 0) rank.slowdown = std::pow(costs.worst_slowdown, uniform());
@@ -62,6 +71,7 @@ class Simulation {
 
   Outcome takeOutcome() { return master_->takeOutcome(); }
   void signal(int address) { ranks_[address].signalled = true; }
+  [[nodiscard]] std::uint64_t messagesTo(int address) const { return ranks_[address].messages_received; }
   [[nodiscard]] std::size_t undeliveredMessages() const {
     std::size_t count = 0;
     for (const Rank& rank : ranks_) count += rank.inbox.size();
@@ -101,6 +111,7 @@ class Simulation {
       bool any = false;
       for (; !inbox.empty() && inbox.begin()->first <= polled_at; any = true) {
         Envelope envelope = std::move(inbox.extract(inbox.begin()).mapped());
+        ++messages_received;
         spendOn(envelope.message);
         receive(envelope.peer, std::move(envelope.message));
       }
@@ -123,6 +134,7 @@ class Simulation {
     double slowdown = 1;
     bool signalled = false;
     RankStatistics counters;
+    std::uint64_t messages_received = 0;
     std::multimap<double, Envelope> inbox;  // by time of arrival
     std::map<int, double> last_arrival;     // by receiver
     std::optional<Worker> worker;
@@ -132,25 +144,33 @@ class Simulation {
    public:
     TimedMethod(std::unique_ptr<SearchMethod> method, Rank& rank) : method_(std::move(method)), rank_(rank) {}
     void cover(const Box& box, double lower, Frontier& frontier) override {
-      method_->cover(box, lower, frontier);
-      rank_.spend(rank_.simulation.costs_.first_step);
-      charge(frontier);
+      charge(0, frontier, [&] { method_->cover(box, lower, frontier); });
     }
     void expand(const Subset& subset, Frontier& frontier) override {
-      method_->expand(subset, frontier);
-      charge(frontier);
+      charge(0, frontier, [&] { method_->expand(subset, frontier); });
     }
+    bool explore(std::uint64_t seed, Frontier& frontier) override {
+      bool has_tried = false;
+      charge(rank_.simulation.costs_.per_start, frontier, [&] { has_tried = method_->explore(seed, frontier); });
+      return has_tried;
+    }
+    [[nodiscard]] bool canExpand(const Subset& subset) const override { return method_->canExpand(subset); }
     [[nodiscard]] std::uint64_t layout() const override { return method_->layout(); }
 
    private:
-    void charge(const Frontier& frontier) {
-      rank_.spend(rank_.simulation.costs_.per_subset * static_cast<double>(frontier.subsets - charged_));
-      charged_ = frontier.subsets;
+    template <class Call>
+    void charge(double fixed_seconds, const Frontier& frontier, Call call) {
+      const SimulatedCosts& costs = rank_.simulation.costs_;
+      const auto clock = [&] {
+        return costs.method_clock ? costs.method_clock() : costs.per_subset * static_cast<double>(frontier.subsets);
+      };
+      const double before = clock();
+      call();
+      rank_.spend(clock() - before + (costs.method_clock ? 0 : fixed_seconds));
     }
 
     std::unique_ptr<SearchMethod> method_;
     Rank& rank_;
-    std::uint64_t charged_ = 0;
   };
 
   static std::size_t bytesOf(const Message& message) {
@@ -158,13 +178,10 @@ class Simulation {
     if (const auto* parcel = std::get_if<Parcel>(&message)) {
       for (const Entry& entry : parcel->entries) bytes += SubsetList::bytesOf(entry);
     }
+    if (const auto* found = std::get_if<Found>(&message)) bytes += sizeof(double) * found->incumbent.x.size();
+    if (const auto* incumbent = std::get_if<Incumbent>(&message)) bytes += sizeof(double) * incumbent->x.size();
+    if (const auto* summary = std::get_if<Summary>(&message)) bytes += sizeof(Summary::Rank) * summary->ranks.size();
     return bytes;
-  }
-
-  static double processorSeconds() {
-    timespec time{};
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
   }
 
   double uniform() { return static_cast<double>(random_() >> 11U) * 0x1p-53; }
@@ -179,9 +196,13 @@ class Simulation {
     if (!heard) rank.nap();
     return !master_->isDone();
   }
-  static bool serveWorker(Rank& rank) {
+  bool serveWorker(Rank& rank) {
+    const bool is_timed = costs_.times_master && groups_.isLeader(rank.address);
+    const double before = is_timed ? processorSeconds() : 0;
     rank.deliver([&](int /*sender*/, Message message) { rank.worker->receive(std::move(message)); });
-    if (rank.worker->work()) {
+    const bool has_worked = rank.worker->work();
+    if (is_timed) rank.spend(processorSeconds() - before);
+    if (has_worked) {
       rank.alert_at = rank.clock;
     } else {
       rank.nap();
@@ -190,6 +211,7 @@ class Simulation {
   }
 
   SimulatedCosts costs_;
+  Groups groups_;
   std::mt19937_64 random_;
   std::deque<Rank> ranks_;
   std::optional<Master> master_;

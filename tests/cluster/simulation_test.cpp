@@ -24,7 +24,7 @@ class Schedule {
  public:
   explicit Schedule(std::uint64_t seed) : tree{seed, 0.75}, random(seed) {
     settings.options.abs_gap = kTreeGap;
-    costs.per_subset = pick({2e-6, 50e-6, 1e-3});
+    costs.per_subset = pick({2e-6, 50e-6, 1e-3, 3e-3});
     costs.set_up = pick({1e-5, 1e-2});
     costs.worst_delay = pick({0, 1e-3, 0.1});
     costs.worst_slowdown = pick({1, 100});
@@ -34,6 +34,8 @@ class Schedule {
 
   Simulation& start() {
     workers = static_cast<int>(pick({1, 2, 3, 5, 8, 17, 70}));
+    settings.group_size = static_cast<int>(pick({0, 2, 3, 4, 8}));
+    if (settings.group_size > 0) workers += 2 * settings.group_size;
     expanded.clear();
     return simulation.emplace(model, settings, workers, costs, random(), [this](const MethodInputs& /*inputs*/) {
       return std::make_unique<RandomTreeMethod>(tree, [this](const Node& node) { observe(node); });
@@ -121,6 +123,7 @@ class SimulatedCluster : public testing::Test {
 
 TEST_F(SimulatedCluster, NoScheduleLosesOrRepeatsASubsetOrEndsEarly) {
   int shared_runs = 0;
+  int runs_across_groups = 0;
   for (std::uint64_t seed = 0; seed < 1000 && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Schedule schedule(seed);
@@ -136,8 +139,15 @@ TEST_F(SimulatedCluster, NoScheduleLosesOrRepeatsASubsetOrEndsEarly) {
     EXPECT_LE(result.upper_bound - result.lower_bound, kTreeGap);
     EXPECT_EQ(result.subsets, 1 + 2 * schedule.expanded.size());
     if (std::ranges::count_if(result.ranks, &RankStatistics::subsets) > 1) ++shared_runs;
+    const Groups groups(schedule.workers, schedule.settings.group_size);
+    std::set<int> busy_groups;
+    for (int address = 1; address <= schedule.workers; ++address) {
+      if (result.ranks[address].subsets > 0) busy_groups.insert(groups.superiorOf(address));
+    }
+    if (busy_groups.size() > 1) ++runs_across_groups;
   }
   EXPECT_GT(shared_runs, 500) << "the schedules must exercise transfers";
+  EXPECT_GT(runs_across_groups, 300);
 }
 
 TEST_F(SimulatedCluster, EveryPeriodicCheckpointIsWholeAndResumesOnOtherRanks) {
@@ -247,17 +257,78 @@ TEST_F(SimulatedCluster, LimitsHoldAcrossRanks) {
   for (std::size_t worker = 1; worker <= 16; ++worker) EXPECT_GT(timed.ranks[worker].busy_seconds, 0.08);
 }
 
+TEST_F(SimulatedCluster, LimitsHoldAcrossGroups) {
+  Settings settings;
+  settings.group_size = 8;
+  settings.options.subset_limit = 50'000;
+  const Result counted = searchLargeTree(settings, 40);
+  EXPECT_EQ(counted.status, Status::SubsetLimit);
+  EXPECT_THAT(counted.subsets, testing::AllOf(testing::Ge(50'000), testing::Le(57'000)));
+
+  settings.options = {};
+  settings.options.time_limit_seconds = 0.1;
+  const Result timed = searchLargeTree(settings, 40);
+  EXPECT_EQ(timed.status, Status::TimeLimit);
+  EXPECT_NEAR(timed.seconds, 0.11, 0.01);
+  const Groups groups(40, 8);
+  for (int address = 1; address <= 40; ++address) {
+    EXPECT_EQ(timed.ranks[address].subsets > 1000, !groups.isLeader(address)) << address;
+    EXPECT_GT(timed.ranks[address].messages_sent, 0);
+  }
+}
+
+TEST_F(SimulatedCluster, AThousandRanksStartWithFewerMessagesToRankZeroThanThereAreRanks) {
+  const Model model = RandomTree::model();
+  const Settings settings;
+  constexpr int kWorkers = 1023;
+  int busy = 0;
+  Simulation simulation(model, settings, kWorkers, {.per_subset = 200e-6}, 0, [&](const MethodInputs& /*inputs*/) {
+    return std::make_unique<RandomTreeMethod>(RandomTree{1, 0.99}, [&, is_busy = false](const Node& /*node*/) mutable {
+      if (!std::exchange(is_busy, true)) ++busy;
+    });
+  });
+  const int searchers = kWorkers - Groups(kWorkers, 0).count();
+  for (double time = 0; busy < searchers && time < 0.1; time += 1e-3) simulation.runUntil(time);
+  EXPECT_EQ(busy, searchers);
+  EXPECT_LT(simulation.messagesTo(kMaster), kWorkers);
+}
+
+TEST(Groups, EveryRankIsInTheCrewOfItsSuperiorAndNoOther) {
+  for (const int size : {0, 1, 2, 3, 7}) {
+    for (const int workers : {1, 2, 3, 4, 5, 13, 63, 127, 128, 1023, 4095, 20'000}) {
+      const Groups groups(workers, size);
+      int seats = groups.crewOf(kMaster).size();
+      for (int address = 1; address <= workers; ++address) {
+        if (groups.isLeader(address)) {
+          ASSERT_GT(groups.crewOf(address).size(), 0);
+          seats += groups.crewOf(address).size();
+        }
+        if (workers > 2000 && address % 97 != 0) continue;
+        const Crew crew = groups.crewOf(groups.superiorOf(address));
+        ASSERT_EQ(crew.addressOf(crew.seatOf(address)), address);
+      }
+      EXPECT_EQ(seats, workers);
+      EXPECT_FALSE(groups.isLeader(groups.firstSearcher()));
+    }
+  }
+  EXPECT_FALSE(Groups(127, 0).hasLeaders());
+  EXPECT_EQ(Groups(4095, 0).count(), 63);
+}
+
 TEST(Balancer, SuppliesIdleWorkersFirstAndThenThoseWithPoorSubsets) {
   Ledger ledger(6);
   const std::array<std::pair<std::uint64_t, double>, 6> loads{
       {{1000, 0.1}, {0, kInfinity}, {500, 0.0}, {400, 0.9}, {300, 0.2}, {300, 0.3}}};
   for (int worker = 1; worker <= 6; ++worker) {
     const auto [open, best] = loads[worker - 1];
-    ledger.record(worker, {.lower = best, .best_open = best, .horizon = best + 0.2, .open = open, .ready = true});
+    ledger.record(
+        worker,
+        {.lower = best, .best_open = best, .horizon = best + 0.2, .open = open, .can_give = open > 1, .ready = true});
   }
   using testing::FieldsAre;
   Balancer balancer(6);
-  EXPECT_THAT(balancer.plan(ledger, 1, 0), testing::ElementsAre(FieldsAre(1, 2, kInfinity), FieldsAre(3, 4, 0.9)));
+  EXPECT_THAT(balancer.plan(ledger, 1, 0),
+              testing::ElementsAre(FieldsAre(1, 2, kInfinity, 256), FieldsAre(3, 4, 0.9, 256)));
   ledger.beginTransfer(1, 2, 0.1);
   EXPECT_THAT(balancer.plan(ledger, 1, 0), testing::IsEmpty()) << "they are in a transfer, or have just been in one";
 }
@@ -266,7 +337,8 @@ TEST(Balancer, AmongManyWorkersARoundTakesOnlyTheBestDonors) {
   Ledger ledger(1000);
   for (int worker = 1; worker <= 1000; ++worker) {
     const std::uint64_t open = worker % 2 == 0 ? 100 + worker : 0;
-    ledger.record(worker, {.lower = 0, .best_open = 0, .horizon = 0, .open = open, .ready = true});
+    ledger.record(worker,
+                  {.lower = 0, .best_open = 0, .horizon = 0, .open = open, .can_give = open > 1, .ready = true});
   }
   const auto plan = Balancer(1000).plan(ledger, 1, 0);
   ASSERT_THAT(plan.size(), testing::AllOf(testing::Gt(1), testing::Lt(100)));

@@ -63,12 +63,14 @@ class Fields {
   // Structured bindings stop compiling when a type gains a member that is not sent.
   void field(Restore& x) { (*this)(x.transfer, x.chunk); }
   void field(Finish& x) { (*this)(x.incumbent); }
-  void field(Parcel& x) { (*this)(x.transfer, x.entries); }
-  void field(Piece& x) { (*this)(x.chunk, x.last); }
-  void field(Failure& x) { (*this)(x.bad_input, x.place, x.message); }
+  void field(Parcel& x) { (*this)(x.transfer, x.entries, x.parts); }
+  void field(Piece& x) { (*this)(x.chunk, x.last, x.sender); }
+  void field(Failure& x) { (*this)(x.bad_input, x.place, x.message, x.sender); }
+  void field(Found& x) { (*this)(x.incumbent); }
+  void field(Summary::Rank& x) { (*this)(x.address, x.statistics); }
   void field(Summary& x) {
-    auto& [minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics, of_method] = x;
-    (*this)(minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, statistics, of_method);
+    auto& [minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, ranks, of_method] = x;
+    (*this)(minimizers, stalled_lower, stalled_at, notes, set_is_empty, partition, ranks, of_method);
   }
 
   void field(BoundingBox& x) { (*this)(x.lower, x.upper); }
@@ -91,8 +93,8 @@ class Fields {
     (*this)(threads, silence);
   }
   void field(Settings& x) {
-    auto& [options, plot_axes, keeps_closed, disabled_techniques, debug_solution, callback] = x;
-    (*this)(options, plot_axes, keeps_closed, disabled_techniques, debug_solution);
+    auto& [options, plot_axes, keeps_closed, disabled_techniques, debug_solution, group_size, callback] = x;
+    (*this)(options, plot_axes, keeps_closed, disabled_techniques, debug_solution, group_size);
   }
 
   void field(Range& x) {
