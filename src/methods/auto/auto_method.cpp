@@ -2,6 +2,7 @@
 
 #include "methods/auto/block_search.hpp"
 #include "methods/auto/branch/children.hpp"
+#include "methods/auto/primal/idle_starts.hpp"
 #include "methods/auto/region_loop.hpp"
 #include "methods/auto/stored_regions.hpp"
 #include "search/statistics.hpp"
@@ -29,6 +30,7 @@ class AutoMethod final : public SearchMethod {
 
   void expand(const Subset& subset, Frontier& frontier) override {
     const auto& parent = std::get<Region>(subset.shape);
+    if (blocks_.isInsideBlock(subset)) return blocks_.expandInsideBlock(subset, frontier);
     if (parent.split_quantity == kByBlocks) return expandByBlocks(subset, frontier);
     const bool by_facets = !parent.split_facets.empty();
     frontier.record(subset, by_facets ? Fate::Reduced : Fate::Divided);
@@ -51,16 +53,23 @@ class AutoMethod final : public SearchMethod {
     }
   }
 
+  bool explore(std::uint64_t seed, Frontier& frontier) override {
+    if (!analysis_.has(Technique::LocalSearch)) return false;
+    if (!idle_starts_) idle_starts_.emplace(analysis_, inputs_.watchdog);
+    idle_starts_->run(seed, frontier);
+    return true;
+  }
+
   [[nodiscard]] bool canExpand(const Subset& subset) const override {
     const auto* region = std::get_if<Region>(&subset.shape);
-    return region != nullptr && fitsModel(*region, analysis_);
+    return region != nullptr && (fitsModel(*region, analysis_) || blocks_.isInsideBlock(subset));
   }
 
   [[nodiscard]] std::uint64_t layout() const override { return layoutOfRegions(analysis_, inputs_.watchdog); }
 
   [[nodiscard]] Statistics statistics() const override {
     Statistics all{analysis_.findings(), loop_.statistics()};
-    addUp(all.rules, counts_in_blocks_);
+    addUp(all.rules, blocks_.counts());
     return all;
   }
 
@@ -72,13 +81,12 @@ class AutoMethod final : public SearchMethod {
   void expandByBlocks(Subset subset, Frontier& frontier) {
     auto& region = std::get<Region>(subset.shape);
     const RegionWatch* watch = loop_.watchOf(region, frontier);
-    const double lower = searchBlocks(inputs_, analysis_.blocks, region.box, frontier, counts_in_blocks_);
+    const double lower = blocks_.split(subset, frontier);
     if (watch != nullptr) {
       frontier.debug_solution->checkBound("split into blocks", lower);
       if (!watch->mayHold(region))
         frontier.debug_solution->reportLoss("split into blocks", keptByOptimality(), frontier.upperBound());
     }
-    subset.lower = std::max(subset.lower, lower);
     if (subset.lower == kInfinity || std::ranges::any_of(region.box, isEmpty)) return;
     region.split_quantity = 0;
     std::vector<double> reference = midpoints(region.box);
@@ -95,7 +103,8 @@ class AutoMethod final : public SearchMethod {
   MethodInputs inputs_;
   const Analysis analysis_;
   RegionLoop loop_;
-  std::vector<RuleStatistics> counts_in_blocks_;
+  BlockSearch blocks_{inputs_, analysis_.blocks};
+  std::optional<IdleStarts> idle_starts_;
 };
 
 }  // namespace

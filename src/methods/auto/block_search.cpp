@@ -1,86 +1,174 @@
 #include "methods/auto/block_search.hpp"
 
-#include "expr/point_value.hpp"
-#include "methods/auto/auto_method.hpp"
 #include "methods/auto/tuning.hpp"
-#include "search/search.hpp"
 #include "search/statistics.hpp"
 
 namespace polybb {
 namespace {
 
-Settings settingsForBlocks(const Settings& whole, std::size_t block_count, const Frontier& frontier) {
-  const double allowed = frontier.upperBound() < kInfinity ? frontier.allowedGap() : whole.options.abs_gap;
-  Settings settings;
-  settings.options.abs_gap = tuning::kGapOfBlocks * allowed / static_cast<double>(block_count);
-  settings.options.all_minimizers = whole.options.all_minimizers;
-  settings.options.statistics = whole.options.statistics;
-  settings.disabled_techniques = whole.disabled_techniques | static_cast<std::uint32_t>(Technique::Blocks);
-  settings.keeps_closed_subsets = true;
-  return settings;
-}
-
-void watchPart(Search& search, const DebugSolution& whole, const Blocks::Block& block, const Model& model) {
-  ExactPoint part;
-  for (const std::uint32_t i : block.variables) part.push_back(whole.point()[i]);
-  if (const auto value = valueAt(model.objective.graph, model.objective.root, part)) {
-    search.watch(DebugSolution(std::move(part), *value));
-  }
-}
-
-// Nothing if no subset is left.
-std::optional<Box> hullOfRemains(const Search& search) {
-  std::optional<Box> hull;
-  for (const SubsetList* list : {&search.open(), &search.stalled(), &search.closed()}) {
-    for (const Entry& entry : *list) {
-      const Box& box = std::get<Region>(entry.subset.shape).box;
-      if (!hull) hull = box;
-      std::ranges::transform(*hull, box, hull->begin(),
-                             [](const Interval& a, const Interval& b) { return join(a, b); });
-    }
-  }
-  return hull;
-}
+// A case with an infinite term is impossible, whatever the other term.
+double sumOfBounds(double a, double b) { return std::max(a, b) == kInfinity ? kInfinity : addDown(a, b); }
 
 }  // namespace
 
-double searchBlocks(const MethodInputs& inputs, const Blocks& blocks, Box& box, Frontier& frontier,
-                    std::vector<RuleStatistics>& counts) {
-  const Settings settings = settingsForBlocks(inputs.settings, blocks.parts.size(), frontier);
-  std::uint64_t subsets_left = std::min(tuning::kMostSubsetsOfBlocks, inputs.settings.options.subset_limit);
-  double lower = enclose(blocks.constant).lower();
-  std::vector<double> best = midpoints(box);
+void BlockSearch::prepare(const Frontier& frontier) {
+  const std::size_t count = blocks_.parts.size();
+  const double allowed = frontier.upperBound() < kInfinity ? frontier.allowedGap() : inputs_.settings.options.abs_gap;
+  const double gap = tuning::kGapOfBlocks * allowed / static_cast<double>(count);
+  while (solvers_.size() < count) solvers_.emplace_back(inputs_, blocks_.parts[solvers_.size()], gap);
+  sequels_.resize(count);
+  if (frontier.upperBound() < learned_upper_) learn(frontier.incumbent().x);
+  learned_upper_ = frontier.upperBound();
+}
 
-  for (const Blocks::Block& block : blocks.parts) {
-    const Model model = modelOf(block, inputs.model.objective, inputs.set);
-    const FeasibleSet set(model.domain, inputs.watchdog);
-    const std::unique_ptr<SearchMethod> method = makeAuto({model, set, settings, inputs.watchdog});
-    Search search(model, settings);
-    if (frontier.debug_solution) watchPart(search, *frontier.debug_solution, block, model);
-    search.useMethod(*method, Entry::kHullOnly + 1, set.box());
-    search.add(Entry::ofHull(set.box(), -kInfinity));
-    const Frontier& own = search.frontier();
-    do {
-      search.step();
-    } while (!search.open().empty() && own.subsets < subsets_left);
+void BlockSearch::learn(std::span<const double> point) {
+  if (point.size() != inputs_.set.variableCount()) return;
+  for (BlockSolver& solver : solvers_) solver.learn(point);
+}
 
-    subsets_left -= std::min(subsets_left, own.subsets);
-    frontier.subsets += own.subsets;
-    frontier.points += own.points;
-    if (settings.options.statistics) addUp(counts, method->statistics().rules);
-    if (own.debug_solution && !own.debug_solution->suspect().empty()) {
-      frontier.debug_solution->reportLoss(own.debug_solution->suspect(), Keeps::Minimizers, frontier.upperBound());
+std::vector<double> BlockSearch::joinedPoint() const {
+  std::vector<double> point = midpoints(inputs_.set.box());
+  for (const BlockSolver& solver : solvers_) solver.tell(point);
+  return point;
+}
+
+void BlockSearch::offerJoinedPoint(Frontier& frontier) {
+  const double upper = upperBefore(solvers_.size());
+  if (upper >= offered_upper_) return;
+  if (const auto point = inputs_.set.pointNear(joinedPoint(), inputs_.watchdog)) frontier.offer(*point);
+  offered_upper_ = upper;
+}
+
+// At least the constant plus the least values of the blocks before this one. A claim of more is false.
+double BlockSearch::upperBefore(std::size_t block) {
+  double upper = enclose(blocks_.constant).upper();
+  for (std::size_t k = 0; k < block; ++k) upper += solvers_[k].frontier().upperBound();
+  return upper;
+}
+
+double BlockSearch::split(Subset& subset, Frontier& frontier) {
+  const BlockClaim given =
+      BlockClaim::of(subset).value_or(BlockClaim{0, enclose(blocks_.constant).lower(), std::nullopt, {}});
+  const std::size_t first = std::min<std::size_t>(given.block, blocks_.parts.size());
+  subset.gradient.clear();
+  prepare(frontier);
+  learn(given.point);
+  if (upperBefore(first) < given.earlier) {
+    offerJoinedPoint(frontier);
+    subset.lower = kInfinity;
+    return -kInfinity;
+  }
+
+  const Options& options = inputs_.settings.options;
+  const std::uint64_t end = frontier.subsets + std::min(tuning::kMostSubsetsOfBlocks, options.subset_limit);
+  const std::uint64_t most = options.all_minimizers ? tuning::kMostSubsetsOfBlocks : tuning::kFirstSubsetsOfBlock;
+  Box& box = std::get<Region>(subset.shape).box;
+  std::vector<BlockSolver::Findings> findings(solvers_.size());
+  for (std::size_t k = first; k < solvers_.size(); ++k) {
+    findings[k] = solvers_[k].search(std::min(most, end - std::min(end, frontier.subsets)), frontier);
+    if (findings[k].lower == kInfinity) return subset.lower = kInfinity;
+    const std::vector<std::uint32_t>& variables = blocks_.parts[k].variables;
+    for (std::size_t j = 0; j < variables.size(); ++j) box[variables[j]] = meet(box[variables[j]], findings[k].hull[j]);
+  }
+  offerJoinedPoint(frontier);
+
+  std::vector<double> from(solvers_.size() + 1);  // bounds on the blocks from each one on
+  for (std::size_t k = solvers_.size(); k-- > first;) from[k] = addDown(from[k + 1], findings[k].lower);
+  const bool is_empty = std::ranges::any_of(box, isEmpty);
+  double earlier = given.earlier;
+  for (std::size_t k = first; k < solvers_.size() && earlier < kInfinity && !is_empty; ++k) {
+    const BlockClaim::Inside inside{findings[k].threshold, findings[k].lower, from[k + 1], 0, findings[k].layout};
+    for (Subset& part : findings[k].open) {
+      frontier.keep(lifted(std::move(part), {static_cast<std::uint32_t>(k), earlier, inside, {}}, subset));
     }
-    const std::optional<Box> hull = hullOfRemains(search);
-    if (!hull) return kInfinity;  // the block is defined nowhere
-    lower = addDown(lower, search.lowerBound());
-    for (std::size_t j = 0; j < block.variables.size(); ++j) {
-      box[block.variables[j]] = meet(box[block.variables[j]], (*hull)[j]);
-      if (!own.incumbent().x.empty()) best[block.variables[j]] = own.incumbent().x[j];
+    earlier = sumOfBounds(earlier, findings[k].threshold);
+  }
+  subset.lower = std::max(subset.lower, earlier);
+  return first == 0 ? addDown(given.earlier, from[0]) : -kInfinity;
+}
+
+// A region of a block as a subset of the whole model. The other sides of the parent's box hold their blocks'
+// minimizers.
+Subset BlockSearch::lifted(Subset part, BlockClaim claim, const Subset& parent) const {
+  auto& region = std::get<Region>(part.shape);
+  BlockClaim::Inside& inside = claim.inside.value();
+  inside.lower = std::max(inside.lower, part.lower);
+  inside.split_quantity = region.split_quantity;
+  Box box = std::get<Region>(parent.shape).box;
+  const std::vector<std::uint32_t>& variables = blocks_.parts[claim.block].variables;
+  for (std::size_t j = 0; j < variables.size(); ++j) box[variables[j]] = region.box[j];
+  region.box = std::move(box);
+  part.upper = inside.lower;  // the order within the block, where the parent's bound hides it
+  part.lower = std::max(parent.lower, addDown(addDown(claim.earlier, inside.lower), inside.later));
+  claim.attachTo(part);
+  return part;
+}
+
+bool BlockSearch::isInsideBlock(const Subset& subset) const {
+  if (subset.gradient.empty()) return false;
+  const std::optional<BlockClaim> claim = BlockClaim::of(subset);
+  return claim && claim->inside && claim->block < blocks_.parts.size() &&
+         std::get<Region>(subset.shape).box.size() == inputs_.set.variableCount();
+}
+
+void BlockSearch::expandInsideBlock(const Subset& subset, Frontier& frontier) {
+  BlockClaim claim = BlockClaim::of(subset).value();
+  BlockClaim::Inside& inside = claim.inside.value();
+  prepare(frontier);
+  BlockSolver& solver = solvers_[claim.block];
+  Frontier& own = solver.frontier();
+  if (upperBefore(claim.block) < claim.earlier || inside.lower > own.upperBound()) return;
+  if (inside.lower >= own.closingBound()) return goOnAfter(claim, inside.lower, subset, frontier);
+
+  Subset part{inside.lower, kInfinity, subset.shape, {}};
+  auto& region = std::get<Region>(part.shape);
+  Box box;
+  for (const std::uint32_t i : blocks_.parts[claim.block].variables) box.push_back(region.box[i]);
+  region.box = std::move(box);
+  region.split_quantity = inside.split_quantity;
+  solver.expand(part, inside.layout, frontier);
+  offerJoinedPoint(frontier);
+
+  // A child at or above the threshold contradicts the claim, and one above the block's best value has no minimizer.
+  const auto is_moot = [&](const Subset& child) {
+    return child.lower >= inside.threshold || child.lower > own.upperBound();
+  };
+  std::erase_if(own.kept, is_moot);
+  std::erase_if(own.stalled, is_moot);
+  inside.layout = solver.layout();
+  for (Subset& child : own.kept) frontier.keep(lifted(std::move(child), claim, subset));
+  for (Subset& child : own.stalled) {
+    // The block's gap is only a share of the whole one, which may yet close.
+    if (own.upperBound() - child.lower <= frontier.allowedGap()) {
+      goOnAfter(claim, child.lower, subset, frontier);
+    } else {
+      frontier.stall(lifted(std::move(child), claim, subset));
     }
   }
-  if (const auto point = inputs.set.pointNear(best, inputs.watchdog)) frontier.offer(*point);
-  return lower;
+}
+
+// If the parent holds the block's minimizer, its least value is at least `lower`. The sequel claims only that and not
+// the region, so one serves for all such regions. It is left out if this rank has made one that claims no more.
+void BlockSearch::goOnAfter(const BlockClaim& claim, double lower, const Subset& parent, Frontier& frontier) {
+  const double later = claim.inside.value().later;
+  const double proved = addDown(claim.earlier, lower);
+  Sequel& last = sequels_[claim.block];
+  if (last.earlier <= proved && last.lower <= std::max(parent.lower, addDown(proved, later))) return;
+
+  const double earlier = std::min(proved, addDown(claim.earlier, solvers_[claim.block].threshold()));
+  Region region;
+  region.box = std::get<Region>(parent.shape).box;
+  for (const std::uint32_t i : blocks_.parts[claim.block].variables) region.box[i] = inputs_.set.box()[i];
+  Subset sequel{std::max(parent.lower, addDown(earlier, later)), kInfinity, std::move(region), {}};
+  BlockClaim{claim.block + 1, earlier, std::nullopt, joinedPoint()}.attachTo(sequel);
+  last = {earlier, sequel.lower};
+  frontier.keep(std::move(sequel));
+}
+
+std::vector<RuleStatistics> BlockSearch::counts() const {
+  std::vector<RuleStatistics> all;
+  for (const BlockSolver& solver : solvers_) addUp(all, solver.counts());
+  return all;
 }
 
 }  // namespace polybb

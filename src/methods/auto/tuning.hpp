@@ -213,9 +213,11 @@ inline constexpr double kFirstShareOfSum = 0.01;
 // ---- Blocks ----
 // Blocks of one variable each are bounded well enough together, up to this many.
 inline constexpr std::size_t kMostBlocksTogether = 200;
-// For all blocks. That search is one step of the joint one: it is neither shared between ranks nor saved.
+// For the first searches of all blocks, which are one step of the joint one, and so neither shared nor saved.
 inline constexpr std::uint64_t kMostSubsetsOfBlocks = 50'000;
-// Share of the allowed gap that all blocks may use up.
+// For the first search of one block: enough to find its minimum, as a rule, though not to prove it.
+inline constexpr std::uint64_t kFirstSubsetsOfBlock = 300;
+// Share of the allowed gap that all blocks may use up. Their thresholds take twice as much.
 inline constexpr double kGapOfBlocks = 0.3;
 
 // ---- Finding points ----
@@ -236,6 +238,8 @@ inline constexpr std::uint64_t kRandomStartPeriod = 3;
 // A random start lies down to this distance from zero, and at least down to this share of the width.
 inline constexpr double kSmallestScale = 0.01;
 inline constexpr double kLeastScaleRange = 0.1;
+// An idle rank's start near the best point lies at least this share of the way to a random point.
+inline constexpr double kLeastIdleReach = 0.01;
 // Distance outside a domain that is put down to rounding; making the point exact brings it back.
 inline constexpr double kDomainSlack = 1e-10;
 

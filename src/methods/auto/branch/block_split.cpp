@@ -3,7 +3,7 @@
 namespace polybb {
 namespace {
 
-// Before any other division, if the first region leaves a gap. searchBlocks() carries it out.
+// Before any other division, if the first region leaves a gap. BlockSearch carries it out.
 Division splitIntoBlocks(const Visit& visit) { return {visit.is_root ? kInfinity : 0, kByBlocks}; }
 
 }  // namespace
