@@ -118,7 +118,7 @@ class Signals(InFolder):
             result = launch.checked(ENDLESS, launch.result_of(process))
             self.assertEqual(result["status"], "interrupted")
 
-            saved = launch.solve(0, ENDLESS, *PBB, "--resume", self.checkpoint, "--time-limit", 0)
+            saved = launch.solve(0, ENDLESS, *PBB, "--resume", self.checkpoint, "--subset-limit", 0)
             for key in ("lower_bound", "upper_bound", "subsets"):
                 self.assertEqual(saved[key], result[key])
             subsets = max(1, result["subsets"])
