@@ -112,7 +112,7 @@ class Cut {
   using Columns = Scratch<std::uint32_t, Polytope::kWordBits>;
   static constexpr std::uint32_t kUntouched = std::numeric_limits<std::uint32_t>::max();
 
-  static std::size_t indexOf(Side side) { return static_cast<std::size_t>(static_cast<int>(side) + 1); }
+  static std::size_t indexOf(Side side) { return static_cast<std::size_t>(static_cast<std::ptrdiff_t>(side) + 1); }
   [[nodiscard]] const Vertices& verticesOf(Side side) const { return vertices_[indexOf(side)]; }
 
   [[nodiscard]] Side sideOf(std::size_t v) const {
