@@ -12,6 +12,13 @@ constexpr double kDepthFirstShare = 0.8;
 MemoryGuard::MemoryGuard(Host& host, double limit_mb)
     : host_(host), limit_bytes_(limit_mb * kMebibyte), due_(host.now() + kSecondsBetweenMeasurements) {}
 
+// The next call of allows() measures too, and so stops the search if need be.
+void MemoryGuard::noteArrival(std::size_t bytes, Search& search) {
+  if (bytes < kMebibyte / 2) return;
+  allows(kMebibyte, search);
+  due_ = host_.now();
+}
+
 bool MemoryGuard::allows(std::size_t more_bytes, Search& search) {
   const double now = host_.now();
   if (now < due_ && more_bytes < kMebibyte) return true;

@@ -13,6 +13,8 @@ class MemoryGuard {
 
   // Whether `more_bytes` fit. Measures only every few milliseconds, unless they are many.
   bool allows(std::size_t more_bytes, Search& search);
+  // Measures at once if many bytes have arrived, since a checkpoint's subsets come faster than a search makes them.
+  void noteArrival(std::size_t bytes, Search& search);
 
  private:
   Host& host_;

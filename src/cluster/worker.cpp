@@ -102,7 +102,9 @@ void Worker::handle(Parcel& parcel) {
   if (!parcel.entries.empty()) starts_left_ = 0;
   try {
     adoptWaitingIncumbent();
+    const std::size_t bytes_before = search_->bytes();
     for (Entry& entry : parcel.entries) search_->add(std::move(entry));
+    memory_.noteArrival(search_->bytes() - bytes_before, *search_);
   } catch (...) {
     fail();
   }
