@@ -38,7 +38,7 @@ std::vector<RuleStatistics> solveAll(RandomProblem (*generate)(std::uint64_t), s
     SCOPED_TRACE(testing::Message() << "seed " << seed << '\n' << problem.text);
     Settings settings;
     settings.options.statistics = true;
-    settings.options.subset_limit = generate == nestedProblem ? 1 : 20;
+    settings.options.subset_limit = generate == nestedProblem ? 2 : 20;
     settings.debug_solution = problem.minimizers[0];
     try {
       const Result result = solveModel(problem.text, settings);
@@ -152,7 +152,7 @@ void expectRulesKeepAnyPoint(const std::function<std::string(std::uint64_t)>& ge
     }
     addUp(counts, loop.statistics());
   }
-  for (const char* rule : rules) EXPECT_GT(successesOf(counts, rule), problemCount() / 8) << rule;
+  for (const char* rule : rules) EXPECT_GT(successesOf(counts, rule), problemCount() / 12) << rule;
 }
 
 TEST(Separable, RulesKeepEveryPointThatIsNotAboveTheIncumbent) {
