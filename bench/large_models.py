@@ -88,15 +88,15 @@ def runner(program: str, folder: pathlib.Path) -> Callable[..., dict[str, Any]]:
         path.write_text(text)
         start = time.perf_counter()
         done = subprocess.run([program, path, "--json", "-", *flags], capture_output=True, check=False)
-        return {**json.loads(done.stdout), "wall": time.perf_counter() - start}
+        return {**json.loads(done.stdout), "wall": time.perf_counter() - start, "progress": done.stderr.decode()}
 
     return run
 
 
-def open_subsets(run: Callable[..., dict[str, Any]], text: str, count: int) -> tuple[int, int]:
-    """Their number after `count` subsets, and the peak memory. The final list counts them, but takes memory itself."""
-    listed = run(text, "--subset-limit", str(count), "--all-minimizers")["minimizers"]
-    return len(listed), run(text, "--subset-limit", str(count))["ranks"][0]["peak_memory_bytes"]
+def open_subsets(run: Callable[..., dict[str, Any]], seconds: int) -> tuple[int, int]:
+    """Their number in the last line of progress, and the peak memory just after it."""
+    result = run(shipping(), "--time-limit", str(seconds + 0.05))
+    return int(result["progress"].splitlines()[-1].split()[2]), result["ranks"][0]["peak_memory_bytes"]
 
 
 def main() -> None:
@@ -127,9 +127,8 @@ def main() -> None:
             result = run(text, "--time-limit", str(limit))
             print(f"time limit of {limit} s, {title}: {result['status']} after {result['wall']:.3f} s")
 
-        for title, text, most in (("20", endless(), 20000), ("1,000", shipping(), 6000)):
-            (few, small), (many, large) = (open_subsets(run, text, count) for count in (most // 10, most))
-            print(f"bytes for an open subset of {title} variables: {(large - small) / (many - few):.0f}")
+        (few, small), (many, large) = open_subsets(run, 1), open_subsets(run, 6)
+        print(f"bytes for an open subset of 1,000 variables: {(large - small) / (many - few):.0f}")
 
 
 if __name__ == "__main__":

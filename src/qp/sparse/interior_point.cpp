@@ -204,6 +204,8 @@ double InteriorPoint::evaluate() {
     if (isPoint(program_.ranges[k])) dual_residuals_[k] = 0;
   }
   dual_error_ = largestOf(dual_residuals_);
+  objective_ = objective;
+  gap_ = gap;
   const double relative_gap = gap / (std::min(1.0, 1 / cost_unit_) + std::abs(objective));
   return largestOf(std::array{primal_error / (1 + largestOf(values_)), dual_error_ / slope_size, relative_gap});
 }
@@ -326,6 +328,8 @@ bool InteriorPoint::step() {
 
 void InteriorPoint::record(double error) {
   best_.error = error;
+  best_.objective = objective_ * cost_unit_;
+  best_.gap = gap_ * cost_unit_;
   best_.quantities.clear();
   for (std::size_t k = 0; k < units_.size(); ++k) {
     const double dual_unit = cost_unit_ / units_[k];

@@ -36,6 +36,8 @@ struct InteriorSolution {
   };
   std::vector<Quantity> quantities;
   double error = kInfinity;  // the largest relative residual or gap
+  double objective = 0;
+  double gap = 0;  // the sum of the products of slack and multiplier
 };
 
 // Mehrotra's primal-dual method, on a regularized quasi-definite system. It is meant for convex programs, and proves
@@ -101,6 +103,8 @@ class InteriorPoint {
   std::vector<double> primal_residuals_;
   std::vector<double> direction_;
 
+  double objective_ = 0;
+  double gap_ = 0;
   double dual_error_ = 0;
   int steps_ = 0;
   bool is_stuck_ = false;

@@ -5,6 +5,7 @@
 #include <Eigen/SparseCholesky>
 #include <algorithm>
 
+#include "numeric/dense.hpp"
 #include "numeric/rounding.hpp"
 
 namespace polybb {
@@ -33,8 +34,35 @@ struct LongRowsLast {
 struct SparseLdl::State : Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>, Eigen::Lower, LongRowsLast> {
   [[nodiscard]] const auto& columnCounts() const { return m_nonZerosPerCol; }
 
+  // The same factors as factorize() gives, by dense dot products, which are several times faster on a nearly full
+  // pattern. That function must have laid out the pattern once.
+  bool refactorDensely() {
+    const Eigen::Index size = matrix.cols();
+    rows.setZero(size, size);
+    for (Eigen::Index column = 0; column < size; ++column) {
+      for (Eigen::SparseMatrix<double>::InnerIterator entry(matrix, column); entry; ++entry) {
+        const auto [first, second] = std::minmax(m_P.indices()[column], m_P.indices()[entry.row()]);
+        rows[second][first] = entry.value();
+      }
+    }
+    dense::Vector scaled(rows.width());
+    for (Eigen::Index k = 0; k < size; ++k) {
+      const std::size_t width = dense::padded(k);
+      for (Eigen::Index j = 0; j < k; ++j) scaled[j] = rows[k][j] * m_diag[j];
+      m_diag[k] = rows[k][k] - dense::dot(rows[k], scaled.data(), width);
+      if (m_diag[k] == 0) return false;
+      for (Eigen::SparseMatrix<double>::InnerIterator entry(m_matrix, k); entry; ++entry) {
+        double* row = rows[entry.row()];
+        entry.valueRef() = row[k] = (row[k] - dense::dot(row, scaled.data(), width)) / m_diag[k];
+      }
+    }
+    return true;
+  }
+
   Eigen::SparseMatrix<double> matrix;  // its lower triangle, so each column begins on the diagonal
-  std::vector<double*> places;         // of the entries
+  dense::Matrix rows;
+  bool has_pattern = false;
+  std::vector<double*> places;  // of the entries
 };
 
 SparseLdl::SparseLdl(std::size_t size, std::span<const SparseEntry> entries) : state_(std::make_unique<State>()) {
@@ -69,8 +97,12 @@ bool SparseLdl::factor(std::span<const double> diagonal) {
   const RoundToNearest nearest;
   Eigen::SparseMatrix<double>& matrix = state_->matrix;
   for (std::size_t i = 0; i < diagonal.size(); ++i) matrix.valuePtr()[matrix.outerIndexPtr()[i]] = diagonal[i];
+  constexpr double kLeastDenseShare = 0.1;  // of the cube of the size, of which a full pattern takes a third
+  if (state_->has_pattern && work() > kLeastDenseShare * std::pow(static_cast<double>(diagonal.size()), 3))
+    return state_->refactorDensely() && state_->vectorD().allFinite();
   state_->factorize(matrix);
-  return state_->info() == Eigen::Success && state_->vectorD().allFinite();
+  state_->has_pattern = state_->info() == Eigen::Success;
+  return state_->has_pattern && state_->vectorD().allFinite();
 }
 
 void SparseLdl::solve(std::span<double> x) const {

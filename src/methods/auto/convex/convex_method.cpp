@@ -25,9 +25,14 @@ class ConvexMethod final : public SearchMethod {
                  {"entries of the Hessian", lifted.hessian.size()},
                  {"convex univariate terms", lifted.terms.size()}};
     InteriorPoint solver(approximate(lifted), inputs_.watchdog);
+    bool is_unproved = false;
     for (const double error : tuning::kErrorsToProve) {
       if (isClosed()) break;
-      if (improve(solver, error) && solver.best().error <= tuning::kMostErrorToProve) prove(*model, solver.best());
+      is_unproved = (improve(solver, error) && solver.best().error <= tuning::kMostErrorToProve) || is_unproved;
+      // An iterate that met its tolerance can get better, and is not proved while its own gap is too wide.
+      const bool is_early = solver.best().error <= error && error > tuning::kErrorsToProve[1] &&
+                            solver.best().gap > allowedGapAt(solver.best().objective);
+      if (!is_early && std::exchange(is_unproved, false)) prove(*model, solver.best());
     }
     return true;
   }
@@ -66,6 +71,11 @@ class ConvexMethod final : public SearchMethod {
     std::optional<ConvexModel> model = lifted ? ConvexModel::prove(std::move(*lifted), inputs_.watchdog) : std::nullopt;
     call.succeededIf(model.has_value());
     return model;
+  }
+
+  [[nodiscard]] double allowedGapAt(double value) const {
+    const Options& options = inputs_.settings.options;
+    return std::max(options.abs_gap, options.rel_gap * std::abs(value));
   }
 
   bool improve(InteriorPoint& solver, double error) {

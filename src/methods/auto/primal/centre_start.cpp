@@ -9,7 +9,7 @@ bool startFromCentre(Visit& visit) {
 }
 
 // A sparse descent may be long, so a first bound and a first point come before it. The separable relaxation soon gives
-// better starts, unless it has many rows.
+// better starts, and a first point too unless it has many rows.
 bool startSparsely(Visit& visit) {
   LocalSearch& search = visit.work.local_search;
   const bool is_separable = visit.analysis.separable.has_value();
@@ -18,6 +18,7 @@ bool startSparsely(Visit& visit) {
     return false;
   }
   search.offer(midpoints(visit.analysis.set.box()), visit.frontier);
+  if (is_separable) return true;
   const std::vector<double>& first = visit.frontier.incumbent().x;
   search.run(first.empty() ? midpoints(visit.analysis.set.box()) : first, false, visit.frontier);
   return true;
