@@ -186,6 +186,24 @@ TEST(Barrier, FindsPlantedMinimaWhoseMultipliersProveThem) {
   EXPECT_GT(successesOf(counts, "dual decomposition"), problemCount() / 16);
 }
 
+TEST(FirstRegion, GivesAGlobalBoundOnlyIfItInheritedNone) {
+  const RoundUpward upward;
+  Watchdog watchdog;
+  const Model model = parseMinibex("variables x in [0, 9]; y in [0, 9]; minimize sin(x*y) + cos(x - y);", "test");
+  const FeasibleSet set(model.domain, watchdog);
+  const Settings settings;
+  const Analysis analysis({model, set, settings, watchdog});
+  for (const double inherited : {-kInfinity, -1.0}) {
+    Frontier frontier(model, {});
+    Region region;
+    region.box = set.box();
+    Subset subset{inherited, kInfinity, region, {}};
+    RegionLoop(analysis, watchdog, false).examine(subset, midpoints(region.box), true, frontier);
+    EXPECT_LE(frontier.global_bound, -2);
+    EXPECT_EQ(frontier.global_bound > -kInfinity, inherited == -kInfinity);
+  }
+}
+
 TEST(LargeInstances, HaveTheirStatedMinima) {
   const std::filesystem::path folder = std::filesystem::path(POLYBB_SOURCE_DIR) / "instances/large";
   std::ifstream table(folder / "minima.tsv");

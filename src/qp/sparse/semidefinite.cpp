@@ -37,6 +37,7 @@ std::vector<double> curvaturesLeftBy(const Part& part, const SparseLdl& guess, s
     by_column[column].emplace_back(row, value);
     by_row[row].emplace_back(column, value);
   }
+  for (auto& column : by_column) std::ranges::sort(column);
   for (const auto& [row, column, value] : part.entries) {
     const auto [first, second] = std::minmax({guess.placeOf(row), guess.placeOf(column)});
     given[second].emplace_back(first, enclose(value));
@@ -56,7 +57,8 @@ std::vector<double> curvaturesLeftBy(const Part& part, const SparseLdl& guess, s
       watchdog.poll(4 * by_column[k].size());
       const Packed scaled = Packed(Interval(-factor)).times(std::max(pivots[k], 0.0));
       for (const auto& [j, other] : by_column[k]) {
-        if (j <= i) add(j, scaled.times(other));
+        if (j > i) break;
+        add(j, scaled.times(other));
       }
     }
     // 2 |x y| <= t x^2 + y^2 / t for every positive t.

@@ -10,8 +10,8 @@ namespace {
 
 class Lifter {
  public:
-  Lifter(Formula formula, const FeasibleSet& set, Watchdog& watchdog)
-      : formula_(std::move(formula)), graph_(formula_.graph), watchdog_(watchdog), model_{set} {
+  Lifter(const Formula& formula, const FeasibleSet& set, Watchdog& watchdog)
+      : formula_(formula), graph_(formula_.graph), watchdog_(watchdog), model_{set} {
     model_.box = set.box();
     model_.cost.resize(model_.box.size());
   }
@@ -119,6 +119,13 @@ class Lifter {
     if (!is_square && node.op != Op::Product) return false;
     const NodeId other = is_square ? node.a : node.b;
     if (!is_linear_[node.a] || !is_linear_[other]) return false;
+    if (graph_[node.a].op == Op::Variable && graph_[other].op == Op::Variable) {
+      const auto [column, row] = std::minmax(graph_[node.a].a, graph_[other].a);
+      Rational& entry = hessian_[{row, column}];
+      entry += coefficient;
+      if (row == column) entry += coefficient;
+      return true;
+    }
     const Linear a = expanded(node.a);
     if (is_square && coefficient > 0 && a.terms.size() > tuning::kLongestExpandedSquare) {
       const Linear form = lifted(node.a);
@@ -178,7 +185,7 @@ class Lifter {
     return result;
   }
 
-  const Formula formula_;
+  const Formula& formula_;
   const Graph& graph_;
   Watchdog& watchdog_;
   LiftedModel model_;
@@ -188,9 +195,22 @@ class Lifter {
   std::map<std::pair<std::uint32_t, std::uint32_t>, Rational> hessian_;
 };
 
+// A sum of monomials up to degree two has nothing to rewrite, and may be very long.
+bool isExpandedQuadratic(const Formula& formula) {
+  const Graph& graph = formula.graph;
+  const auto is_variable = [&](NodeId id) { return graph[id].op == Op::Variable; };
+  return std::ranges::all_of(graph.cone(formula.root), [&](NodeId id) {
+    const Graph::Node node = graph[id];
+    if (node.op == Op::Product) return is_variable(node.a) && is_variable(node.b);
+    if (node.op == Op::IntegerPower) return is_variable(node.a) && *graph.rational(node.b) == 2;
+    return node.op == Op::Sum || node.op == Op::Variable || node.op == Op::Constant;
+  });
+}
+
 }  // namespace
 
 std::optional<LiftedModel> lift(const Formula& objective, const FeasibleSet& set, Watchdog& watchdog) {
+  if (isExpandedQuadratic(objective)) return Lifter(objective, set, watchdog).run();
   return Lifter(reformulate(objective, set.box(), true, watchdog), set, watchdog).run();
 }
 
