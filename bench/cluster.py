@@ -1,13 +1,14 @@
 #!/usr/bin/env python3
 """The measurements of docs/cluster.md. Run `speed` and `limits` on a quiet machine.
 
-speed     polybb beside 2 and 3 ranks and beside the most that two cores give, and the processor time of rank 0
-wide      subsets on 64 real ranks, and the cost of a message; after `speed`
-simulate  virtual time, with the cost of a message that `wide` has found; needs -DPOLYBB_BENCHMARKS=ON
+speed     3 ranks beside the most that two cores give, and beside the simulator's prediction
+wide      subsets on 64 real ranks, and the cost of a message
+simulate  efficiency in virtual time, on the replayed tree of a real search
+late      subsets in virtual time with the real method, with and without the descents of idle workers
 kills     kills a rank or the launcher, and resumes
 limits    how well time and memory limits hold
 
-Results are kept in the build folder, for the later steps.
+`speed`, `simulate` and `late` need -DPOLYBB_BENCHMARKS=ON. Recorded trees are kept in the build folder.
 """
 
 from __future__ import annotations
@@ -32,6 +33,7 @@ import launch
 # For instances/generate.py: family, dimension, and the dimension of the minimizer's face.
 MODELS = {"auto": ["cutcube-9-4", "simplex-16-16", "tilted-8-4"], "pbb": ["cross-6-2", "tilted-5-4", "simplex-7-6"]}
 STORE: Path = launch.BUILD / "cluster-runs"
+SECONDS_PER_MESSAGE = 20e-6  # at each end; see `wide`
 SECONDS_PER_BYTE = 2e-9  # assumed, at each end
 PBB = ("--method", "pbb")
 
@@ -75,20 +77,29 @@ def measure(model: Path, minimum: Fraction, method: str, ranks: int) -> launch.R
     return outcome(command, minimum)
 
 
+def single_subset(method: str, ranks: int) -> launch.Result:
+    """What a run costs besides its search."""
+    single = STORE / "single.bch"
+    single.write_text("variables x in [1, 1]; minimize x;")
+    return measure(single, Fraction(1), method, ranks)
+
+
 def speed_round(name: str, method: str) -> dict[str, float]:
     """Ratios of whole commands. Three ranks get shorter turns, so that all end at about the same time."""
     model, minimum = generated(name)
-    commands = [solver(model, method, ranks) for ranks in (2, 0, 3, 0, 0)]
-    turns = [(commands[:1], 0.8), (commands[1:2], 0.8), (commands[2:3], 0.42), (commands[3:], 0.85)]
-    run_in_turns(turns, launch.PATIENCE_SECONDS)
-    two, alone, three, *twins = (outcome(command, minimum) for command in commands)
+    commands = [solver(model, method, ranks) for ranks in (3, 0, 0)]
+    run_in_turns([(commands[:1], 0.42), (commands[1:], 0.8)], launch.PATIENCE_SECONDS)
+    three, *twins = (outcome(command, minimum) for command in commands)
+    ideal = 1 / sum(1 / twin["wall"] for twin in twins)
+    search = three["wall"] - single_subset(method, 3)["wall"]
+    replay = simulated("replay", name, method, 3, 0, 0)
+    predicted = 2 * ideal * replay["seconds"] / replay["serial_seconds"]
     return {
-        "seconds of polybb": alone["wall"],
-        "subsets of polybb": alone["subsets"],
-        "time of 2 ranks": two["wall"] / alone["wall"],
-        "speed-up of 3 ranks": alone["wall"] / three["wall"],
-        "speed-up of two separate polybb": sum(alone["wall"] / twin["wall"] for twin in twins),
-        "subsets of 3 ranks": three["subsets"] / alone["subsets"],
+        "seconds of one of two separate polybb": 2 * ideal,
+        "speed of 3 ranks, of theirs": ideal / three["wall"],
+        "the same without the start and end of MPI": ideal / search,
+        "that time over the simulator's": search / predicted,
+        "subsets of 3 ranks": three["subsets"] / twins[0]["subsets"],
         "rank 0's share of a core": three["rank0_cpu"] / three["wall"],
     }
 
@@ -118,16 +129,13 @@ def speed(args: argparse.Namespace) -> None:
 
 def wide(args: argparse.Namespace) -> None:
     """Also finds what a message costs rank 0, with its naps and its balancing counted in."""
-    single = STORE / "single.bch"
-    single.write_text("variables x in [1, 1]; minimize x;")
-    start_up = measure(single, Fraction(1), args.method, 64)
+    start_up = single_subset(args.method, 64)
     print(f"{start_up['subsets']} subset: {start_up['seconds']:.2f} s of search, {start_up['wall']:.1f} s in all")
     for name in args.models:
         result = measure(*generated(name), args.method, 64)
         messages = sum(rank["messages_sent"] for rank in result["ranks"])
         cost = (result["rank0_cpu"] - start_up["rank0_cpu"]) / messages
-        (STORE / f"{name}-{args.method}-message.json").write_text(json.dumps(cost))
-        inflation = result["subsets"] / stored_rounds(name, args.method)[0]["subsets of polybb"]
+        inflation = result["subsets"] / measure(*generated(name), args.method, 0)["subsets"]
         print(f"{name}: {inflation:.3f} times the subsets; {1e6 * cost:.1f} us a message", flush=True)
 
 
@@ -136,26 +144,45 @@ def run_simulator(*words: str | Path | float) -> bytes:
     return subprocess.check_output([str(word) for word in (launch.BUILD / "bench/bench_simulated_cluster", *words)])
 
 
+def simulated(kind: str, name: str, method: str, ranks: int, group_size: int, seconds: float) -> launch.Result:
+    """Records the serial search first, if that has not been done."""
+    model = Path(name) if name.endswith(".bch") else generated(name)[0]
+    trace = STORE / f"{model.stem}-{method}.trace"
+    if not trace.exists():
+        run_simulator("record", trace, model, method)
+    rest: list[str | Path | float] = [seconds] if kind == "replay" else [model, method]
+    result: launch.Result = json.loads(
+        run_simulator(kind, trace, ranks, group_size, SECONDS_PER_MESSAGE, SECONDS_PER_BYTE, *rest)
+    )
+    if not result["optimal"]:
+        raise AssertionError(result)
+    return result
+
+
 def simulate(args: argparse.Namespace) -> None:
-    """Efficiency is the serial time over ranks times the simulated time, so rank 0 counts as a loss."""
-    per_message = median(json.loads(path.read_text()) for path in STORE.glob("*-message.json"))
+    """Efficiency is the serial time over ranks times the simulated time, so rank 0 and the leaders count as a loss."""
     for name in args.models:
-        model, trace = generated(name)[0], STORE / f"{name}-{args.method}.trace"
-        if not trace.exists():
-            run_simulator("record", trace, model, args.method)
         for ranks in args.ranks:
-            words = (trace, ranks, per_message, SECONDS_PER_BYTE)
-            result = json.loads(
-                run_simulator("live", *words, model, args.method) if args.live else run_simulator("replay", *words)
-            )
-            if not result["optimal"]:
-                raise AssertionError(result)
+            result = simulated("replay", name, args.method, ranks, ranks if args.one_group else 0, args.seconds)
             serial = result["serial_seconds"]
             print(
-                f"{name}, {serial:.0f} s alone, {1e6 * per_message:.1f} us a message, {ranks} ranks:"
+                f"{name}, {result['copies']} copies, {serial:.0f} s alone, {ranks} ranks:"
                 f" {result['seconds']:.3f} s, efficiency {serial / ranks / result['seconds']:.1%},"
                 f" {result['subsets'] / result['serial_subsets']:.3f} times the subsets,"
-                f" workers idle {result['worker_idle_share']:.1%}, rank 0 busy {result['rank0_busy_share']:.1%}",
+                f" rank 0 busy {result['rank0_busy_share']:.1%} with {result['messages_to_rank0']} messages",
+                flush=True,
+            )
+
+
+def late(args: argparse.Namespace) -> None:
+    """For models whose best point the serial search finds deep in its tree."""
+    for name in args.models:
+        for ranks in args.ranks:
+            runs = [simulated(kind, name, args.method, ranks, 0, 0) for kind in ("live", "live-no-starts")]
+            usual, without = (run["subsets"] / run["serial_subsets"] for run in runs)
+            print(
+                f"{name}, {runs[0]['serial_subsets']} subsets alone, {ranks} ranks: {usual:.2f} times the subsets,"
+                f" and {without:.2f} without the descents of idle workers",
                 flush=True,
             )
 
@@ -184,13 +211,14 @@ def limits(_: argparse.Namespace) -> None:
 
 def main() -> None:
     """Runs one step."""
-    steps = {step.__name__: step for step in (speed, wide, simulate, kills, limits)}
+    steps = {step.__name__: step for step in (speed, wide, simulate, late, kills, limits)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("step", choices=steps)
     parser.add_argument("--method", choices=MODELS, default="auto")
-    parser.add_argument("--models", nargs="+", metavar="FAMILY-DIMENSION-FACE")
+    parser.add_argument("--models", nargs="+", help="FAMILY-DIMENSION-FACE; to simulate, also .bch files")
     parser.add_argument("--ranks", type=int, nargs="+", default=[64], help="to simulate")
-    parser.add_argument("--live", action="store_true", help="simulate with the real method, not its recorded tree")
+    parser.add_argument("--seconds", type=float, default=750, help="serial time to simulate, by copies of the tree")
+    parser.add_argument("--one-group", action="store_true", help="simulate without leaders")
     parser.add_argument("--seeds", type=int, nargs=2, default=[0, 50], metavar=("FIRST", "END"), help="of the kills")
     args = parser.parse_args()
     args.models = args.models or MODELS[args.method]
