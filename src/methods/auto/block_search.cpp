@@ -61,11 +61,11 @@ double BlockSearch::split(Subset& subset, Frontier& frontier) {
 
   const Options& options = inputs_.settings.options;
   const std::uint64_t end = frontier.subsets + std::min(tuning::kMostSubsetsOfBlocks, options.subset_limit);
-  const std::uint64_t most = options.all_minimizers ? tuning::kMostSubsetsOfBlocks : tuning::kFirstSubsetsOfBlock;
+  const std::uint64_t enough = options.all_minimizers ? tuning::kMostSubsetsOfBlocks : tuning::kFirstSubsetsOfBlock;
   Box& box = std::get<Region>(subset.shape).box;
   std::vector<BlockSolver::Findings> findings(solvers_.size());
   for (std::size_t k = first; k < solvers_.size(); ++k) {
-    findings[k] = solvers_[k].search(std::min(most, end - std::min(end, frontier.subsets)), frontier);
+    findings[k] = solvers_[k].search(enough, end - std::min(end, frontier.subsets), frontier);
     if (findings[k].lower == kInfinity) return subset.lower = kInfinity;
     const std::vector<std::uint32_t>& variables = blocks_.parts[k].variables;
     for (std::size_t j = 0; j < variables.size(); ++j) box[variables[j]] = meet(box[variables[j]], findings[k].hull[j]);

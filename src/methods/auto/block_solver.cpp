@@ -70,7 +70,7 @@ void BlockSolver::tell(std::vector<double>& point) const {
   for (std::size_t j = 0; j < best.size(); ++j) point[block_.variables[j]] = best[j];
 }
 
-BlockSolver::Findings BlockSolver::search(std::uint64_t most_subsets, Frontier& whole) {
+BlockSolver::Findings BlockSolver::search(std::uint64_t enough, std::uint64_t most, Frontier& whole) {
   if (solved_) return *solved_;
   const std::unique_ptr<SearchMethod> method = makeAuto({model_, set_, settings_, watchdog_});
   Search search(model_, settings_);
@@ -81,7 +81,7 @@ BlockSolver::Findings BlockSolver::search(std::uint64_t most_subsets, Frontier& 
   const Frontier& own = search.frontier();
   do {
     search.step();
-  } while (!search.open().empty() && own.subsets < most_subsets);
+  } while (!search.open().empty() && own.subsets < most && (own.subsets < enough || own.upperBound() == kInfinity));
 
   frontier_.adopt(own.incumbent());
   whole.subsets += own.subsets;

@@ -28,8 +28,9 @@ class BlockSolver {
   // Writes the block's best point, if it has one, into a point of the whole model.
   void tell(std::vector<double>& point) const;
 
-  // These two count their work in `whole`.
-  Findings search(std::uint64_t most_subsets, Frontier& whole);
+  // These two count their work in `whole`. The search goes beyond `enough` subsets only while it has no point, since
+  // the whole model then has no incumbent, by which the other blocks' points would reach other ranks and runs.
+  Findings search(std::uint64_t enough, std::uint64_t most, Frontier& whole);
   // Leaves the children in frontier(). A subset of another layout is taken up by its box.
   void expand(const Subset& subset, std::uint32_t layout, Frontier& whole);
 
