@@ -58,8 +58,12 @@ class OnThreads : public testing::Test {
 };
 
 TEST_F(OnThreads, AnyNumberOfThemKeepsEveryMinimizer) {
-  for (const auto& [workers, method] :
-       {std::pair(1, Method::Auto), {2, Method::Pbb}, {3, Method::Ibblc}, {5, Method::Auto}, {70, Method::Pbb}}) {
+  for (const auto& [workers, method] : {std::pair(1, Method::Auto),
+                                        {2, Method::Pbb},
+                                        {3, Method::Ibblc},
+                                        {5, Method::Auto},
+                                        {70, Method::Pbb},
+                                        {130, Method::Sbb}}) {
     options_.method = method;
     const Result result = solve(workers);
     expectValid(result, Status::Optimal);
