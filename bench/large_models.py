@@ -127,7 +127,7 @@ def main() -> None:
             result = run(text, "--time-limit", str(limit))
             print(f"time limit of {limit} s, {title}: {result['status']} after {result['wall']:.3f} s")
 
-        (few, small), (many, large) = open_subsets(run, 1), open_subsets(run, 6)
+        (few, small), (many, large) = open_subsets(run, 1), open_subsets(run, 15)
         print(f"bytes for an open subset of 1,000 variables: {(large - small) / (many - few):.0f}")
 
 

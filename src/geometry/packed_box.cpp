@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "support/check.hpp"
 
@@ -12,11 +13,14 @@ namespace {
 // magnitude of the base's side. All of that is integer arithmetic, so no rounding mode changes it.
 constexpr unsigned kDroppedBits = 50;
 constexpr std::uint64_t kDroppedMask = (std::uint64_t{1} << kDroppedBits) - 1;
-constexpr unsigned kNegativeCode = 128;
+constexpr unsigned kNegativeCode = 116;
+// The other bytes. An end that lies at the other end; one whose eight bytes follow; and runs of ends as in the base.
+constexpr unsigned kOtherEndCode = 2 * kNegativeCode;
+constexpr unsigned kLongEndCode = kOtherEndCode + 1;
+constexpr unsigned kFirstRunCode = kLongEndCode + 1;
+constexpr unsigned kLastRunCode = 255;
 // Share of its width by which each end of a side may move outward.
 constexpr double kMostWidening = 0.3;
-
-enum EndKind : std::uint8_t { AsInBase, AtOtherEnd, ShortEnd, LongEnd };
 
 std::uint64_t bitsOf(double x) { return std::bit_cast<std::uint64_t>(x); }
 std::uint64_t rankOfMagnitude(double x) { return bitsOf(std::abs(x)) >> kDroppedBits; }
@@ -28,54 +32,55 @@ double shortNumberBeside(double x, bool is_away) {
 
 }  // namespace
 
-// The other end of a lower one is the base's upper end, and that of an upper one is the side's own lower end.
-PackedBox::PackedBox(const Box& box, std::shared_ptr<const Box> base)
-    : base_(std::move(base)), code_((box.size() + 1) / 2) {
+// All lower ends come first, since they seldom move. The other end of a lower one is the base's upper end, and that of
+// an upper one is the side's own lower end.
+PackedBox::PackedBox(const Box& box, std::shared_ptr<const Box> base) : base_(std::move(base)) {
   POLYBB_CHECK(base_->size() == box.size());
+  thread_local std::vector<std::uint8_t> code;
+  code.clear();
+  bool is_in_run = false;
   for (std::size_t k = 0; k < 2 * box.size(); ++k) {
-    const Interval& side = box[k / 2];
-    const Interval& whole = (*base_)[k / 2];
-    const bool is_upper = k % 2 == 1;
+    const Interval& side = box[k % box.size()];
+    const Interval& whole = (*base_)[k % box.size()];
+    const bool is_upper = k >= box.size();
     const double end = is_upper ? side.upper() : side.lower();
     const std::uint64_t steps = rankOfMagnitude(magnitude(whole)) - rankOfMagnitude(end);
-    EndKind kind = LongEnd;
-    if (bitsOf(end) == bitsOf(is_upper ? whole.upper() : whole.lower())) {
-      kind = AsInBase;
+    const bool is_as_in_base = bitsOf(end) == bitsOf(is_upper ? whole.upper() : whole.lower());
+    if (std::exchange(is_in_run, is_as_in_base) && is_as_in_base && code.back() < kLastRunCode) {
+      ++code.back();
+    } else if (is_as_in_base) {
+      code.push_back(kFirstRunCode);
     } else if (bitsOf(end) == bitsOf(is_upper ? side.lower() : whole.upper())) {
-      kind = AtOtherEnd;
+      code.push_back(kOtherEndCode);
     } else if ((bitsOf(end) & kDroppedMask) == 0 && steps < kNegativeCode) {
-      kind = ShortEnd;
-      code_.push_back(static_cast<std::uint8_t>(steps + (std::signbit(end) ? kNegativeCode : 0)));
+      code.push_back(static_cast<std::uint8_t>(steps + (std::signbit(end) ? kNegativeCode : 0)));
     } else {
-      code_.resize(code_.size() + sizeof end);
-      std::memcpy(&code_[code_.size() - sizeof end], &end, sizeof end);
+      code.resize(code.size() + 1 + sizeof end, kLongEndCode);
+      std::memcpy(&code[code.size() - sizeof end], &end, sizeof end);
     }
-    code_[k / 4] |= kind << (2 * (k % 4));
   }
-  code_.shrink_to_fit();
+  code_ = code;
 }
 
 Box PackedBox::unpack() const {
-  Box box(base_->size());
-  std::size_t at = (box.size() + 1) / 2;
-  double lower = 0;
-  for (std::size_t k = 0; k < 2 * box.size(); ++k) {
-    const Interval& whole = (*base_)[k / 2];
-    const bool is_upper = k % 2 == 1;
-    const unsigned kind = (code_[k / 4] >> (2 * (k % 4))) & 3U;
-    double end = is_upper ? whole.upper() : whole.lower();
-    if (kind == AtOtherEnd) {
-      end = is_upper ? lower : whole.upper();
-    } else if (kind == ShortEnd) {
-      const unsigned byte = code_[at++];
-      end = std::bit_cast<double>((rankOfMagnitude(magnitude(whole)) - byte % kNegativeCode) << kDroppedBits);
-      end = byte >= kNegativeCode ? -end : end;
-    } else if (kind == LongEnd) {
+  Box box = *base_;
+  for (std::size_t at = 0, k = 0; at < code_.size(); ++k) {
+    const unsigned byte = code_[at++];
+    if (byte >= kFirstRunCode) {
+      k += byte - kFirstRunCode;
+      continue;
+    }
+    Interval& side = box[k % box.size()];
+    const bool is_upper = k >= box.size();
+    double end = is_upper ? side.lower() : side.upper();
+    if (byte == kLongEndCode) {
       std::memcpy(&end, &code_[at], sizeof end);
       at += sizeof end;
+    } else if (byte != kOtherEndCode) {
+      const std::uint64_t rank = rankOfMagnitude(magnitude((*base_)[k % box.size()])) - byte % kNegativeCode;
+      end = std::copysign(std::bit_cast<double>(rank << kDroppedBits), byte >= kNegativeCode ? -1.0 : 1.0);
     }
-    if (is_upper) box[k / 2] = between(lower, end);
-    lower = end;
+    side = is_upper ? between(side.lower(), end) : between(end, side.upper());
   }
   return box;
 }

@@ -8,8 +8,8 @@
 
 namespace polybb {
 
-// A long box as its changes from a base that many boxes share. Nothing is lost. An end takes two bits if it is an end
-// of the base's side, one byte more if coarsened() could have made it, and eight bytes more otherwise.
+// A long box as its changes from a base that many boxes share. Nothing is lost. Ends of the base take a byte for a run
+// of up to 22, an end that coarsened() could have made takes one byte, and any other nine.
 class PackedBox {
  public:
   // Sides from which packing repays its time.
@@ -23,7 +23,7 @@ class PackedBox {
 
  private:
   std::shared_ptr<const Box> base_;
-  std::vector<std::uint8_t> code_;  // the kinds of all ends, and then their values
+  std::vector<std::uint8_t> code_;
 };
 
 // A range between `side` and `limit`, which holds it. An end moves outward to one that packs well, unless that would

@@ -99,10 +99,22 @@ class ConvexMethod final : public SearchMethod {
     call.succeededIf(point && own_.offer(*point));
   }
 
+  // Without equations an interior point is mostly feasible as it is, where a repair may need very long fractions.
+  void offerIterate(const InteriorSolution& solution) {
+    const FeasibleSet& set = inputs_.set;
+    if (std::ranges::any_of(set.rows(), &Range::isEquation, &LinearConstraint::range)) return;
+    ExactPoint point;
+    for (const auto& quantity : std::span(solution.quantities).first(set.variableCount()))
+      point.emplace_back(std::isfinite(quantity.value) ? quantity.value : 0);
+    ++own_.points;
+    if (set.contains(point)) own_.offer(point);
+  }
+
   // The cheapest steps come first. Snapping to the bounds serves degenerate models, and leaving it out the others.
   void prove(const ConvexModel& model, const InteriorSolution& solution) {
     const LiftedModel& lifted = model.lifted();
     raiseBound(Tangent, model, tangentGuess(lifted, solution, false));
+    offerIterate(solution);
     for (const bool snaps : {true, false}) {
       if (!isClosed()) offerPoint(primalAnchors(lifted, solution, snaps));
       if (!isClosed()) raiseBound(RepairedTangent, model, tangentGuess(lifted, solution, snaps));
