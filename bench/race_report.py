@@ -13,7 +13,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
-SOLVERS = {"polybb": "polybb", "ibex": "IBEX", "scip": "SCIP"}
+SOLVERS = {"polybb": "polybb", "ibex": "IBEX", "scip": "SCIP", "clarabel": "Clarabel"}
 SHIFT_SECONDS = 0.01
 
 Rows = list[dict[str, Any]]
