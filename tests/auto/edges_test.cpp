@@ -21,6 +21,15 @@ Result solveText(const std::string& text, Settings settings) {
   return result;
 }
 
+TEST(Edges, FindsAPointWhereTheCentreIsUndefinedAndTheMinimumIsOnTheEdge) {
+  const char* variables = "variables u in [-1, 1]; w in [-1, 1]; a in [-2, 2]; b in [-2, 2]; minimize ";
+  for (const auto& [objective, feasible_value] :
+       {std::pair("9*sqrt(u - 0.3) + u*w;", -0.299), std::pair("9*sqrt(u + w - 0.3) + u*w + sin(9*u);", 1.3),
+        std::pair("9*sqrt(u - 0.3) + u*w + sin(3*a + 2*b)*cos(4*b - 3*a + 1);", -1.299)}) {
+    EXPECT_LT(solveText(std::string(variables) + objective, {}).upper_bound, feasible_value) << objective;
+  }
+}
+
 // An objective's variable is 0 in `minimizer`, and must be 0 at the minimum.
 void expectSolved(const std::string& text, double minimum, const ExactPoint& minimizer) {
   SCOPED_TRACE(text);

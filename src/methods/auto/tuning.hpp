@@ -261,6 +261,10 @@ inline constexpr double kSmallestScale = 0.01;
 inline constexpr double kLeastScaleRange = 0.1;
 // An idle rank's start near the best point lies at least this share of the way to a random point.
 inline constexpr double kLeastIdleReach = 0.01;
+// Random points tried at the start if the centre leads to no point of the domain.
+inline constexpr int kMostFirstPoints = 30;
+// Shares of the way back to its start that are tried, in turn, for a descent that ends outside the domain.
+inline constexpr std::array kStepsIntoDomain = {1e-15, 1e-13, 1e-10, 1e-6, 1e-2, 1.0};
 // Distance outside a domain that is put down to rounding; making the point exact brings it back.
 inline constexpr double kDomainSlack = 1e-10;
 

@@ -42,7 +42,24 @@ void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier&
     value = evaluator_.value(x_);
   }
   // Without an incumbent, even a point where doubles fail may turn out to be defined.
-  if (isWorthProving(value, frontier) || frontier.upperBound() == kInfinity) offer(x_, frontier);
+  const double upper = frontier.upperBound();
+  if (!isWorthProving(value, frontier) && upper < kInfinity) return;
+  offer(x_, frontier);
+  if (frontier.upperBound() == upper && std::isfinite(value) && !frontier.evaluator().isDefined())
+    stepIntoDomain(start, frontier);
+}
+
+// A descent to the edge of the domain may end just outside it. The way back to its start leads inside.
+void LocalSearch::stepIntoDomain(std::span<const double> start, Frontier& frontier) {
+  const double upper = frontier.upperBound();
+  std::vector<double> x(x_.size());
+  for (const double share : tuning::kStepsIntoDomain) {
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = clampTo(set_.box()[i], std::lerp(x_[i], start[i], share));
+    if (x == x_) continue;
+    if (!isWorthProving(evaluator_.value(x), frontier)) return;
+    offer(x, frontier);
+    if (frontier.upperBound() < upper) return;
+  }
 }
 
 void LocalSearch::offer(std::span<const double> x, Frontier& frontier) {

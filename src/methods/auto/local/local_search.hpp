@@ -38,6 +38,8 @@ class LocalSearch {
   }
 
  private:
+  void stepIntoDomain(std::span<const double> start, Frontier& frontier);
+
   const FeasibleSet& set_;
   PointEvaluator& evaluator_;
   Watchdog& watchdog_;

@@ -1,10 +1,22 @@
+#include <random>
+
 #include "methods/auto/rule.hpp"
 
 namespace polybb {
 namespace {
 
+// If the centre is outside the domain, the rules may shrink the region onto its edge before any point is known.
 bool startFromCentre(Visit& visit) {
-  visit.work.local_search.run(midpoints(visit.analysis.set.box()), false, visit.frontier);
+  const Box& box = visit.analysis.set.box();
+  std::vector<double> x = midpoints(box);
+  visit.work.local_search.run(x, false, visit.frontier);
+  std::minstd_rand random(x.size());
+  std::uniform_real_distribution<double> share(0, 1);
+  for (int count = 0; count < tuning::kMostFirstPoints && visit.frontier.upperBound() == kInfinity; ++count) {
+    for (std::size_t i = 0; i < x.size(); ++i)
+      x[i] = clampTo(box[i], std::lerp(box[i].lower(), box[i].upper(), share(random)));
+    if (!std::isnan(visit.work.evaluator.value(x))) visit.work.local_search.run(x, false, visit.frontier);
+  }
   return true;
 }
 
