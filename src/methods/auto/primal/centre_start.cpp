@@ -25,10 +25,9 @@ bool startFromCentre(Visit& visit) {
 bool startSparsely(Visit& visit) {
   LocalSearch& search = visit.work.local_search;
   const bool is_separable = visit.analysis.separable.has_value();
-  if (!visit.is_root || search.runs() > 0 || (is_separable && visit.frontier.upperBound() < kInfinity) ||
-      (is_separable && visit.analysis.rows.count() < tuning::kLeastRowsForSparsePath)) {
-    return false;
-  }
+  const bool needs_point =
+      visit.frontier.upperBound() == kInfinity && visit.analysis.rows.count() >= tuning::kLeastRowsForSparsePath;
+  if (!visit.is_root || search.runs() > 0 || (is_separable && !needs_point)) return false;
   search.offer(midpoints(visit.analysis.set.box()), visit.frontier);
   if (is_separable) return true;
   const std::vector<double>& first = visit.frontier.incumbent().x;

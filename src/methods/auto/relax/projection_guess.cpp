@@ -3,8 +3,6 @@
 namespace polybb {
 namespace {
 
-double middleOf(const Interval& x) { return 0.5 * (x.lower() + x.upper()); }
-
 bool isModerate(std::span<const double> x) {
   return std::ranges::all_of(x, [](double entry) { return std::abs(entry) < tuning::kLarge; });
 }
@@ -23,14 +21,14 @@ void ProjectionGuess::findJacobian(const Box& box) {
       const double factor = k == 0 ? 1 : centre_[k - 1];
       double moved = 0;
       for (std::size_t j = 0; j < step_.size(); ++j) {
-        jacobian_[i][linear + j] += factor * middleOf(entry[1 + j]);
-        moved += middleOf(entry[1 + j]) * step_[j];
+        jacobian_[i][linear + j] += factor * midpoint(entry[1 + j]);
+        moved += midpoint(entry[1 + j]) * step_[j];
       }
-      residuals_[i] += factor * middleOf(entry[0]);
+      residuals_[i] += factor * midpoint(entry[0]);
       if (k == 0) continue;
       const Interval& side = box[fit.linear[k - 1]];
-      jacobian_[i][k - 1] = (middleOf(entry[0]) + moved) * 0.5 * widthOf(side);
-      residuals_[i] += (middleOf(entry[0]) + moved) * (midpoint(side) - factor);
+      jacobian_[i][k - 1] = (midpoint(entry[0]) + moved) * 0.5 * widthOf(side);
+      residuals_[i] += (midpoint(entry[0]) + moved) * (midpoint(side) - factor);
     }
   }
 }
@@ -108,7 +106,7 @@ bool ProjectionGuess::followColumns(const Box& box) {
   for (std::size_t j = 0; j < step_.size(); ++j) {
     for (std::size_t k = 0; k < linear; ++k) {
       for (std::size_t i = 0; i < residuals_.size(); ++i)
-        drifts[j][k] += fit.residuals[i].weight.upper() * residuals_[i] * middleOf(matrix_.entry(i, 1 + k)[1 + j]);
+        drifts[j][k] += fit.residuals[i].weight.upper() * residuals_[i] * midpoint(matrix_.entry(i, 1 + k)[1 + j]);
       drifts[j][k] *= 0.5 * widthOf(box[fit.linear[k]]);
       largest = std::max(largest, std::abs(drifts[j][k]));
     }

@@ -26,13 +26,12 @@ SeparableRelaxation::SeparableRelaxation(const SeparableModel& model, IntervalRo
       last_touches_(box_.size(), {kInfinity, {}}) {}
 
 void SeparableRelaxation::setRows(double upper) {
-  if (guesses_.matrix && model_.form.products.empty() &&
-      std::ranges::equal(guessed_box_, box_,
-                         [](const Interval& whole, const Interval& side) { return contains(whole, side); }))
-    return;
-  const bool grows = guesses_.matrix && model_.form.products.empty();
+  const bool has_same_rows = guesses_.matrix && model_.form.products.empty();
+  const auto is_part = [](const Interval& whole, const Interval& side) { return contains(whole, side); };
+  if (has_same_rows && std::ranges::equal(guessed_box_, box_, is_part)) return;
   guessed_box_.resize(box_.size());
-  for (std::size_t j = 0; j < box_.size(); ++j) guessed_box_[j] = grows ? join(guessed_box_[j], box_[j]) : box_[j];
+  for (std::size_t j = 0; j < box_.size(); ++j)
+    guessed_box_[j] = has_same_rows ? join(guessed_box_[j], box_[j]) : box_[j];
   rows_.entries.resize(fixed_entries_);
   rows_.ranges.resize(fixed_rows_);
   addProductRows(model_.form, box_, rows_);
