@@ -39,18 +39,31 @@ void expectMixedModel(const Model& model) {
 }
 
 // mixed.nl in binary.
-std::string binaryMixedModel(bool big_endian) {
+std::string binaryMixedModel(bool big_endian, char form = 'b') {
   const std::string text = sample("mixed.nl");
   std::string bytes =
-      replaced('b' + text.substr(1, text.find("S4") - 1), "0 0 0 1\n", big_endian ? "0 0 2 1\n" : "0 0 1 1\n");
+      replaced(form + text.substr(1, text.find("S4") - 1), "0 0 0 1\n", big_endian ? "0 0 2 1\n" : "0 0 1 1\n");
   const auto put_one = [&]<class Item>(Item item) {
     auto raw = std::bit_cast<std::array<char, sizeof(Item)>>(item);
     if (big_endian != (std::endian::native == std::endian::big)) std::ranges::reverse(raw);
     bytes.append(raw.data(), raw.size());
   };
-  const auto put = [&](auto... items) { (put_one(items), ...); };
-  put('S', 4, 1, 1, 'w', 0, 0.5, 'V', 3, 1, 0, 0, 2.0, 'o', 44, 'v', 1, 'C', 0, 'n', 0.0, 'C', 1, 'l', 1);
-  put('O', 0, 1, 'o', 5, 'v', 3, 's', std::int16_t{2}, 'x', 1, 0, 0.25, 'r', '0', -1.0, 0.1, '4', 3.0);
+  // A plain int is a count or an index.
+  const auto put_item = [&]<class Item>(Item item) {
+    if constexpr (std::is_same_v<Item, int>) {
+      if (form == 'h') return put_one(std::int64_t{item});
+    }
+    put_one(item);
+  };
+  const auto put = [&](auto... items) { (put_item(items), ...); };
+  const auto put_operator = [&](int code) {
+    form == 'b' || form == 'B' ? put('o', code) : put('o', static_cast<std::int16_t>(code));
+  };
+  put('S', 0, 1, 1U, 'u', 0, 7, 'S', 4, 1, 1U, 'w', 0, 0.5, 'V', 3, 1, 0, 0, 2.0);
+  put_operator(44);
+  put('v', 1, 'C', 0, 'n', 0.0, 'C', 1, 'l', 1U, 'O', 0, 1);
+  put_operator(5);
+  put('v', 3, 's', std::int16_t{2}, 'x', 1, 0, 0.25, 'r', '0', -1.0, 0.1, '4', 3.0);
   put('b', '0', 0.0, 1.0, '0', -kInfinity, 2.0, '2', -1e30, 'k', 2, 2, 3);
   put('J', 0, 2, 0, 1.0, 1, -0.3, 'J', 1, 2, 0, 1.0, 2, 1.0, 'G', 0, 1, 2, 3.0);
   return bytes;
@@ -60,8 +73,25 @@ TEST(Nl, TextAndBinaryFormsGiveTheSameModel) {
   expectMixedModel(parseNl(sample("mixed.nl")));
   expectMixedModel(parseNl(replaced(sample("mixed.nl"), "1 2\n2 -1e", "0 -Infinity 2\r\n2 -1e")));
   expectMixedModel(parseNl(sample("mixed-binary.nl")));
-  expectMixedModel(parseNl(binaryMixedModel(false)));
-  expectMixedModel(parseNl(binaryMixedModel(true)));
+  expectMixedModel(parseNl('G' + sample("mixed.nl").substr(1)));
+  for (const char form : {'b', 'B', 'z', 'Z', 'h'}) {
+    EXPECT_TRUE(looksLikeNl(binaryMixedModel(false, form)));
+    expectMixedModel(parseNl(binaryMixedModel(false, form)));
+    expectMixedModel(parseNl(binaryMixedModel(true, form)));
+  }
+}
+
+TEST(Nl, ARepeatedSegmentReplacesTheEarlierOne) {
+  const auto with_first = [](const std::string& segments) {
+    return replaced(sample("mixed.nl"), "S4", segments + "\nS4");
+  };
+  for (const char* segment :
+       {"b 4 7 3 1 -5", "r 4 7 3", "C0 o41 v0", "O0 0 v1", "J0 1 2 9", "G0 1 0 9", "k2 0 0", "x0"})
+    expectMixedModel(parseNl(with_first(segment)));
+  EXPECT_THAT(errorFrom([&] { parseNl(with_first("V3 0 0 n1")); }), HasSubstr("exists already"));
+  const std::string repeated = with_first("J0 2 0 1 1 1 G0 1 0 9");
+  const std::size_t last = repeated.find("J1");
+  EXPECT_THAT(errorFrom([&] { parseNl(repeated.substr(0, last)); }), HasSubstr("cut short"));
 }
 
 TEST(Nl, OperatorsMeanWhatAmplSays) {

@@ -15,6 +15,9 @@
 namespace polybb {
 namespace {
 
+// The first two stand for text; nl::Stream knows the others.
+constexpr std::string_view kHeaderLetters = "gGbBzZhH";
+
 class NlReader {
  public:
   NlReader(const std::shared_ptr<const Source>& source, NlHeader& header, nl::Powers& powers, const Watchdog& watchdog)
@@ -29,6 +32,7 @@ class NlReader {
     rows_.resize(header_.constraint_count);
     while (!stream_->atEnd()) segment();
     checkComplete();
+    for (ModelBuilder::Variable& variable : variables_) builder_.addVariable(std::move(variable));
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       builder_.addConstraint({rows_[i].body(graph()), rows_[i].sides, rows_[i].offset, constraintName(i)});
     }
@@ -43,6 +47,7 @@ class NlReader {
     std::optional<NodeId> linear;
     Sides sides;
     std::size_t offset = 0;
+    std::size_t term_count = 0;
 
     NodeId body(Graph& graph) const {
       if (nonlinear && linear) return graph.add(*nonlinear, *linear);
@@ -73,8 +78,8 @@ class NlReader {
   void readHeader() {
     WordReader words(source_);
     const WordReader::Word first = words.peek();
-    if (!first.text.starts_with('g') && !first.text.starts_with('b')) {
-      words.failExpecting("the header of an .nl file, which starts with g or b", first);
+    if (first.text.find_first_of(kHeaderLetters) != 0) {
+      words.failExpecting("the header of an .nl file, which starts with g, b, z or h", first);
     }
     words.moveTo(first.offset + 1);
     NlHeader header;
@@ -102,9 +107,7 @@ class NlReader {
     }
     header.takes_result_code = (lines_[Functions].numbers[3] & 1U) != 0;
     header_ = std::move(header);
-    using Form = nl::Stream::Form;
-    const Form binary_form = lines_[Functions].numbers[2] == 2 ? Form::BigEndian : Form::LittleEndian;
-    stream_.emplace(source_, words.offset(), first.text[0] == 'g' ? Form::Text : binary_form);
+    stream_.emplace(source_, words.offset(), first.text[0], lines_[Functions].numbers[2] == 2);
   }
 
   void readNames(const NlNames& files) {
@@ -173,6 +176,7 @@ class NlReader {
     if (header_.objective_number != 1) builder_.addToChecksum(fmt::format("objective {}", header_.objective_number));
   }
 
+  // As in AMPL's own reader, a segment replaces an earlier one for the same thing, unless it defines a variable.
   void segment() {
     nl::Stream& in = *stream_;
     const std::size_t offset = in.offset();
@@ -181,33 +185,35 @@ class NlReader {
       case 'C': {
         const std::size_t i = in.index(rows_.size(), "a constraint's number");
         rows_[i].offset = offset;
-        return setOnce(rows_[i].nonlinear, expression("constraint " + inQuotes(constraintName(i))).node, offset);
+        rows_[i].nonlinear = expression("constraint " + inQuotes(constraintName(i))).node;
+        return;
       }
-      case 'O': return objective(offset);
+      case 'O': return objective();
       case 'V': return definedVariable(offset);
       case 'J': {
         Row& row = rows_[in.index(rows_.size(), "a constraint's number")];
-        const std::size_t count = in.count("the number of terms");
-        jacobian_terms_ += count;
-        return setOnce(row.linear, linearPart(count).node, offset);
+        row.term_count = in.count("the number of terms");
+        row.linear = linearPart(row.term_count).node;
+        return;
       }
       case 'G': {
         const std::size_t i = in.index(lines_[Sizes].numbers[2], "an objective's number");
         const std::size_t count = in.count("the number of terms");
-        gradient_terms_ += count;
+        gradient_terms_[i] = count;
         const NodeId linear = linearPart(count).node;
-        if (i + 1 == header_.objective_number) setOnce(objective_.linear, linear, offset);
+        if (i + 1 == header_.objective_number) objective_.linear = linear;
         return;
       }
       case 'r':
-        if (std::exchange(has_ranges_, true)) failOnRepeat(offset);
+        has_ranges_ = true;
         for (std::size_t i = 0; i < rows_.size(); ++i) rows_[i].sides = sides(constraintName(i));
         return;
       case 'b':
-        if (!builder_.variables().empty()) failOnRepeat(offset);
+        variables_.clear();
         for (std::size_t i = 0; i < header_.variable_count; ++i) {
           const std::size_t start = in.offset();
-          builder_.addVariable({variableName(i), sides(variableName(i)), start});
+          variables_.push_back({variableName(i), sides(variableName(i)), start});
+          graph().variable(static_cast<std::uint32_t>(i));  // nodes are numbered in the order of the file
         }
         return;
       case 'k':
@@ -226,13 +232,6 @@ class NlReader {
         in.fail(offset,
                 fmt::format("expected a segment of an .nl file, such as C, O, r or b, found {}", inQuotes({&kind, 1})));
     }
-  }
-
-  [[noreturn]] void failOnRepeat(std::size_t offset) const { source_.fail(offset, "this segment appears twice"); }
-
-  void setOnce(std::optional<NodeId>& part, NodeId node, std::size_t offset) const {
-    if (part) failOnRepeat(offset);
-    part = node;
   }
 
   nl::Operand variable() {
@@ -268,12 +267,12 @@ class NlReader {
     return {linear, graph().sum(sum)};
   }
 
-  void objective(std::size_t offset) {
+  void objective() {
     const std::size_t i = stream_->index(lines_[Sizes].numbers[2], "an objective's number");
     const bool maximize = stream_->index(2, "an objective's sense") == 1;
     const NodeId body = expression("the objective").node;
     if (i + 1 != header_.objective_number) return;
-    setOnce(objective_.nonlinear, body, offset);
+    objective_.nonlinear = body;
     maximize_ = maximize;
   }
 
@@ -329,13 +328,17 @@ class NlReader {
     const auto require = [&](bool is_there, std::string_view part) {
       if (!is_there) source_.fail(source_.text().size(), fmt::format("{}; is the file cut short?", part));
     };
-    require(builder_.variables().size() == header_.variable_count, "the variables' bounds are missing");
+    require(variables_.size() == header_.variable_count, "the variables' bounds are missing");
     require(has_ranges_ || rows_.empty(), "the constraints' ranges are missing");
     require(objective_.nonlinear || lines_[Sizes].numbers[2] == 0 || header_.objective_number == 0,
             "the objective is missing");
     require(std::ranges::all_of(rows_, [](const Row& row) { return row.nonlinear.has_value(); }),
             "a constraint is missing");
-    require(jacobian_terms_ >= lines_[Nonzeros].numbers[0] && gradient_terms_ >= lines_[Nonzeros].numbers[1],
+    std::size_t jacobian_terms = 0;
+    std::size_t gradient_terms = 0;
+    for (const Row& row : rows_) jacobian_terms += row.term_count;
+    for (const auto& [objective, count] : gradient_terms_) gradient_terms += count;
+    require(jacobian_terms >= lines_[Nonzeros].numbers[0] && gradient_terms >= lines_[Nonzeros].numbers[1],
             "there are fewer linear terms than the header says");
   }
 
@@ -348,10 +351,10 @@ class NlReader {
   std::vector<std::string> variable_names_;
   std::vector<std::string> constraint_names_;
   std::unordered_map<std::size_t, nl::Operand> defined_variables_;
+  std::vector<ModelBuilder::Variable> variables_;
   std::vector<Row> rows_;
   Row objective_;
-  std::size_t jacobian_terms_ = 0;
-  std::size_t gradient_terms_ = 0;
+  std::unordered_map<std::size_t, std::size_t> gradient_terms_;  // by objective
   bool maximize_ = false;
   bool has_ranges_ = false;
 };
@@ -359,12 +362,14 @@ class NlReader {
 }  // namespace
 
 bool looksLikeNl(std::string_view bytes) {
-  return bytes.size() > 2 && (bytes[0] == 'g' || bytes[0] == 'b') && isDigit(bytes[1]) && isSpace(bytes[2]);
+  return bytes.size() > 2 && kHeaderLetters.find(bytes[0]) != std::string_view::npos && isDigit(bytes[1]) &&
+         isSpace(bytes[2]);
 }
 
 ModelBuilder readNl(std::string_view bytes, const std::string& file_name, const NlNames& names, NlHeader& header,
                     const Watchdog& watchdog, std::optional<std::size_t> objective_number) {
-  const Source::Kind kind = bytes.starts_with('b') ? Source::Kind::Binary : Source::Kind::Text;
+  const Source::Kind kind =
+      bytes.substr(0, 1).find_first_of(kHeaderLetters.substr(2)) == 0 ? Source::Kind::Binary : Source::Kind::Text;
   const auto source = std::make_shared<const Source>(file_name, bytes, kind);
   nl::Powers powers;
   const auto read = [&] { return NlReader(source, header, powers, watchdog).read(names, objective_number); };

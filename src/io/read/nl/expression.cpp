@@ -167,7 +167,7 @@ struct Pending {
 };
 
 Pending readOperator(Stream& stream, std::size_t offset, std::size_t finished, std::string_view owner) {
-  const std::size_t code = stream.count("an operator's number");
+  const std::size_t code = stream.operatorNumber();
   const Operator* operation = findOperator(code);
   if (operation == nullptr) {
     stream.fail(offset, fmt::format("{} uses {}, which is not supported{}", owner, describeUnsupported(code),

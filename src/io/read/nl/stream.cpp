@@ -6,16 +6,21 @@
 #include <array>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "io/text/text.hpp"
 
 namespace polybb::nl {
 
-Stream::Stream(const Source& source, std::size_t start, Form form) : source_(source), words_(source), form_(form) {
+Stream::Stream(const Source& source, std::size_t start, char letter, bool is_big_endian)
+    : source_(source),
+      words_(source),
+      form_(letter < 'a' ? static_cast<char>(letter - 'A' + 'a') : letter),
+      is_big_endian_(is_big_endian) {
   words_.moveTo(start);
 }
 
-std::size_t Stream::offset() { return form_ == Form::Text ? words_.peek().offset : words_.offset(); }
+std::size_t Stream::offset() { return form_ == 'g' ? words_.peek().offset : words_.offset(); }
 
 std::string_view Stream::bytes(std::size_t size) {
   const std::string_view taken = source_.text().substr(words_.offset(), size);
@@ -28,7 +33,7 @@ template <class Number>
 Number Stream::binary() {
   std::array<char, sizeof(Number)> raw{};
   std::ranges::copy(bytes(raw.size()), raw.begin());
-  if ((form_ == Form::BigEndian) != (std::endian::native == std::endian::big)) std::ranges::reverse(raw);
+  if (is_big_endian_ != (std::endian::native == std::endian::big)) std::ranges::reverse(raw);
   return std::bit_cast<Number>(raw);
 }
 
@@ -38,7 +43,14 @@ char Stream::letter(std::string_view role) {
 }
 
 std::size_t Stream::count(std::string_view role) {
-  return form_ == Form::Text ? words_.count(role) : binary<std::uint32_t>();
+  if (form_ != 'h') return form_ == 'g' ? words_.count(role) : binary<std::uint32_t>();
+  const auto value = binary<std::uint64_t>();
+  if (!std::in_range<std::uint32_t>(value)) fail(offset() - sizeof value, fmt::format("{} is too large", role));
+  return value;
+}
+
+std::size_t Stream::operatorNumber() {
+  return form_ == 'z' || form_ == 'h' ? binary<std::uint16_t>() : count("an operator's number");
 }
 
 std::size_t Stream::index(std::size_t size, std::string_view role) {
@@ -54,14 +66,14 @@ Rational Stream::finite(double value) const {
 }
 
 Rational Stream::number(char kind) {
-  if (form_ == Form::Text) return words_.number("a finite number");
+  if (form_ == 'g') return words_.number("a finite number");
   if (kind == 's') return binary<std::int16_t>();
   if (kind == 'l') return binary<std::int32_t>();
   return finite(binary<double>());
 }
 
 std::optional<Rational> Stream::bound(int sign) {
-  if (form_ != Form::Text) {
+  if (form_ != 'g') {
     const auto value = binary<double>();
     return value == sign * kInfinity ? std::nullopt : std::optional(finite(value));
   }
@@ -74,13 +86,13 @@ std::optional<Rational> Stream::bound(int sign) {
 }
 
 void Stream::skipNumber(char kind) {
-  if (form_ != Form::Text) {
-    bytes(kind == 'n' ? sizeof(double) : sizeof(std::int32_t));
+  if (form_ != 'g') {
+    bytes(kind == 'n' || form_ == 'h' ? 8 : 4);
   } else if (const WordReader::Word word = words_.take(); word.text.empty()) {
     words_.failExpecting("a number", word);
   }
 }
 
-std::string_view Stream::name() { return form_ == Form::Text ? words_.take().text : bytes(count("a length")); }
+std::string_view Stream::name() { return form_ == 'g' ? words_.take().text : bytes(binary<std::uint32_t>()); }
 
 }  // namespace polybb::nl

@@ -7,9 +7,9 @@ namespace polybb::nl {
 // The items after the header, which are the same in the text and the binary form. Throws InputError.
 class Stream {
  public:
-  enum class Form { Text, LittleEndian, BigEndian };
-
-  Stream(const Source& source, std::size_t start, Form form);
+  // `letter` is the header's first, in either case: g for text, b for binary, z for binary with operators of 16 bits,
+  // and h for that with counts of 64 bits.
+  Stream(const Source& source, std::size_t start, char letter, bool is_big_endian);
 
   // Where the next item starts.
   std::size_t offset();
@@ -18,6 +18,7 @@ class Stream {
   // `role` is for messages.
   char letter(std::string_view role);
   std::size_t count(std::string_view role);
+  std::size_t operatorNumber();
   // A count that is below `size`.
   std::size_t index(std::size_t size, std::string_view role);
   // `kind` is 'n' for a real, and 's' or 'l' for a short or long integer.
@@ -38,7 +39,8 @@ class Stream {
 
   const Source& source_;
   WordReader words_;
-  Form form_;
+  char form_;  // in lower case
+  bool is_big_endian_;
 };
 
 }  // namespace polybb::nl
