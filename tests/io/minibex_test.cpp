@@ -18,7 +18,7 @@ std::string errorIn(const std::string& text) {
   return errorFrom([&] { parse(text); });
 }
 
-std::vector<std::string> warningsIn(const std::string& text) { return readMinibex(text, "m").warnings(); }
+std::vector<std::string> warningsIn(const std::string& text) { return readMinibex(text + " end", "m").warnings(); }
 
 // At x = 2 and y = 3.
 double valueOf(const std::string& expression, const std::string& declarations = "") {
@@ -229,6 +229,22 @@ TEST(Minibex, WarnsOfWhatMaySurprise) {
   EXPECT_THAT(warningsIn(start + "x^-1*2"), ElementsAre(HasSubstr("IBEX")));
   EXPECT_THAT(warningsIn(start + "x; constraints x < 1"), ElementsAre(HasSubstr("'<='")));
   EXPECT_THAT(warningsIn(start + "x; constraints X = 1"), ElementsAre(HasSubstr("no constraint")));
+}
+
+TEST(Minibex, WarnsOfAFileThatMayBeCutShort) {
+  const std::string start = "variables x; y;\nminimize x";
+  for (const char* rest : {"", " + y", "; constraints", "; constraints x <= 1", "; constraints x <= 1; // end",
+                           "; constraints for i=1:2; x <= i; end", "; vertices (0, 0);", "; variables z;",
+                           "; vertices (0, 0); (1, 0); edges (1, 2);", "; constants c = 1;"}) {
+    const std::string place = "m:2:" + std::to_string(11 + std::string(rest).size());
+    EXPECT_THAT(readMinibex(start + rest + "\n\n", "m").warnings(),
+                ElementsAre(testing::AllOf(StartsWith(place + ": warning"), HasSubstr("no 'end'"))));
+  }
+  for (const char* rest : {";", " end", "; constraints x <= 1 END; // done", "; vertices (0, 0); end"})
+    EXPECT_THAT(readMinibex(start + rest, "m").warnings(), IsEmpty()) << rest;
+  std::string noisy = start + "; constraints";
+  for (int i = 0; i < 100; ++i) noisy += " x < 1;";
+  EXPECT_THAT(readMinibex(noisy, "m").warnings().back(), HasSubstr("no 'end'"));
 }
 
 TEST(Minibex, FilesAsPeopleSaveThemMeanTheSame) {

@@ -37,16 +37,26 @@ class ModelParser {
       : source_(source), builder_(builder), parser_(source, builder, stack_levels) {}
 
   void parse() {
-    while (lexer_.peek().kind != Token::Kind::End) section();
+    Token last = lexer_.peek();
+    while (lexer_.peek().kind != Token::Kind::End) {
+      last = lexer_.peek();
+      section();
+    }
     if (builder_.variables().empty()) lexer_.failExpecting("a 'variables' section");
     if (!builder_.hasObjective()) lexer_.failExpecting("'minimize' or 'maximize' with the objective");
     builder_.addHull(std::move(hull_));
     for (const auto& [offset, message] : parser_.warnings()) builder_.addWarning(source_.warning(offset, message));
+    if (may_go_on_) {
+      const std::string message = fmt::format(
+          "the file ends within {}, with no 'end'; if it was cut short, this is another model", inQuotes(last.text));
+      builder_.addWarning(source_.warning(source_.text().find_last_not_of(" \t\n") + 1, message));
+    }
   }
 
  private:
   void section() {
     const Token keyword = lexer_.peek();
+    may_go_on_ = !keyword.isKeyword("end") && !keyword.isKeyword("function");
     if (lexer_.acceptKeyword("constants")) {
       statements([&] { constant(); });
     } else if (lexer_.acceptKeyword("variables")) {
@@ -212,6 +222,7 @@ class ModelParser {
   void objective(const Token& keyword) {
     if (builder_.hasObjective()) lexer_.fail(keyword.offset, "a model has only one objective");
     builder_.setObjective(parser_.scalar(), keyword.isKeyword("maximize"));
+    may_go_on_ = !lexer_.peek().is(';');  // as in IBEX, a model without constraints needs no `end`
     endStatement();
     while (lexer_.accept(';')) continue;
   }
@@ -363,6 +374,7 @@ class ModelParser {
   ExpressionParser parser_;
   Lexer& lexer_ = parser_.lexer();
   VertexList hull_;
+  bool may_go_on_ = false;  // whether nothing shows that the last section is complete
 };
 
 }  // namespace
