@@ -14,6 +14,7 @@ Options after "--" go to polybb. Runs whose results are already in the folder ar
 from __future__ import annotations
 
 import argparse
+import json
 import math
 import shlex
 import shutil
@@ -80,6 +81,14 @@ def command_of(run: Run, result: Path, args: argparse.Namespace, options: list[s
     return [*program, str(run.model.resolve()), *chosen, "--json", str(result)]
 
 
+def is_done(result: Path) -> bool:
+    """Whether a run has left a result of its whole work. No exit code tells: mpirun may give 0 for a lost host."""
+    try:
+        return bool(json.loads(result.read_text(encoding="utf-8"))["status"] != "interrupted")
+    except (FileNotFoundError, ValueError):
+        return False
+
+
 def submit(script: str, log: Path, sbatch_options: list[str]) -> str:
     """Queues a shell command, and returns the job's number."""
     output = "--output=" + str(log).replace("%", "%%")  # SLURM fills in patterns such as %j
@@ -98,21 +107,21 @@ def sweep(args: argparse.Namespace, options: list[str]) -> None:
     for run in dict.fromkeys(plan(args)):
         for repeat in range(1, args.repeats + 1):
             result = result_path(args.folder, run.series, run.model.stem, run.ranks, repeat)
-            if result.exists() and result.stat().st_size > 0:
+            if is_done(result):
                 continue
             result.parent.mkdir(parents=True, exist_ok=True)
             command = command_of(run, result, args, options)
             log = result.with_suffix(".log")
             if use_slurm:
-                # Exit code 1 is a stop at a limit, which is a result too.
-                script = f"{JOB_SETTINGS}; {shlex.join(command)}; test $? -le 1"
+                check = shlex.join(["grep", "-qP", '"status": "(?!interrupted)', str(result)])  # as is_done()
+                script = f"{JOB_SETTINGS}; {shlex.join(command)}; {check}"
                 size = [f"--ntasks={max(1, run.ranks)}", *run.sbatch_options]
                 jobs.append(submit(script, log, [*size, *sbatch_options]))
                 continue
             print(shlex.join(command), flush=True)
             with log.open("w") as output:
                 subprocess.run(command, stdout=output, stderr=output, check=False)
-            if not result.exists() or result.stat().st_size == 0:
+            if not is_done(result):
                 sys.exit(f"error: the run gave no result:\n{log.read_text()}")
     if jobs:
         script = shlex.join([sys.executable, str(SCRIPT), "report", str(args.folder)])

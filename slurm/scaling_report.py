@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import csv
 import json
+import os
+import shutil
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, fields
 from fractions import Fraction
 from pathlib import Path
@@ -151,6 +155,19 @@ def plot(rows: list[Row], path: Path) -> None:
     figure.savefig(path)
 
 
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a file to write, which takes the place of `path` only if all goes well."""
+    draft = path.resolve().with_name(f".{os.getpid()}-{path.name}")
+    try:
+        yield draft
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path.resolve())
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def report(folder: Path) -> None:
     """Writes scaling.csv and scaling.svg."""
     runs = read_runs(folder)
@@ -167,7 +184,7 @@ def report(folder: Path) -> None:
     ]
     if not rows:
         sys.exit(f"error: {folder} holds no runs of polybb-mpi; they belong at SERIES/MODEL/RANKS-REPEAT.json")
-    with (folder / "scaling.csv").open("w", newline="", encoding="utf-8") as file:
+    with replacing(folder / "scaling.csv") as draft, draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, [field.name for field in fields(Row)])
         writer.writeheader()
         for row in rows:
@@ -180,7 +197,8 @@ def report(folder: Path) -> None:
                 )
     print(f"wrote {folder / 'scaling.csv'}")
     try:
-        plot(rows, folder / "scaling.svg")
+        with replacing(folder / "scaling.svg") as draft:
+            plot(rows, draft)
     except ImportError:
         sys.exit("error: the plots need matplotlib (Debian: python3-matplotlib)")
     print(f"wrote {folder / 'scaling.svg'}")

@@ -85,6 +85,11 @@ done
 checkpoint=${file[checkpoint]}
 # The user's --resume says where to begin. A later start would lose the job's own progress by it.
 if [[ -s $checkpoint ]] && { [[ -z ${file[resume]:-} ]] || ((restarts > 0)); }; then file[resume]=$checkpoint; fi
+# The result says how a start ended, so one that is meant for a stream or a device passes through a file.
+destination=${file[json]}
+if [[ $destination =~ ^(-|/dev/std.*|/dev/fd/.*|/proc/.*)$ || (-e $destination && ! -f $destination) ]]; then
+  file[json]=$checkpoint.result
+fi
 options=()
 for name in "${!file[@]}"; do options+=("--$name" "${file[$name]}"); done
 
@@ -130,14 +135,15 @@ watcher=$!
 echo "solve.sbatch: start $((restarts + 1)) of job $job on ${SLURM_NTASKS:-1} ranks, $(date)"
 {
   echo "$BASHPID" >&2
+  [[ $destination != - ]] || exec >&2
   exec "${launcher[@]}" "$program" "${options[@]}" "${words[@]}" {messages}>&-
 } 2>&"$messages" &
 child=$!
 exec {messages}>&-
 if $time_is_up; then kill -USR1 "$child"; fi
 
-# A trap cuts `wait` short, so it is repeated. The last one gives the launcher's own exit code.
-while kill -0 "$child" 2>/dev/null; do wait "$child"; done
+# A signal during `wait` can cost the launcher's exit code, so that is called only once it has ended.
+until await_end "$child" 60; do :; done
 wait "$child"
 code=$?
 if await_end "$watcher" 3; then
@@ -145,13 +151,32 @@ if await_end "$watcher" 3; then
   (($? != 4)) || code=4
 fi
 
+status=
+if [[ $(stamp "${file[json]}") != "$old_result" ]]; then
+  status=$(sed -nE '/"status":/{s/.*"status": *"([a-z_]+)".*/\1/p;q}' -- "${file[json]}")
+  if [[ ${file[json]} != "$destination" ]]; then
+    case $destination in
+      - | /dev/stdout) cat ;;
+      *) cat >>"$destination" ;;
+    esac <"${file[json]}" && rm -- "${file[json]}"
+  fi
+fi
+
+# Open MPI 5's mpirun exits with 0 when it loses a daemon. The other ranks are then killed, or told to stop.
+if ((code == 0)); then
+  case $status in
+    "" | interrupted) status='' code=4 ;;
+    *_limit | stalled) code=1 ;;
+  esac
+fi
+
 # 4 is a silent rank, and a killed one gives a code above 128. For a lost host the launchers have codes of their own,
 # among them the 1 of a stop at a limit. Only such a stop leaves a result.
 lost_a_rank() {
-  [[ $(stamp "${file[json]}") == "$old_result" ]] || return 1
+  [[ -z $status ]] || return 1
   case $code in
-    0 | 2 | 3 | 126 | 127 | 130 | 143) return 1 ;; # an answer, an error that would recur, or somebody's wish
-    1) [[ ${file[json]} != - && ${file[json]} != /dev/* && -s $checkpoint ]] ;;
+    2 | 3 | 126 | 127 | 130 | 143) return 1 ;; # an error that would recur, or somebody's wish
+    1) [[ -s $checkpoint ]] ;;
   esac
 }
 

@@ -42,6 +42,18 @@ class Experiment(unittest.TestCase):
         self.assertEqual(self.jobs("--up-to", "100"), jobs[:5])
         self.assertIn("at least 8", self.scaling("experiment", "runs", "--bin", ".", "--up-to", "4").stderr)
 
+    def test_a_job_is_judged_by_its_result(self):
+        (self.folder / "sbatch").write_text('#!/bin/sh\nfor last; do :; done; sh -c "$last"; echo $? >>codes; echo 1\n')
+        (self.folder / "mpirun").write_text("#!/bin/sh\n")
+        (self.folder / "mpirun").chmod(0o755)
+        (self.folder / "m.bch").touch()
+        for status, codes in ("interrupted", ["1", "2"]), ("time_limit", ["0", "2"]), ("unused", ["2"]):
+            program = f"""#!/bin/sh\nfor last; do :; done; echo '{{"status": "{status}"}}' >"$last"\n"""
+            (self.folder / "polybb").write_text(program)
+            self.scaling("strong", "runs", "m.bch", "--bin", ".", "--ranks", "2")
+            self.assertEqual((self.folder / "codes").read_text().split()[:-1], codes)  # the last job is the report
+            (self.folder / "codes").unlink()
+
     def write_result(self, ranks, seconds, lower):
         path = self.folder / f"runs/strong-relative/ranks-1024/{ranks}-1.json"
         path.parent.mkdir(parents=True, exist_ok=True)

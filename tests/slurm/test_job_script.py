@@ -16,9 +16,12 @@ STAND_INS = {
 # What the ranks do. The warning is passed back to the launcher, which then stops.
 WARNED = "trap 'exit 1' USR1; kill -USR1 $PPID; for _ in $(seq 1000); do sleep 0.01; done"
 SAVE = "echo search >new; mv new polybb-7.ckpt;"
-REPORT = "echo result >polybb-7.json;"
 FILE_OPTIONS = ("checkpoint", "json", "resume")
 ARRAY = {"SLURM_ARRAY_JOB_ID": "7", "SLURM_ARRAY_TASK_ID": "12"}
+
+
+def report(status, path="polybb-7.json"):
+    return f"""printf '{{\\n  "status": "{status}",\\n  "notes": []\\n}}\\n' >new; mv new {path};"""
 
 
 class JobScript(unittest.TestCase):
@@ -66,7 +69,7 @@ class JobScript(unittest.TestCase):
         self.assertEqual(self.files(), [["my search"], ["a=b"], []])
         (self.folder / "my search").write_text("search")
         self.start("model", "--checkpoint", "my search", "--json=-")
-        self.assertEqual(self.files(), [["my search"], ["-"], ["my search"]])
+        self.assertEqual(self.files(), [["my search"], ["my search.result"], ["my search"]])
 
     def test_the_users_resume_counts_until_the_job_has_saved(self):
         self.start("model", "--resume", "old", SLURM_RESTART_COUNT="1", ranks=SAVE)
@@ -110,16 +113,33 @@ class JobScript(unittest.TestCase):
     def test_it_ends_with_an_answer_an_error_or_a_cancellation(self):
         for ranks, code in (
             ("", 1),
-            *((SAVE, code) for code in (0, 2, 3, 127, 143)),
-            (SAVE + REPORT, 1),
-            (f"rm polybb-7.json; {REPORT} echo more >>polybb-7.json;", 137),
+            *((SAVE, code) for code in (2, 3, 127, 143)),
+            (report("optimal"), 0),
+            (report("interrupted"), 1),
+            (report("time_limit"), 137),
             ("kill -TERM $PPID;", 137),
         ):
             self.assertIsNone(self.start(ranks=f"{ranks} exit {code}"), (ranks, code))
             self.assertEqual(self.done.returncode, code)
-        self.assertIsNone(self.start("model", "--json", "-", ranks="exit 1"))
         self.assertIsNone(self.start(ranks="exit 137", STATE="COMPLETING"))
         self.assertIsNone(self.start(ranks="exit 4", SLURM_RESTART_COUNT="100"))
+
+    def test_exit_code_0_is_no_answer(self):
+        self.assertIsNone(self.start(ranks=report("infeasible")))
+        self.assertEqual(self.done.returncode, 0)
+        self.assertEqual(self.start(ranks=f"{SAVE} exit 0"), "requeue 7")  # that answer is an earlier start's
+        self.assertEqual(self.start(ranks=report("interrupted")), "requeue 7")
+        self.assertIsNone(self.start(ranks="exit 0"))
+        self.assertEqual(self.done.returncode, 4)
+        self.assertIsNone(self.start(ranks=report("memory_limit")))
+        self.assertEqual(self.done.returncode, 1)
+
+    def test_a_result_for_a_stream_counts_too(self):
+        for stream in "-", "/dev/stdout":
+            self.assertEqual(self.start("model", "--json", stream, ranks="exit 0"), "requeue 7")
+            self.assertIsNone(self.start("model", "--json", stream, ranks=report("optimal", "polybb-7.ckpt.result")))
+            self.assertIn('"status": "optimal"', self.done.stdout)
+            self.assertEqual((self.done.returncode, list(self.folder.glob("*.result"))), (0, []))
 
     def test_it_gives_up_after_three_faults_without_progress(self):
         requests = [self.start(ranks=f"{work} exit 4") for work in ("", "", SAVE, "", "")]
