@@ -109,6 +109,7 @@ class Signals(InFolder):
             (3, None, signal.SIGUSR1),
             (4, 2, signal.SIGINT),
             (2, 0, signal.SIGTERM),
+            (3, 1, signal.SIGHUP),
         ):
             earlier = self.checkpoint.rename(self.folder / "earlier.ckpt") if subsets else None
             resume = ["--resume", earlier] if earlier else []

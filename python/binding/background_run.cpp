@@ -11,7 +11,7 @@
 #include "cluster/run_threads.hpp"
 #include "io/read/minibex.hpp"
 #include "io/read/model_file.hpp"
-#include "io/text/file.hpp"
+#include "io/text/atomic_file.hpp"
 #include "io/write/model_text.hpp"
 #include "io/write/output.hpp"
 #include "io/write/plot.hpp"

@@ -9,6 +9,7 @@
 #include "api/internals.hpp"
 #include "background_run.hpp"
 #include "cli/arguments.hpp"
+#include "io/text/atomic_file.hpp"
 #include "io/write/formula_text.hpp"
 #include "io/write/model_text.hpp"
 #include "io/write/output.hpp"
@@ -58,6 +59,16 @@ std::string optionsOf(const Problem& problem) {
 }
 
 std::string pathOf(const nb::bytes& path) { return {path.c_str(), path.size()}; }
+
+// Returns the error's number, or 0.
+int tryToWrite(const nb::bytes& path, const std::string& text) {
+  try {
+    writeFile(pathOf(path), text);
+  } catch (const std::system_error& error) {
+    return error.code().value();
+  }
+  return 0;
+}
 
 // Messages quote files, whose bytes may be anything.
 nb::object decoded(const std::string& text) {
@@ -172,6 +183,7 @@ NB_MODULE(_core, module) {
   // NumPy's arrays of objects are hidden from the collector, so symbols in them may outlive the interpreter.
   nanobind::set_leak_warnings(false);
   module.def("name_and_version", polybb::nameAndVersion);
+  module.def("try_to_write", tryToWrite, WithoutGil());
   bindErrors();
   bindExpressions(module);
   bindProblem(module);

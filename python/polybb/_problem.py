@@ -201,4 +201,5 @@ class Problem:
         file = pathlib.Path(os.fsdecode(encoded_path(path)))
         if file.suffix == ".nl":
             raise InputError("the model is written in Minibex, so name the file .bch", str(file))
-        file.write_text(self.to_text(), encoding="ascii")
+        if code := _core.try_to_write(os.fsencode(file), self.to_text()):
+            raise OSError(code, os.strerror(code), str(file))

@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "checkpoint/atomic_file.hpp"
 #include "checkpoint/chunk.hpp"
+#include "io/text/atomic_file.hpp"
 #include "polybb/error.hpp"
 #include "search/frontier.hpp"
 #include "support/watchdog.hpp"

@@ -1,16 +1,21 @@
 #include "cli/program.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <sstream>
 #include <system_error>
 
 #include "cli/arguments.hpp"
 #include "cli/preparation.hpp"
 #include "io/read/model_file.hpp"
-#include "io/text/file.hpp"
+#include "io/text/atomic_file.hpp"
 #include "io/text/text.hpp"
 #include "io/write/output.hpp"
 #include "io/write/plot.hpp"
@@ -21,7 +26,13 @@ namespace {
 
 enum ExitCode { Solved = 0, StoppedEarly = 1, BadInput = 2, OtherFailure = 3 };
 
-void printError(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+// Messages quote names, which may hold anything.
+void printError(const std::string& text) {
+  std::string safe;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) safe += printable(line) + '\n';
+  std::fputs(safe.c_str(), stderr);
+}
 
 void printOutput(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
@@ -29,12 +40,26 @@ void printOutput(std::string_view text) {
   }
 }
 
+// A write to a closed pipe, or beyond the file size limit, then fails like any other. And no file takes the number of a
+// closed standard stream, where progress lines would end up in it.
+void surviveLostStreams() {
+  for (const int signal : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(signal, SIG_IGN));
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY | O_CLOEXEC);
+  }
+}
+
+bool hasLostItsReader(int stream) {
+  pollfd state{stream, 0, 0};
+  return poll(&state, 1, 0) > 0 && (state.revents & POLLERR) != 0;
+}
+
 // GMP's constructors are noexcept, so running out of memory inside one ends here.
 [[noreturn]] void exitOnUncaught() {
   try {
     if (std::current_exception()) throw;
   } catch (const std::bad_alloc&) {
-    printError("polybb: error: out of memory\n");
+    std::fputs("polybb: error: out of memory\n", stderr);
     std::_Exit(OtherFailure);
   } catch (const std::exception& error) {
     printError(fmt::format("polybb: internal error: {}\n", error.what()));
@@ -42,13 +67,13 @@ void printOutput(std::string_view text) {
   std::abort();
 }
 
-// Prints each second at first, and at least each minute later on.
-std::function<bool(const Progress&)> progressPrinter() {
-  return [next = 0.5, is_first = true](const Progress& progress) mutable {
+// Prints each second at first, and at least each minute later on. Stops a search whose result could go nowhere.
+std::function<bool(const Progress&)> progressPrinter(bool writes_files) {
+  return [writes_files, next = 0.5, is_first = true](const Progress& progress) mutable {
     if (progress.seconds < next) return true;
     next = progress.seconds + std::min(progress.seconds / 10, 60.0);
     printError((std::exchange(is_first, false) ? progressHeading() : "") + formatProgress(progress));
-    return true;
+    return writes_files || !hasLostItsReader(STDOUT_FILENO) || !hasLostItsReader(STDERR_FILENO);
   };
 }
 
@@ -86,7 +111,9 @@ class Invocation {
       return stopWithoutModel(stopped.status());
     }
     arguments_.settings.warn = [](const std::string& message) { printError("warning: " + message + '\n'); };
-    if (!arguments_.quiet) arguments_.settings.options.progress = progressPrinter();
+    Options& options = arguments_.settings.options;
+    const bool writes_files = writesResultFile() || !arguments_.plot_path.empty() || !options.checkpoint_path.empty();
+    if (!arguments_.quiet) options.progress = progressPrinter(writes_files);
     return Solved;
   }
 
@@ -142,7 +169,11 @@ class Invocation {
     return header;
   }
 
-  // One output that fails does not cost the others.
+  [[nodiscard]] bool writesResultFile() const {
+    return (!arguments_.json_path.empty() && arguments_.json_path != "-") || !arguments_.sol_path.empty();
+  }
+
+  // One output that fails costs neither the others nor the result.
   bool writeOutputs(const Outcome& outcome) {
     const Model& model = loaded_.model;
     const Options& options = arguments_.settings.options;
@@ -151,22 +182,27 @@ class Invocation {
     const auto write = [&](const std::string& path, auto format) {
       try {
         if (!path.empty()) path == "-" ? printOutput(format()) : writeFile(path, format());
+        return true;
       } catch (const std::exception& error) {
+        // A reader such as `head` may leave early, as long as the result is in a file.
+        if (path == "-" && hasLostItsReader(STDOUT_FILENO) && writesResultFile()) return false;
         printFault(error.what());
-        all_written = false;
+        return all_written = false;
       }
     };
     const auto message = [&] { return solverMessage(nameAndVersion(), options, result); };
     write(arguments_.json_path, [&] { return formatJson(model, options, result); });
     write(arguments_.sol_path, [&] { return formatSol(solHeader(), message(), result); });
     write(arguments_.plot_path, [&] { return plotSvg(model, outcome.partition.value_or(Partition()), result.x); });
+    bool is_reported = false;
     if (arguments_.json_path != "-") {
-      write("-", [&] {
+      is_reported = write("-", [&] {
         if (!arguments_.wanted) return formatReport(model, options, result);
         return (arguments_.wants(Arguments::NoMessage) ? "" : message() + '\n') +
                (arguments_.wants(Arguments::Point) ? formatPoint(model, result.x) : "");
       });
     }
+    if (!all_written && (!is_reported || arguments_.wanted)) printError(formatReport(model, options, result));
     return all_written;
   }
 
@@ -212,6 +248,7 @@ class Invocation {
 int runProgram(int argc, const char* const* argv, const Program& program) {
   const RoundToNearest nearest;  // linking with -ffast-math makes a program start without subnormals
   std::set_terminate(exitOnUncaught);
+  surviveLostStreams();
   const auto invocation = std::make_shared<Invocation>(program);
   keepUntilExit(invocation);
   return invocation->run(argc, argv);

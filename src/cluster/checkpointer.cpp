@@ -39,6 +39,8 @@ Checkpointer::Checkpointer(Host& host, const Crew& crew, const Model& model, con
     }
   }
   if (!options.checkpoint_path.empty()) checkCheckpointPath(options.checkpoint_path);
+  std::error_code missing;
+  may_replace_ = std::filesystem::equivalent(options.resume_path, options.checkpoint_path, missing);
   past_.source_checksum = model.source_checksum;
   past_.fingerprint = fingerprint;
   past_.variable_count = model.domain.variables.size();
@@ -103,6 +105,12 @@ std::optional<std::string> Checkpointer::end(const Ledger& ledger, const Incumbe
   summary.seconds += seconds;
   write([&] {
     for (std::size_t i = 0; resumed_ && i < resumed_->chunksLeft(); ++i) writer_->add(resumed_->read(i));
+    // Only now, so that a run that saves nothing changes nothing.
+    if (const std::string aside = may_replace_ ? "" : setAside(options_.checkpoint_path); !aside.empty()) {
+      note_on_earlier_file_ =
+          options_.checkpoint_path + " held a checkpoint that was not resumed; it is kept as " + aside;
+    }
+    may_replace_ = true;
     writer_->commit(summary);
   });
   writer_.reset();

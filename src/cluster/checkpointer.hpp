@@ -24,6 +24,8 @@ class Checkpointer {
   // written, since that would replace a search by an empty one.
   [[nodiscard]] bool wasCutShort() const { return was_cut_short_; }
   [[nodiscard]] bool writes() const { return !options_.checkpoint_path.empty() && !was_cut_short_; }
+  // Says where a checkpoint went that was in the way of this run's first; empty if none was.
+  [[nodiscard]] const std::string& noteOnEarlierFile() const { return note_on_earlier_file_; }
   // What earlier runs have done.
   [[nodiscard]] const CheckpointSummary& past() const { return past_; }
 
@@ -52,6 +54,8 @@ class Checkpointer {
   bool restarts_ = false;
   bool was_cut_short_ = false;
   std::uint32_t version_ = 1;
+  bool may_replace_ = false;  // whether the file at the path is this search's own, or has been set aside
+  std::string note_on_earlier_file_;
 
   bool saving_ = false;
   std::optional<CheckpointWriter> writer_;

@@ -185,13 +185,15 @@ void Master::save() {
   }
   if (!checkpointer_.isSaving() || !checkpointer_.hasAllPieces()) return;
 
+  const std::string old_note = checkpointer_.noteOnEarlierFile();
   const auto error = checkpointer_.end(ledger_, incumbent_, host_.now() - start_);
   checkpoint_due_ = host_.now() + options_.checkpoint_every_seconds;
   reports_are_news_ = true;
-  // One warning is enough for as long as the same fault lasts.
-  if (error && *error != outcome_.checkpoint_error && settings_.warn && phase_ == Phase::Searching) {
+  if (settings_.warn) {
     const EnvironmentScope callers(callers_environment_);
-    settings_.warn(*error);
+    if (checkpointer_.noteOnEarlierFile() != old_note) settings_.warn(checkpointer_.noteOnEarlierFile());
+    // One warning is enough for as long as the same fault lasts.
+    if (error && *error != outcome_.checkpoint_error && phase_ == Phase::Searching) settings_.warn(*error);
   }
   outcome_.checkpoint_error = error.value_or("");
 }
@@ -303,6 +305,7 @@ void Master::addNotes(Result& result) {
     result.notes.emplace_back(
         "the run was stopped while it checked the checkpoint, so it used none of it and wrote none");
   }
+  if (!checkpointer_.noteOnEarlierFile().empty()) result.notes.push_back(checkpointer_.noteOnEarlierFile());
   if (!outcome_.checkpoint_error.empty()) result.notes.push_back(outcome_.checkpoint_error);
   if (!callsForAdvice(result.status)) return;
   std::ranges::move(summary_.advice.notes, std::back_inserter(result.notes));

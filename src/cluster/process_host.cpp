@@ -28,9 +28,9 @@ void stopOnSignals() {
   action.sa_flags = SA_RESTART;
   action.sa_handler = [](int /*signal*/) { signalled = true; };
   for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) sigaction(signal, &action, nullptr);
-  // A checkpoint beyond the file size limit then fails like any other write.
-  action.sa_handler = SIG_IGN;
-  sigaction(SIGXFSZ, &action, nullptr);
+  struct sigaction hangup {};
+  sigaction(SIGHUP, nullptr, &hangup);
+  if (hangup.sa_handler != SIG_IGN) sigaction(SIGHUP, &action, nullptr);
 }
 
 void saveWhenWarned() {

@@ -27,7 +27,7 @@ Outcome runAlone(const Model& model, const Settings& settings, std::chrono::stea
 std::optional<Outcome> tryAlone(const Model& model, const Settings& settings,
                                 std::chrono::steady_clock::time_point started, double seconds);
 
-// Makes SIGINT, SIGTERM and SIGUSR1 stop every run of this process with Status::Interrupted.
+// Makes SIGINT, SIGTERM, SIGUSR1 and, but under nohup, SIGHUP stop every run of this process with Status::Interrupted.
 // For programs; the library never calls it.
 void stopOnSignals();
 // Whether such a signal has arrived.

@@ -4,3 +4,6 @@ foreach(suite Usage Output Files Ampl Limits)
   add_test(NAME Cli.${suite} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_cli.py ${suite})
   set_tests_properties(Cli.${suite} PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)
 endforeach()
+
+add_test(NAME Cli.LostWork COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_lost_work.py LostWork)
+set_tests_properties(Cli.LostWork PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)

@@ -134,6 +134,20 @@ class Output(Case):
         drawn = "".join(ElementTree.parse(self.folder / "p.svg").getroot().itertext())
         self.assertTrue(all(name in drawn for name in names), drawn)
 
+    def test_names_with_control_characters_and_stray_bytes_break_no_output(self):
+        (self.folder / "m.col").write_bytes(b"a\x01\x1b\x0c\x00z\nb\xff\xef\xbf\xbe\xef\xbf\xbf\xc2\x9b")
+        named = SADDLE_NL.replace("0 0\n0 0 0 0 0\nO", "0 12\n0 0 0 0 0\nO").replace("0 -1 2", "3")
+        self.write(named, "m.nl")
+        shown = self.run_polybb("m.nl", "--default-bound", "5", "--json", "r.json", "--plot", "p.svg").stdout
+        names = list(json.loads((self.folder / "r.json").read_text())["x"])
+        self.assertEqual(names, ["a\x01\x1b\x0c\x00z", "b\xff\ufffe\uffff\x9b"])
+        drawn = "".join(ElementTree.parse(self.folder / "p.svg").getroot().itertext())
+        self.assertTrue("a????z" in drawn and "b\xff???" in drawn, drawn)
+        self.run_polybb("m", "-AMPL", "default_bound=5")
+        for text in shown, (self.folder / "m.sol").read_text(), self.refusal("m.nl", "--method", "pbb"):
+            self.assertIn("a?", text)
+            self.assertTrue(text.replace("\n", "").isprintable(), text)
+
     def test_statistics_come_on_request(self):
         self.assertNotIn("statistics", self.solve(THIRD))
         self.assertEqual(list(self.solve(THIRD, "--statistics")["statistics"]), ["detected", "rules"])

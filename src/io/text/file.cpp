@@ -51,12 +51,4 @@ void checkWritable(const std::string& path) {
   if (access(folder.empty() ? "." : folder.c_str(), W_OK | X_OK) != 0) failOnFile(path, "write", errno);
 }
 
-void writeFile(const std::string& path, std::string_view bytes) {
-  File file(std::fopen(path.c_str(), "wbe"));
-  if (!file || std::fwrite(bytes.data(), 1, bytes.size(), file.get()) != bytes.size() ||
-      std::fclose(file.release()) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot write " + path);
-  }
-}
-
 }  // namespace polybb

@@ -11,7 +11,4 @@ std::string readFile(const std::string& path);
 // Throws InputError unless writeFile() can be expected to work. Changes nothing.
 void checkWritable(const std::string& path);
 
-// Throws std::system_error, naming the file.
-void writeFile(const std::string& path, std::string_view bytes);
-
 }  // namespace polybb

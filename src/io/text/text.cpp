@@ -159,7 +159,7 @@ std::string printable(std::string_view text) {
   while (!text.empty()) {
     const std::size_t length = characterLength(text);
     const char32_t c = length == 0 ? 0 : codePoint(text.substr(0, length));
-    safe += c < 0x20 || (c >= 0x7F && c < 0xA0) ? "?" : text.substr(0, length);
+    safe += c < 0x20 || (c >= 0x7F && c < 0xA0) || c == 0xFFFE || c == 0xFFFF ? "?" : text.substr(0, length);
     text.remove_prefix(std::max<std::size_t>(length, 1));
   }
   return safe;

@@ -15,7 +15,7 @@ std::string replaceLookalikes(std::string text);
 // The length in bytes of the UTF-8 character that `text` starts with; 0 if it starts with none.
 std::size_t characterLength(std::string_view text);
 
-// Safe to print on a terminal: control characters and stray bytes become '?'.
+// Safe on a terminal and in XML: control characters, U+FFFE, U+FFFF and stray bytes become '?'.
 std::string printable(std::string_view text);
 
 // A piece of the input for a message: printable, in quotes, and cut short if it is long.

@@ -4,6 +4,8 @@
 
 #include <iterator>
 
+#include "io/text/text.hpp"
+
 namespace polybb {
 namespace {
 
@@ -30,7 +32,7 @@ constexpr std::array<FateStyle, 7> kFateStyles{{{Fate::AboveIncumbent, "above th
 
 std::string escapeXml(const std::string& text) {
   std::string escaped;
-  for (const char c : text) {
+  for (const char c : printable(text)) {
     escaped += c == '<' ? "&lt;" : c == '>' ? "&gt;" : c == '&' ? "&amp;" : std::string(1, c);
   }
   return escaped;
