@@ -124,6 +124,17 @@ class Signals(InFolder):
                 self.assertEqual(saved[key], result[key])
             subsets = max(1, result["subsets"])
 
+    @unittest.skipIf(launch.IS_MPICH, "what its launcher does with a closed pipe is its own affair")
+    def test_a_closed_pipe_costs_no_file(self):
+        path = self.folder / "result.json"
+        words = [launch.model_path(ENDLESS), *PBB, "--json", path, "--checkpoint", self.checkpoint, "--time-limit", 3]
+        with launch.start(launch.command(2, words)) as process:
+            process.stdout.close()
+            process.stderr.close()
+        result = launch.checked(ENDLESS, json.loads(path.read_text()))
+        saved = launch.solve(0, ENDLESS, *PBB, "--resume", self.checkpoint, "--subset-limit", 0)
+        self.assertEqual((result["status"], result["subsets"]), ("time_limit", saved["subsets"]))
+
     def test_the_warning_before_a_kill_saves_the_search_and_lets_it_go_on(self):
         words = [launch.model_path(ENDLESS), *PBB, "--json", "-", "--checkpoint", self.checkpoint]
         process = launch.start(launch.command(2, words))

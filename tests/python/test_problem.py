@@ -3,6 +3,7 @@
 import copy
 import json
 import pathlib
+import resource
 import subprocess
 
 import numpy as np
@@ -112,3 +113,25 @@ def test_constraints_are_joined_by_and_alone():
     for other in ((a <= 0) | (b <= 0), ~((a >= 0) & (b >= 0))):
         with pytest.raises(polybb.InputError, match=r"np\.minimum"):
             problem.add_constraint(other)
+
+
+def test_writing_and_solving_destroy_no_earlier_file(tmp_path):
+    problem = polybb.Problem.from_text("variables x in [0, 1]; minimize x;")
+    with pytest.raises(FileNotFoundError):
+        problem.write(tmp_path / "no" / "model.bch")
+    model = tmp_path / "model.bch"
+    model.write_text("earlier")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (20, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            problem.write(model)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert model.read_text() == "earlier"
+
+    polybb.solve(problem, checkpoint=tmp_path / "run")
+    first = (tmp_path / "run").read_bytes()
+    with pytest.warns(RuntimeWarning, match="kept as .*run.old1"):
+        polybb.solve(problem, checkpoint=tmp_path / "run")
+    assert (tmp_path / "run.old1").read_bytes() == first
