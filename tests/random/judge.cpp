@@ -8,6 +8,9 @@
 namespace polybb::oracle {
 namespace {
 
+constexpr double kLastDouble = std::numeric_limits<double>::max();
+constexpr double kNoBound = std::numeric_limits<double>::infinity();
+
 // The sign of a - b.
 int compare(double a, const Exact& b) {
   return std::isinf(a) ? static_cast<int>(std::copysign(1, a)) : cmp(Exact(a), b);
@@ -20,14 +23,15 @@ std::string shown(const Point& point) {
 }
 
 // Holds all numbers whose nearest double is x. The floor keeps the rationals short.
-Span roundingTo(double x) {
-  const Exact radius = std::max(std::abs(x) * 0x1p-52, 0x1p-200);
+Span roundingTo(double x, bool is_extreme) {
+  const Exact radius = std::max(std::abs(x) * 0x1p-52, is_extreme ? 0x1p-1073 : 0x1p-200);
   return {x - radius, x + radius};
 }
 
 }  // namespace
 
 Judge::Judge(const RandomModel& model) : model_(model) {
+  if (model.has("impossible")) return;
   for (const Point& point : model.samples) {
     const std::optional<Span> cost = evaluate(model.cost, point).certain();
     if (!cost) continue;
@@ -42,17 +46,19 @@ const Point* Judge::bestPoint() const {
   return best == witnesses_.end() || model_.has("planted") ? nullptr : best->point;
 }
 
-std::string Judge::faultOf(const Result& result, bool all_minimizers, bool t_was_substituted) const {
+std::string Judge::faultOf(const Result& result, bool all_minimizers, std::optional<std::size_t> substituted) const {
   const Bounds bounds = model_.has("maximize") ? Bounds{-result.upper_bound, -result.lower_bound}
                                                : Bounds{result.lower_bound, result.upper_bound};
   if (!(bounds.lower <= bounds.upper)) return "bounds out of order: ";
   if (result.status == Status::Infeasible && !witnesses_.empty()) {
     return "false infeasible: see " + shown(*witnesses_[0].point);
   }
+  if (model_.has("impossible") && (!result.x.empty() || bounds.upper < kNoBound)) return "false feasible: ";
+  if (minimum_ && result.status == Status::Unbounded) return "false unbounded: ";
   if (minimum_ && compare(bounds.upper, minimum_->lower) < 0) return "bound better than the optimum: ";
   if (std::string fault = faultAtSamples(result, bounds, all_minimizers); !fault.empty()) return fault;
   if (result.x.empty()) return std::isinf(bounds.upper) && result.status != Status::Optimal ? "" : "no x: ";
-  return faultAtX(result, bounds, t_was_substituted);
+  return faultAtX(result, bounds, substituted);
 }
 
 std::string Judge::faultAtSamples(const Result& result, Bounds bounds, bool all_minimizers) const {
@@ -80,12 +86,15 @@ bool Judge::isListed(const Point& point, const Result& result) const {
   });
 }
 
-// The exactly feasible point is known only to round to x, so each check has to fail on all such points.
-std::string Judge::faultAtX(const Result& result, Bounds bounds, bool t_was_substituted) const {
+// The exactly feasible point is known only to round to x, or to lie in x_box, so each check has to fail on all such
+// points.
+std::string Judge::faultAtX(const Result& result, Bounds bounds, std::optional<std::size_t> substituted) const {
   std::vector<Span> box;
   for (std::size_t i = 0; i < model_.samples[0].size(); ++i) {
     if (!std::isfinite(result.x[i])) return "x is not finite: ";
-    box.push_back(roundingTo(result.x[i]));
+    box.push_back(roundingTo(result.x[i], model_.has("extreme")));
+    if (!result.x_box.lower.empty()) box.back() = {result.x_box.lower[i], result.x_box.upper[i]};
+    if (substituted == i) box.back() = {-kLastDouble, kLastDouble};  // it may have few correct digits
   }
   for (const auto& [formula, is_equation] : model_.conditions) {
     const std::optional<Span> slack = evaluate(formula, box).span;
@@ -93,18 +102,18 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, bool t_was_subs
   }
   const Verdict cost = evaluate(model_.cost, box);
   if (cost.defined == Defined::Nowhere) return "undefined at x: ";
-  if (!cost.span) return "";
+  if (!cost.span || result.status == Status::Unbounded) return "";
   if (compare(bounds.upper, cost.span->lower) < 0 || compare(bounds.lower, cost.span->upper) > 0) {
     return fmt::format("value at x outside the bounds: the cost is {}", cost.span->lower.get_d());
   }
-  if (!t_was_substituted) return "";
+  if (substituted != box.size()) return "";
 
-  // The solver can know t to the last digits only where the formula is algebraic.
+  // The solver can know t to the last digits only where the formula is algebraic and the point rational.
   const Point doubles(result.x.begin(), result.x.end() - 1);
   const std::optional<Span> t = evaluate(model_.best_t, box).span;
-  const std::optional<Exact> at_doubles = evaluate(model_.best_t, doubles).exact();
+  const bool at_doubles = result.x_box.lower.empty() && evaluate(model_.best_t, doubles).exact();
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && model_.has("extreme"))) return "";
-  constexpr double kLastDouble = std::numeric_limits<double>::max();
+
   if (std::abs(result.x.back()) == kLastDouble || abs(t->upper) > kLastDouble) return "";  // no double is near
   Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
   if (!at_doubles) {

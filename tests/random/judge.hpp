@@ -12,8 +12,10 @@ class Judge {
 
   // The sample with the least cost, which is a global minimizer if the model is planted. Null if none has a cost.
   [[nodiscard]] const Point* bestPoint() const;
-  // The first fault, as "kind: details", or an empty string.
-  [[nodiscard]] std::string faultOf(const Result& result, bool all_minimizers, bool t_was_substituted) const;
+  // The first fault, as "kind: details", or an empty string. `substituted` is the variable that the solver replaced by
+  // its definition.
+  [[nodiscard]] std::string faultOf(const Result& result, bool all_minimizers,
+                                    std::optional<std::size_t> substituted) const;
 
  private:
   struct Witness {
@@ -27,7 +29,7 @@ class Judge {
   };
 
   [[nodiscard]] std::string faultAtSamples(const Result& result, Bounds bounds, bool all_minimizers) const;
-  [[nodiscard]] std::string faultAtX(const Result& result, Bounds bounds, bool t_was_substituted) const;
+  [[nodiscard]] std::string faultAtX(const Result& result, Bounds bounds, std::optional<std::size_t> substituted) const;
   [[nodiscard]] bool isListed(const Point& point, const Result& result) const;
 
   const RandomModel& model_;

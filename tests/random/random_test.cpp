@@ -3,11 +3,13 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
+#include <filesystem>
+#include <fstream>
 #include <map>
+#include <regex>
 
 #include "cluster/run.hpp"
 #include "common/dice.hpp"
-#include "common/rule_counts.hpp"
 #include "io/read/minibex.hpp"
 #include "numeric/number_pool.hpp"
 #include "polybb/error.hpp"
@@ -19,7 +21,18 @@ namespace {
 constexpr std::array kMethodNames{"auto", "pbb", "sbb", "ibblc"};
 constexpr std::array kOtherFunctions{"pow", "min", "max", "atan2", "chi", "inf", "mid", "sup", "sum"};
 // Shares are asserted only on this many models or more.
-constexpr std::uint64_t kModelsForShares = 2000;
+constexpr std::uint64_t kModelsForShares = 10'000;
+// From this many on, every rule must also succeed at extreme magnitudes.
+constexpr std::uint64_t kModelsOfLongRun = 100'000;
+
+using Counts = std::map<std::string, std::uint64_t>;
+
+// The models in which a rule succeeded while a debug solution watched.
+struct Successes {
+  std::uint64_t all = 0;
+  std::uint64_t extreme = 0;
+};
+using SuccessesByRule = std::map<std::string, Successes>;
 
 std::uint64_t numberInEnvironment(const char* name, std::uint64_t otherwise) {
   const char* text = std::getenv(name);
@@ -30,18 +43,23 @@ bool mentions(const std::exception& error, std::string_view words) {
   return std::string_view(error.what()).find(words) != std::string_view::npos;
 }
 
-Settings randomSettings(std::uint64_t seed) {
+Settings randomSettings(std::uint64_t seed, const RandomModel& model) {
   test::Dice dice(~seed);
   Settings settings;
   settings.options.statistics = true;
-  if (dice.oneIn(4)) settings.options.method = dice.pick({Method::Pbb, Method::Sbb, Method::Ibblc});
-  settings.options.subset_limit = settings.options.method == Method::Auto ? dice.pick({4, 10, 10, 30}) : 100;
-  settings.options.all_minimizers = dice.oneIn(2);
+  const bool suits_paper = model.has("small") && !model.has("nonlinear constraint") &&
+                           (!model.has("unbounded") || model.has("default bound"));
+  if (suits_paper && dice.oneIn(3)) settings.options.method = dice.pick({Method::Pbb, Method::Sbb, Method::Ibblc});
+  settings.options.subset_limit = settings.options.method == Method::Auto ? model.subset_limit : 100;
+  // The default gap would close at once under a tiny weight.
+  if (model.weight != 1 && !dice.oneIn(4))
+    settings.options.abs_gap = std::min<Exact>(model.weight / 1'000'000, 1e300).get_d();
+  settings.options.all_minimizers = dice.oneIn(model.has("small") ? 3 : 8);
   const auto random_bits = [&] {
     const auto high = static_cast<std::uint32_t>(dice.integer(0, 0xffff));
     return high << 16U | static_cast<std::uint32_t>(dice.integer(0, 0xffff));
   };
-  if (dice.oneIn(2)) settings.disabled_techniques = random_bits();
+  if (dice.oneIn(model.has("small") ? 2 : 4)) settings.disabled_techniques = random_bits();
   if (dice.oneIn(2)) settings.disabled_techniques &= random_bits();
   return settings;
 }
@@ -49,17 +67,21 @@ Settings randomSettings(std::uint64_t seed) {
 // One model, solved and judged.
 class Trial {
  public:
-  explicit Trial(std::uint64_t seed) : seed_(seed), model_(randomModel(seed)), settings_(randomSettings(seed)) {}
+  explicit Trial(std::uint64_t seed)
+      : seed_(seed), model_(randomModel(seed)), settings_(randomSettings(seed, model_)) {}
 
   // Returns the fault, if any.
   std::string run() {
     try {
       const Judge judge(model_);
-      const LoadedModel loaded = readMinibex(model_.text, "random").finish();
+      const LoadedModel loaded =
+          readMinibex(model_.text, "random").finish({.relax = model_.relax, .default_bound = model_.default_bound});
       watch(judge.bestPoint(), loaded);
       result_ = solve(loaded.model);
       loaded.complete(*result_);
-      return judge.faultOf(*result_, settings_.options.all_minimizers, loaded.objective_variable.has_value());
+      std::optional<std::size_t> substituted;
+      if (loaded.objective_variable) substituted = loaded.objective_variable->index;
+      return judge.faultOf(*result_, settings_.options.all_minimizers, substituted);
     } catch (const InputError& error) {
       return isRightToRefuse(error) ? "" : fmt::format("refused: {}", error.what());
     } catch (const std::exception& error) {
@@ -67,7 +89,7 @@ class Trial {
     }
   }
 
-  void countIn(std::map<std::string, std::uint64_t>& counts) const {
+  void countIn(Counts& counts) const {
     ++counts[result_ ? toString(result_->status) : "refused"];
     if (!result_ || result_->status != Status::Optimal) return;
     if (settings_.debug_solution) ++counts["debug solution"];
@@ -81,15 +103,25 @@ class Trial {
     }
   }
 
-  void countWatchedRulesIn(std::vector<RuleStatistics>& rules) const {
-    if (result_ && settings_.debug_solution) addUp(rules, result_->statistics.rules);
+  void countWatchedRulesIn(SuccessesByRule& rules) const {
+    if (!result_) return;
+    for (const RuleStatistics& rule : result_->statistics.rules) {
+      Successes& successes = rules[rule.name];
+      if (rule.successes == 0 || !settings_.debug_solution) continue;
+      ++successes.all;
+      if (model_.has("extreme")) ++successes.extreme;
+    }
   }
 
   [[nodiscard]] std::string description() const {
     const Options& options = settings_.options;
-    std::string text = fmt::format("// seed {}: --method {} --subset-limit {} --disable-techniques {}{}\n", seed_,
-                                   methodName(), options.subset_limit, settings_.disabled_techniques,
-                                   options.all_minimizers ? " --all-minimizers" : "");
+    std::string text = fmt::format("// seed {}: --method {} --subset-limit {} --disable-techniques {}", seed_,
+                                   methodName(), options.subset_limit, settings_.disabled_techniques);
+    if (options.all_minimizers) text += " --all-minimizers";
+    if (options.abs_gap != Options().abs_gap) text += fmt::format(" --abs-gap {}", options.abs_gap);
+    if (model_.relax != 0) text += " --relax " + model_.relax.get_str();
+    if (model_.default_bound != 0) text += " --default-bound " + model_.default_bound.get_str();
+    text += fmt::format("\n// traits: {}\n", fmt::join(model_.traits, ", "));
     if (settings_.debug_solution) {
       text += "// debug solution:";
       for (const Rational& x : *settings_.debug_solution) text += " " + x.get_str();
@@ -105,10 +137,21 @@ class Trial {
  private:
   [[nodiscard]] const char* methodName() const { return kMethodNames[static_cast<int>(settings_.options.method)]; }
 
+  // A drawn constraint may happen to be linear.
+  [[nodiscard]] bool mayHaveIrrationalRow() const {
+    return model_.has("irrational") || model_.has("nonlinear constraint") || model_.best_t;
+  }
+
   void watch(const Point* point, const LoadedModel& loaded) {
-    if (point == nullptr || (model_.best_t && !loaded.objective_variable)) return;
-    settings_.debug_solution = *point;
-    if (model_.best_t) settings_.debug_solution->emplace_back(0);  // the model keeps t, fixed at zero
+    if (point == nullptr) return;
+    Point whole = *point;
+    if (model_.best_t) {
+      const std::optional<Exact> t = loaded.objective_variable ? Exact(0) : evaluate(model_.best_t, *point).exact();
+      if (!t) return;
+      whole.push_back(*t);
+    }
+    if (loaded.objective_variable) whole[loaded.objective_variable->index] = 0;  // the model keeps it, fixed at zero
+    settings_.debug_solution = std::move(whole);
   }
 
   Result solve(const Model& model) {
@@ -117,7 +160,7 @@ class Trial {
     } catch (const InputError& error) {
       // The solver's arithmetic may be unable to confirm what the oracle knows about the point.
       const bool is_unconfirmed = mentions(error, "proved to be defined at the debug solution") ||
-                                  (model_.has("irrational") && mentions(error, "debug solution"));
+                                  (mayHaveIrrationalRow() && mentions(error, "debug solution"));
       if (!is_unconfirmed) throw;
     } catch (const std::exception& error) {
       // The best sample need not be a minimizer.
@@ -131,9 +174,13 @@ class Trial {
     const bool is_beyond_doubles =
         mentions(error, "largest double") || mentions(error, "too large") || mentions(error, "irrational");
     if (model_.has("extreme") && is_beyond_doubles) return true;
-    if (model_.has("irrational") && mentions(error, "cannot decide this comparison")) return true;
+    if (mayHaveIrrationalRow() && mentions(error, "cannot decide this comparison")) return true;
     const auto is_defined = [&](const Point& point) { return evaluate(model_.cost, point).certain().has_value(); };
     if (model_.best_t && mentions(error, "undefined")) return std::ranges::none_of(model_.samples, is_defined);
+    if (model_.has("nonlinear constraint") && mentions(error, "irrational")) return true;
+    // With these options t may stay a variable, and its definition a constraint.
+    if (model_.best_t && (model_.has("relax") || model_.has("default bound")) && mentions(error, "paper's methods"))
+      return true;
     // A definition of t that happens to be linear is an ordinary constraint, with the limits of those.
     return model_.best_t && (mentions(error, "irrational") || mentions(error, "unbounded"));
   }
@@ -145,9 +192,9 @@ class Trial {
 };
 
 // Trivial bounds would pass every check, and so would a generator that had stopped writing something.
-void expectEverythingSolvedSometimes(std::map<std::string, std::uint64_t>& counts, std::uint64_t models) {
-  EXPECT_GT(counts["optimal"], models * 60 / 100);
-  EXPECT_GT(counts["debug solution"], models * 50 / 100);
+void expectEverythingSolvedSometimes(Counts& counts, std::uint64_t models) {
+  EXPECT_GT(counts["optimal"], models * 45 / 100);
+  EXPECT_GT(counts["debug solution"], models * 35 / 100);
   EXPECT_LT(counts["refused"], models * 3 / 100);
   std::vector<std::string> names(kTraits.begin(), kTraits.end());
   names.insert(names.end(), kMethodNames.begin(), kMethodNames.end());
@@ -156,14 +203,40 @@ void expectEverythingSolvedSometimes(std::map<std::string, std::uint64_t>& count
   for (const std::string& name : names) EXPECT_GT(counts[name], 0) << name;
 }
 
+// The statistics leave out a rule that applies to no model, so the names that auto registers are read from its source.
+std::vector<std::string> registeredRules() {
+  const std::regex registration(R"re(\badd(?:Bound|Reduction|PointFinder|Branching)\([^";)]*"([^"]+)")re");
+  std::vector<std::string> names;
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(POLYBB_SOURCE_DIR "/src/methods")) {
+    if (entry.path().extension() != ".cpp") continue;
+    std::ifstream file(entry.path());
+    const std::string text(std::istreambuf_iterator<char>(file), {});
+    names.insert(names.end(), std::sregex_token_iterator(text.begin(), text.end(), registration, 1), {});
+  }
+  return names;
+}
+
+void expectEveryRuleToSucceed(SuccessesByRule rules, std::uint64_t models) {
+  const std::vector<std::string> registered = registeredRules();
+  EXPECT_FALSE(registered.empty()) << "rules are no longer registered as this test expects";
+  for (const std::string& name : registered) rules.try_emplace(name);
+  std::cout << "models in which each rule succeeded under a debug solution, and the extreme ones among them:\n";
+  for (const auto& [name, successes] : rules) {
+    std::cout << fmt::format("{:>8} {:>8}  {}\n", successes.all, successes.extreme, name);
+    EXPECT_GT(models < kModelsOfLongRun ? successes.all : successes.extreme, 0) << name;
+  }
+  for (const char* name : {"dominant terms", "point at an edge", "point of short fractions", "split at a jump"})
+    EXPECT_GT(rules[name].all, models / 1000) << name;
+}
+
 TEST(RandomModels, AgreeWithTheOracle) {
   const std::uint64_t first = numberInEnvironment("POLYBB_FIRST_SEED", 0);
   const std::uint64_t models = numberInEnvironment("POLYBB_PROBLEMS", 10'000);
   const bool keeps_going = std::getenv("POLYBB_KEEP_GOING") != nullptr;
   const bool shows_models = std::getenv("POLYBB_SHOW_MODELS") != nullptr;
-  std::map<std::string, std::uint64_t> counts;
-  std::map<std::string, std::uint64_t> failures;
-  std::vector<RuleStatistics> rules;
+  Counts counts;
+  Counts failures;
+  SuccessesByRule rules;
   for (std::uint64_t seed = first; seed < first + models; ++seed) {
     Trial trial(seed);
     if (shows_models) std::cout << trial.description() << std::flush;
@@ -180,8 +253,7 @@ TEST(RandomModels, AgreeWithTheOracle) {
   for (const auto& [kind, count] : failures) std::cout << count << " failures: " << kind << '\n';
   if (models < kModelsForShares) return;
   expectEverythingSolvedSometimes(counts, models);
-  for (const char* rule : {"dominant terms", "point at an edge", "point of short fractions", "split at a jump"})
-    EXPECT_GT(test::successesOf(rules, rule), models / 200) << rule;
+  expectEveryRuleToSucceed(std::move(rules), models);
 }
 
 }  // namespace

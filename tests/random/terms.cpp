@@ -4,14 +4,19 @@
 
 namespace polybb::oracle {
 
+Exact magnitude(test::Dice& dice) {
+  const int digits = dice.pick({dice.integer(3, 20), dice.integer(20, 300), dice.integer(20, 300),
+                                dice.integer(150, 165), dice.integer(295, 310)});
+  const bool is_binary = dice.oneIn(5);
+  mpz_class size;
+  mpz_ui_pow_ui(size.get_mpz_t(), is_binary ? 2 : 10, is_binary ? digits * 10 / 3 : digits);
+  return dice.oneIn(2) ? Exact(size) : Exact(1 / Exact(size));
+}
+
 Exact Terms::positiveNumber() {
   const int numerator = dice_.pick({1, 1, 1, 2, 3, 5, 7});
   Exact value = fraction(numerator, dice_.pick({1, 1, 1, 2, 3, 4, 10}));
-  if (is_extreme_ && dice_.oneIn(3)) {
-    mpz_class scale;
-    mpz_ui_pow_ui(scale.get_mpz_t(), 10, dice_.pick({5, 10, 17, 40, 160, 310}));
-    value *= dice_.oneIn(2) ? Exact(scale) : Exact(1 / Exact(scale));
-  }
+  if (extreme_one_in_ > 0 && dice_.oneIn(extreme_one_in_)) value *= magnitude(dice_);
   return value;
 }
 
@@ -41,16 +46,82 @@ Tree Terms::positiveConstant() {
   return dice_.oneIn(12) ? spelledConstant() : number(positiveNumber());
 }
 
+// Mostly the factor that brings the variable to an everyday size.
+Exact Terms::perUnit(std::size_t i) { return units_[i] == 1 || dice_.oneIn(5) ? Exact(1) : Exact(1 / units_[i]); }
+
+Tree Terms::anyVariable() {
+  const std::size_t i = oneOf(scope_.variables);
+  return scaled(variable(i), perUnit(i));
+}
+
 Tree Terms::linearZero() {
   const std::size_t i = oneOf(scope_.variables);
   if (dice_.oneIn(2)) {
-    return dice_.oneIn(3) ? difference({number(target_[i]), variable(i)}) : shifted(variable(i), -target_[i]);
+    const Tree offset =
+        dice_.oneIn(3) ? difference({number(target_[i]), variable(i)}) : shifted(variable(i), -target_[i]);
+    return scaled(offset, perUnit(i));
   }
   const std::size_t j = oneOf(scope_.variables);
-  const Exact a = nonzeroNumber();
+  Exact a = nonzeroNumber();
+  a *= perUnit(i);
   if (i == j) return shifted(scaled(variable(i), a), -a * target_[i]);
-  const Exact b = nonzeroNumber();
+  Exact b = nonzeroNumber();
+  b *= perUnit(j);
   return shifted(sum({scaled(variable(i), a), scaled(variable(j), b)}), -a * target_[i] - b * target_[j]);
+}
+
+bool Terms::wantsRelativeZero() {
+  const std::size_t i = oneOf(scope_.variables);
+  return units_[i] != 1 && target_[i] != 0 && dice_.oneIn(2);
+}
+
+// Its values are everyday ones whatever the variable's size, so its slope and curvature are not.
+Tree Terms::relativeZero() {
+  const std::size_t i = oneOf(scope_.variables);
+  if (target_[i] == 0) return linearZero();
+  const Tree x = scaled(variable(i), sgn(target_[i]));
+  const Tree at = number(abs(target_[i]));
+  const Tree exponent =
+      number(dice_.pick<Exact>({-8, -2, -1, -1, fraction(-1, 2), fraction(1, 2), fraction(3, 2), 2, 3, 8}));
+  switch (dice_.integer(0, 8)) {
+    case 0: return call("ln", quotient({x, at}));
+    case 1:
+    case 2:
+    case 3: return difference({call("ln", x), call("ln", at)});
+    case 4: return shifted(quotient({at, x}), -1);
+    case 5:
+    case 6: return shifted(quotient({power({x, exponent}), power({at, exponent})}), -1);
+    case 7: {
+      const int offset = dice_.pick({-700, -360, 360, 700, 709});
+      return shifted(quotient({call("exp", shifted(linearZero(), offset)), call("exp", number(offset))}), -1);
+    }
+    default: return shifted(power({quotient({x, at}), exponent}), -1);
+  }
+}
+
+Tree Terms::smoothZero() {
+  const Tree u = dice_.oneIn(2) ? relativeZero() : linearZero();
+  const Tree v = linearZero();
+  switch (dice_.integer(0, 3)) {
+    case 0: return shifted(product({shifted(u, 1), shifted(v, 2)}), -2);
+    case 1: return shifted(sum({call("sqr", shifted(u, 1)), call("sqr", shifted(v, -1))}), -2);
+    case 2: return shifted(sum({call("exp", u), v}), -1);
+    default: return sum({relativeZero(), v});
+  }
+}
+
+Tree Terms::hiddenBowl() {
+  const Tree z = dice_.oneIn(3) || wantsRelativeZero() ? relativeZero() : linearZero();
+  const Tree u = shifted(z, 1);
+  const Tree v = shifted(linearZero(), 1);
+  const auto raised = [](const Tree& base, int exponent) { return power({base, number(exponent)}); };
+  switch (dice_.integer(0, 3)) {
+    case 0: return shifted(sum({raised(u, 4), raised(v, 4), product({number(-4), u, v})}), 2);
+    case 1:  // Motzkin's polynomial
+      return shifted(product({raised(u, 2), raised(v, 2), shifted(sum({raised(u, 2), raised(v, 2)}), -3)}), 1);
+    case 2: return sum({raised(u, 2), raised(v, 2), product({number(-2), u, v, call("cos", z)})});
+    default: return difference({call("exp", difference({u, v})), shifted(difference({u, v}), 1)});
+  }
 }
 
 Tree Terms::simpleBowl() {
@@ -180,14 +251,17 @@ Tree Terms::any(int depth) {
 }
 
 Tree Terms::zero(int depth) {
+  if (wantsRelativeZero()) return relativeZero();
   if (depth <= 0) return !scope_.tight_slacks.empty() && dice_.oneIn(4) ? oneOf(scope_.tight_slacks) : linearZero();
-  switch (dice_.integer(0, 4)) {
+  switch (dice_.integer(0, 6)) {
     case 0: return product({zero(depth - 1), any(depth - 1)});
     case 1: {
       const Function& function = anyFunction();
       return shifted(call(function, shifted(zero(depth - 1), function.anchor)), -function.value_at_anchor);
     }
     case 2: return bowl(depth - 1);
+    case 3: return relativeZero();
+    case 4: return smoothZero();
     default: {
       const Tree tree = wild(depth);
       const std::optional<Exact> value = evaluate(tree, target_).exact();
@@ -216,9 +290,10 @@ Tree Terms::bowlOfFunction(int depth) {
 }
 
 Tree Terms::bowl(int depth) {
+  if (wantsRelativeZero()) return dice_.oneIn(2) ? call("sqr", relativeZero()) : hiddenBowl();
   if (depth <= 0) return simpleBowl();
   const int below = dice_.integer(0, depth - 1);
-  switch (dice_.integer(0, 18)) {
+  switch (dice_.integer(0, 20)) {
     case 0: return power({zero(depth), number(dice_.pick({2, 2, 4}))});
     case 1: return power({simpleBowl(), variableExponent(fraction(dice_.integer(1, 6), 2))});
     case 2: return power({zero(below), positiveExponent()});
@@ -243,6 +318,9 @@ Tree Terms::bowl(int depth) {
     case 13: return bowlWithJumps(below);
     case 14:
     case 15: return singularBowl();
+    case 16:
+    case 17: return hiddenBowl();
+
     default: return bowlOfFunction(below);
   }
 }

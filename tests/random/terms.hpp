@@ -5,6 +5,14 @@
 
 namespace polybb::oracle {
 
+// From about 1e-310 to 1e310, and often where it or its square just leaves the doubles.
+Exact magnitude(test::Dice& dice);
+
+template <class T>
+const T& oneOf(test::Dice& dice, const std::vector<T>& items) {
+  return items[dice.integer(0, static_cast<int>(items.size()) - 1)];
+}
+
 // Draws formulas whose zeros, kinks and domain edges meet at one point, the target. Signs hold by construction, at
 // the feasible points where a formula is defined.
 class Terms {
@@ -16,8 +24,8 @@ class Terms {
     Trees loose_slacks;  // never negative; at least one
   };
 
-  Terms(test::Dice& dice, const Point& target, Scope scope, bool is_extreme)
-      : dice_(dice), target_(target), scope_(std::move(scope)), is_extreme_(is_extreme) {}
+  Terms(test::Dice& dice, const Point& target, const Point& units, Scope scope, int extreme_one_in)
+      : dice_(dice), target_(target), units_(units), scope_(std::move(scope)), extreme_one_in_(extreme_one_in) {}
 
   // Defined at the target.
   Tree any(int depth);
@@ -27,6 +35,10 @@ class Terms {
   Tree zero(int depth);
   // Zero at the target, and never negative.
   Tree bowl(int depth);
+  // Zero at the target, with a slope there as a rule, like an everyday constraint.
+  Tree smoothZero();
+  // A bowl that intervals cannot see to be one.
+  Tree hiddenBowl();
   // Defined at the target, and always above zero.
   Tree positive(int depth);
 
@@ -36,10 +48,13 @@ class Terms {
  private:
   template <class T>
   const T& oneOf(const std::vector<T>& items) {
-    return items[dice_.integer(0, static_cast<int>(items.size()) - 1)];
+    return oracle::oneOf(dice_, items);
   }
   const Function& anyFunction();
-  Tree anyVariable() { return variable(oneOf(scope_.variables)); }
+  Exact perUnit(std::size_t i);
+  Tree anyVariable();
+  bool wantsRelativeZero();
+  Tree relativeZero();
   Tree positiveConstant();
   Tree spelledConstant();
   Tree linearZero();
@@ -64,9 +79,10 @@ class Terms {
 
   test::Dice& dice_;
   const Point& target_;
+  const Point& units_;  // the size of a typical step in each variable
   Scope scope_;
-  bool is_extreme_;
-  Trees drawn_;  // for use again, since the solver treats shared parts specially
+  int extreme_one_in_;  // of the numbers; 0 for none
+  Trees drawn_;         // for use again, since the solver treats shared parts specially
 };
 
 }  // namespace polybb::oracle

@@ -15,6 +15,13 @@ std::string joined(const Trees& operands, std::string_view separator) {
   return text + ")";
 }
 
+// With an exponent in place of many zeros.
+std::string digitsOf(const mpz_class& whole) {
+  const std::string digits = whole.get_str();
+  const std::size_t kept = digits.find_last_not_of('0') + 1;
+  return digits.size() - kept < 5 ? digits : digits.substr(0, kept) + "e" + std::to_string(digits.size() - kept);
+}
+
 }  // namespace
 
 Exact fraction(int numerator, int denominator) { return Exact(numerator) / denominator; }
@@ -75,7 +82,8 @@ std::string textOf(const Tree& tree) {
     case Kind::Atan2: return "atan2" + joined(operands, ", ");
     default: break;
   }
-  const std::string digits = tree->number.get_str();
+  std::string digits = digitsOf(tree->number.get_num());
+  if (tree->number.get_den() != 1) digits += "/" + digitsOf(tree->number.get_den());
   return tree->number >= 0 && tree->number.get_den() == 1 ? digits : "(" + digits + ")";
 }
 
