@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "support/allocation_limit.hpp"
+
 namespace {
 
 constexpr std::size_t kLargestKept = 16384;
@@ -59,6 +61,7 @@ void* operator new(std::size_t bytes) {
     }
     bytes = size.bytes;
   }
+  polybb::AllocationLimit::admit(bytes);
   if (void* block = std::malloc(bytes)) return block;
   throw std::bad_alloc();
 }

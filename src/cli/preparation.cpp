@@ -71,9 +71,9 @@ LoadedModel finishModel(ModelBuilder builder, const Arguments& arguments) {
   return std::move(builder).finish(arguments.adjustments);
 }
 
-void settleNamedVariables(const LoadedModel& loaded, Arguments& arguments) {
+void settleNamedVariables(const LoadedModel& loaded, Arguments& arguments, const Watchdog& watchdog) {
   if (const std::string& path = arguments.debug_solution_path; !path.empty())
-    arguments.settings.debug_solution = readPoint(readFile(path), path, loaded);
+    arguments.settings.debug_solution = readPoint(readFile(path, watchdog), path, loaded);
   if (!arguments.plot_path.empty()) arguments.settings.plot_axes = plotAxes(arguments.plot_axes, loaded);
 }
 

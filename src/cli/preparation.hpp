@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/arguments.hpp"
+#include "support/watchdog.hpp"
 
 // What the options ask for before a search, in the programs and in Python. These throw InputError.
 namespace polybb {
@@ -12,6 +13,6 @@ void checkOutputs(const Arguments& arguments);
 LoadedModel finishModel(ModelBuilder builder, const Arguments& arguments);
 
 // Fills in the settings that refer to variables by name: the debug solution and the axes of the plot.
-void settleNamedVariables(const LoadedModel& loaded, Arguments& arguments);
+void settleNamedVariables(const LoadedModel& loaded, Arguments& arguments, const Watchdog& watchdog = {});
 
 }  // namespace polybb

@@ -20,6 +20,8 @@
 #include "io/write/output.hpp"
 #include "io/write/plot.hpp"
 #include "polybb/error.hpp"
+#include "search/memory.hpp"
+#include "support/allocation_limit.hpp"
 
 namespace polybb {
 namespace {
@@ -109,6 +111,8 @@ class Invocation {
       load();
     } catch (const Stopped& stopped) {
       return stopWithoutModel(stopped.status());
+    } catch (const AllocationLimit::Exceeded&) {
+      return stopWithoutModel(Status::MemoryLimit);
     }
     arguments_.settings.warn = [](const std::string& message) { printError("warning: " + message + '\n'); };
     Options& options = arguments_.settings.options;
@@ -118,18 +122,24 @@ class Invocation {
   }
 
   void load() {
-    // Signals are caught only once there is work to cut short, so Ctrl-C still ends a wait for a pipe.
-    const Watchdog watchdog([this](std::size_t /*more_bytes*/) -> std::optional<Status> {
-      stopOnSignals();
+    stopOnSignals();
+    const Options& options = arguments_.settings.options;
+    double most_bytes = options.memory_limit_mb * (1 << 20);
+    const AllocationLimit::Fits fits = [&](std::size_t bytes) {
+      if (most_bytes == 0) most_bytes = static_cast<double>(defaultMemoryLimit(1));
+      return static_cast<double>(residentBytes() + bytes) <= most_bytes;
+    };
+    const AllocationLimit limit(&fits);
+    const Watchdog watchdog([&](std::size_t more_bytes) -> std::optional<Status> {
       if (stopWasSignalled()) return Status::Interrupted;
       const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started_;
-      if (elapsed.count() >= arguments_.settings.options.time_limit_seconds) return Status::TimeLimit;
-      return std::nullopt;
+      if (elapsed.count() >= options.time_limit_seconds) return Status::TimeLimit;
+      return fits(more_bytes) ? std::nullopt : std::optional(Status::MemoryLimit);
     });
     ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_, watchdog, arguments_.objective_number);
     for (const std::string& warning : builder.warnings()) printError(warning + '\n');
     loaded_ = finishModel(std::move(builder), arguments_);
-    settleNamedVariables(loaded_, arguments_);
+    settleNamedVariables(loaded_, arguments_, watchdog);
   }
 
   int stopWithoutModel(Status status) {

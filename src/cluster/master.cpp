@@ -7,6 +7,7 @@
 #include "cluster/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/final_list.hpp"
+#include "search/first_look.hpp"
 
 namespace polybb {
 namespace {
@@ -202,7 +203,22 @@ void Master::finishWhenQuiet() {
   if (phase_ != Phase::Halting || (needs_halt_ && !ledger_.allHalted()) || ledger_.hasTransfers()) return;
   if (wants_checkpoint_ || checkpointer_.isSaving()) return;
   phase_ = Phase::Finishing;
+  if (!error_) fillInMissingBounds();
   crew_.tellAll(host_, Finish{incumbent_, !error_ && callsForAdvice(finalStatus())});
+}
+
+// These endings may come in the set-up, or in the middle of the first subset.
+void Master::fillInMissingBounds() {
+  const Status status = finalStatus();
+  if (status != Status::TimeLimit && status != Status::MemoryLimit && status != Status::Interrupted) return;
+  if (lowerBound() > -kInfinity && incumbent_.value < kInfinity) return;
+  try {
+    FirstLook look = takeFirstLook(model_);
+    lower_ = std::max(lower_, look.lower);
+    if (look.incumbent.value < incumbent_.value) incumbent_ = std::move(look.incumbent);
+  } catch (const std::bad_alloc&) {
+    return;  // the result holds without it
+  }
 }
 
 double Master::lowerBound() {

@@ -44,6 +44,7 @@ class Master {
   void balance(double now);
   void save();
   void finishWhenQuiet();
+  void fillInMissingBounds();
 
   double lowerBound();
   [[nodiscard]] double closingBound() const;

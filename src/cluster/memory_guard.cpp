@@ -12,6 +12,18 @@ constexpr double kDepthFirstShare = 0.8;
 MemoryGuard::MemoryGuard(Host& host, double limit_mb)
     : host_(host), limit_bytes_(limit_mb * kMebibyte), due_(host.now() + kSecondsBetweenMeasurements) {}
 
+double MemoryGuard::limitBytes() {
+  if (limit_bytes_ == 0) limit_bytes_ = static_cast<double>(host_.defaultMemoryLimit());
+  return limit_bytes_;
+}
+
+// A block often replaces a smaller one, or is never filled, so it may reach a little beyond the limit.
+bool MemoryGuard::fits(std::size_t block_bytes) {
+  constexpr double kMostShare = 1.15;
+  const double more_bytes = static_cast<double>(block_bytes) * host_.workersInProcess();
+  return static_cast<double>(host_.residentBytes()) + more_bytes <= kMostShare * limitBytes();
+}
+
 // The next call of allows() measures too, and so stops the search if need be.
 void MemoryGuard::noteArrival(std::size_t bytes, Search& search) {
   if (bytes < kMebibyte / 2) return;
@@ -23,12 +35,11 @@ bool MemoryGuard::allows(std::size_t more_bytes, Search& search) {
   const double now = host_.now();
   if (now < due_ && more_bytes < kMebibyte) return true;
   due_ = now + kSecondsBetweenMeasurements;
-  if (limit_bytes_ == 0) limit_bytes_ = static_cast<double>(host_.defaultMemoryLimit());
 
   // Freed memory stays resident and is used again, so the lists get a budget in their own bytes: what they held when
   // the process last grew beyond the mark.
   const std::size_t resident = host_.residentBytes();
-  if (static_cast<double>(resident) > kDepthFirstShare * limit_bytes_ && resident > resident_at_budget_) {
+  if (static_cast<double>(resident) > kDepthFirstShare * limitBytes() && resident > resident_at_budget_) {
     resident_at_budget_ = resident;
     budget_ = std::min(budget_, search.bytes());
     search.setByteBudget(budget_);

@@ -13,10 +13,14 @@ class MemoryGuard {
 
   // Whether `more_bytes` fit. Measures only every few milliseconds, unless they are many.
   bool allows(std::size_t more_bytes, Search& search);
+  // For an AllocationLimit. It leaves the search alone, which may be in the middle of a change.
+  bool fits(std::size_t block_bytes);
   // Measures at once if many bytes have arrived, since a checkpoint's subsets come faster than a search makes them.
   void noteArrival(std::size_t bytes, Search& search);
 
  private:
+  double limitBytes();
+
   Host& host_;
   double limit_bytes_;
   double due_;

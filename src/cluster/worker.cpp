@@ -198,6 +198,7 @@ bool Worker::work() {
 }
 
 void Worker::setUp() {
+  const AllocationLimit limit(&fits_);
   const Options& options = settings_.options;
   set_ = FeasibleSet::unanalysed(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
   try {
@@ -221,6 +222,7 @@ void Worker::searchBatch() {
   adoptWaitingIncumbent();
   if (set_->isEmpty()) search_->discardOpen();
   const Frontier& frontier = search_->frontier();
+  const AllocationLimit limit(&fits_);
   double now = host_.now();
   const double end = now + batchSeconds(now - heard_at_);
   while (!search_->open().empty()) {
@@ -238,6 +240,7 @@ void Worker::explore() {
   adoptWaitingIncumbent();
   const std::uint64_t seed = --starts_left_ + kMostStartsWhileIdle * address_;
   try {
+    const AllocationLimit limit(&fits_);
     if (!method_ || search_->frontier().upperBound() == -kInfinity || !search_->explore(seed)) starts_left_ = 0;
   } catch (const Stopped&) {
     starts_left_ = 0;  // a reason to halt, if that is what it was, will be seen again
@@ -261,6 +264,7 @@ std::optional<Status> Worker::reasonToHalt(std::size_t more_bytes) {
 
 // The lists are whole during a step, since the subset in hand stays until its children are in.
 std::optional<Status> Worker::checkInsideComputation(std::size_t more_bytes) {
+  const AllocationLimit none(nullptr);  // no message may be lost
   if (summary_deadline_) return host_.now() > *summary_deadline_ ? std::optional(Status::TimeLimit) : std::nullopt;
   reportIfDue();
   const bool is_exploring = state_.ready && starts_left_ > 0;

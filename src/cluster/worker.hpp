@@ -7,6 +7,7 @@
 #include "cluster/memory_guard.hpp"
 #include "methods/methods.hpp"
 #include "search/search.hpp"
+#include "support/allocation_limit.hpp"
 
 namespace polybb {
 
@@ -71,6 +72,7 @@ class Worker {
   std::unique_ptr<Leader> leader_;
   Watchdog watchdog_;
   MemoryGuard memory_;
+  AllocationLimit::Fits fits_ = [this](std::size_t bytes) { return memory_.fits(bytes); };
   std::unique_ptr<Search> search_;
   std::optional<FeasibleSet> set_;
   std::unique_ptr<SearchMethod> method_;

@@ -4,7 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
+#include <set>
 #include <utility>
 
 #include "geometry/exact_simplex.hpp"
@@ -13,8 +13,6 @@
 
 namespace polybb {
 namespace {
-
-using Terms = std::vector<LinearConstraint::Term>;
 
 // The range of factor * x, for a factor that is not zero.
 Range scaled(Range range, const Rational& factor) {
@@ -43,16 +41,20 @@ void intersect(Range& range, const Range& other) {
 }
 
 // Makes the coefficients coprime integers, the first one positive, and returns the factor that did it.
-Rational normalize(LinearConstraint& row) {
+Rational normalize(LinearConstraint& row, Watchdog& watchdog) {
   Integer multiple = 1;
   Integer divisor = 0;
   for (const auto& term : row.terms) {
     multiple = lcm(multiple, term.coefficient.get_den());
     divisor = gcd(divisor, term.coefficient.get_num());
+    watchdog.poll(10 * mpz_size(multiple.get_mpz_t()));
   }
   Rational factor(row.terms.front().coefficient > 0 ? multiple : Integer(-multiple), divisor);
   if (factor != 1) {
-    for (auto& term : row.terms) term.coefficient *= factor;
+    for (auto& term : row.terms) {
+      term.coefficient *= factor;
+      watchdog.poll(bitSize(factor));
+    }
   }
   row.range = scaled(std::move(row.range), factor);
   return factor;
@@ -67,6 +69,7 @@ class FeasibleSet::Builder {
 
   void build(std::size_t facet_limit) {
     for (const VariableInfo& variable : domain_.variables) set_.bounds_.push_back(variable.range);
+    set_.rows_.reserve(domain_.constraints.size());
     for (const LinearConstraint& constraint : domain_.constraints) add(constraint);
     for (const VertexList& hull : domain_.hulls) {
       if (auto constraints = describeHull(hull, facet_limit, watchdog_)) {
@@ -88,8 +91,9 @@ class FeasibleSet::Builder {
 
  private:
   struct TermsOrder {
-    bool operator()(const Terms& a, const Terms& b) const {
-      return std::ranges::lexicographical_compare(a, b, [](const auto& s, const auto& t) {
+    const std::vector<LinearConstraint>* rows;
+    bool operator()(std::size_t a, std::size_t b) const {
+      return std::ranges::lexicographical_compare((*rows)[a].terms, (*rows)[b].terms, [](const auto& s, const auto& t) {
         return s.variable != t.variable ? s.variable < t.variable : s.coefficient.get_num() < t.coefficient.get_num();
       });
     }
@@ -105,12 +109,13 @@ class FeasibleSet::Builder {
       set_.notes_.push_back(fmt::format("The constraint {} never holds.", describe(row)));
       return;
     }
-    const Rational factor = abs(normalize(row));
+    const Rational factor = abs(normalize(row, watchdog_));
     if (row.terms.size() == 1) return intersect(set_.bounds_[row.terms.front().variable], row.range);
-    const auto [entry, is_new] = row_numbers_.try_emplace(row.terms, set_.rows_.size());
-    if (!is_new) return intersect(set_.rows_[entry->second].range, row.range);
     set_.rows_.push_back(std::move(row));
-    set_.row_factors_.push_back(factor);
+    const auto [number, is_new] = row_numbers_.insert(set_.rows_.size() - 1);
+    if (is_new) return set_.row_factors_.push_back(factor);
+    intersect(set_.rows_[*number].range, set_.rows_.back().range);
+    set_.rows_.pop_back();
   }
 
   // x is the sum of weight * point, for weights that are not negative and add up to 1.
@@ -275,7 +280,7 @@ class FeasibleSet::Builder {
   FeasibleSet& set_;
   const Domain& domain_;
   Watchdog& watchdog_;
-  std::map<Terms, std::size_t, TermsOrder> row_numbers_;
+  std::set<std::size_t, TermsOrder> row_numbers_{TermsOrder{&set_.rows_}};
   std::vector<std::pair<std::size_t, int>> pending_defaults_;
 };
 

@@ -7,6 +7,8 @@
 #include <cstring>
 #include <new>
 
+#include "support/allocation_limit.hpp"
+
 namespace polybb {
 namespace {
 
@@ -27,7 +29,10 @@ thread_local std::size_t slab_bytes_left = 0;
 std::size_t grainsOf(std::size_t bytes) { return std::max<std::size_t>(1, (bytes + kGrain - 1) / kGrain); }
 
 void* takeBlock(std::size_t bytes) {
-  if (bytes > kLargestPooled) return ::operator new(bytes);
+  if (bytes > kLargestPooled) {
+    const AllocationLimit none(nullptr);  // GMP does not survive an exception
+    return ::operator new(bytes);
+  }
   FreeBlock*& first = free_blocks[grainsOf(bytes)];
   if (first != nullptr) {
     FreeBlock* block = first;

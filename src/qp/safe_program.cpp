@@ -97,6 +97,7 @@ Interval SafeProgram::narrow(LinearQuantity quantity, Interval known, double upp
   const double gap = upper - bound_.value;
   if (!(gap > 0 && gap < 1 / tolerances::kLeastScale)) return known;
   const std::size_t width = solution().size();
+  watchdog_.poll(width * (4 * width + constraints_.ranges.size()));
   const std::size_t held = solver_.active().size();
   const double at_solution =
       quantity.slope != nullptr ? dense::dot(quantity.slope, solution().data(), width) : solution()[quantity.column];

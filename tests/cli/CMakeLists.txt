@@ -7,3 +7,6 @@ endforeach()
 
 add_test(NAME Cli.LostWork COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_lost_work.py LostWork)
 set_tests_properties(Cli.LostWork PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)
+
+add_test(NAME Cli.Stopping COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_stopping.py Stopping)
+set_tests_properties(Cli.Stopping PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)

@@ -233,7 +233,7 @@ class Ampl(Case):
         self.assertIn("needs a value", self.refusal("m", "-AMPL", "json="))
 
     def test_the_keywords_of_other_solvers(self):
-        self.assertEqual(self.sol("outlev=0", "objno=1", "statistics", options="version timelim 0")[-1], "objno 0 472")
+        self.assertEqual(self.sol("outlev=0", "objno=1", "statistics", options="version timelim 0")[-1], "objno 0 402")
         self.assertEqual(self.sol("objno=0")[-1], "objno -1 0")
         self.assertIn("1 objective", self.refusal("m", "-AMPL", "objno=2"))
 
@@ -263,7 +263,7 @@ class Ampl(Case):
         self.assertFalse((self.folder / "m.sol").exists())
 
     def test_a_limit_is_no_failure(self):
-        self.assertEqual(self.sol("time_limit=0")[-1], "objno 0 472")
+        self.assertEqual(self.sol("time_limit=0")[-1], "objno 0 402")
 
     def test_a_refusal_replaces_an_old_sol_file(self):
         self.sol()

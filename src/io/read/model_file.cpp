@@ -24,7 +24,7 @@ ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watc
   if (equalsInAnyCase(extension, ".ine") || equalsInAnyCase(extension, ".ext")) {
     throw InputError(path, "a polytope has no objective; give a model, and this file after --polytope");
   }
-  const std::string bytes = readFile(path);
+  const std::string bytes = readFile(path, watchdog);
   if (bytes.starts_with("\x1F\x8B")) throw InputError(path, "this file is compressed; unpack it with gunzip");
   if (!equalsInAnyCase(extension, ".nl") && !looksLikeNl(bytes)) return readMinibex(bytes, path, watchdog);
   return readNl(bytes, path, {readFileBeside(path, ".col"), readFileBeside(path, ".row")}, header, watchdog,
@@ -32,7 +32,8 @@ ModelBuilder readModelFile(const std::string& path, NlHeader& header, const Watc
 }
 
 void addPolytopeFile(ModelBuilder& builder, const std::string& path) {
-  builder.addPolytope(readCdd(readFile(path), path, builder.variables().size(), builder.watchdog()));
+  builder.addPolytope(
+      readCdd(readFile(path, builder.watchdog()), path, builder.variables().size(), builder.watchdog()));
 }
 
 }  // namespace polybb

@@ -1,6 +1,8 @@
 #include "io/text/file.hpp"
 
+#include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <unistd.h>
 
 #include <array>
@@ -27,19 +29,26 @@ using File = std::unique_ptr<std::FILE, FileCloser>;
 
 }  // namespace
 
-std::string readFile(const std::string& path) {
-  const File file(std::fopen(path.c_str(), "rbe"));
-  if (!file) failOnFile(path, "read", errno);
+std::string readFile(const std::string& path, Watchdog watchdog) {
+  constexpr int kMillisecondsBetweenChecks = 50;
+  // Without O_NONBLOCK, opening a named pipe would wait for its writer.
+  pollfd input{.fd = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC), .events = POLLIN, .revents = 0};
+  if (input.fd < 0) failOnFile(path, "read", errno);
+  const std::unique_ptr<pollfd, void (*)(pollfd*)> closer(&input, [](pollfd* opened) { close(opened->fd); });
   std::string bytes;
-  std::array<char, 16384> block;  // fread fills it
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+  std::array<char, 16384> block;  // read() fills it
+  while (true) {
+    for (int wait = 0; poll(&input, 1, wait) <= 0; wait = kMillisecondsBetweenChecks) watchdog.reserve(0);
+    const ssize_t count = read(input.fd, block.data(), block.size());
+    if (count == 0) return bytes;
+    if (count < 0 && (errno == EAGAIN || errno == EINTR)) continue;
+    if (count < 0) failOnFile(path, "read", errno);
     if (bytes.size() + count > limits::kFileBytes) {
       throw InputError(path, fmt::format("the file is larger than the limit of {} MiB", limits::kFileBytes >> 20));
     }
     bytes.append(block.data(), count);
+    watchdog.poll(count / 16);
   }
-  if (std::ferror(file.get()) != 0) failOnFile(path, "read", errno);
-  return bytes;
 }
 
 void checkWritable(const std::string& path) {
