@@ -45,7 +45,7 @@ Interval powerAt(double x, unsigned exponent) {
 
 Interval xLogXAt(double x) {
   if (x == 0) return {0.0};
-  return x == kInfinity ? between(kLargest, kInfinity) : x * kernel::log(x);
+  return x >= kLargest ? between(kLargest, kInfinity) : x * kernel::log(x);
 }
 
 // Bit j is set if `x` may hold a point (4k + j) * pi/2.

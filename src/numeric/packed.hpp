@@ -11,7 +11,7 @@ class Packed {
   Packed() = default;
   explicit Packed(const Interval& x) : ends_{-x.lower(), x.upper()} {}
 
-  [[nodiscard]] Interval interval() const { return between(-ends_[0], ends_[1]); }
+  [[nodiscard]] Interval interval() const { return Interval::ofEnds(-ends_[0], ends_[1]); }
   [[nodiscard]] double upper() const { return ends_[1]; }
   [[nodiscard]] double magnitude() const { return std::max(ends_[0], ends_[1]); }
 
@@ -23,9 +23,11 @@ class Packed {
   friend Packed operator+(Packed a, const Packed& b) { return a += b; }
   friend Packed join(const Packed& a, const Packed& b) { return Packed(larger(a.ends_, b.ends_)); }
 
-  // Not a number for zero times infinity.
   [[nodiscard]] Packed times(double factor) const {
-    return Packed(std::abs(factor) * (factor < 0 ? -*this : *this).ends_);
+    const double size = std::abs(factor);
+    if (size > 0 && size < kLargest) [[likely]]
+      return Packed(size * (factor < 0 ? -*this : *this).ends_);
+    return Packed(factor * interval());
   }
 
   friend Packed operator*(const Interval& a, const Packed& b) {

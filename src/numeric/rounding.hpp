@@ -63,12 +63,6 @@ inline double opaque(double x) {
   return x;
 }
 
-// Under RoundUpward the plain operators round up, and these round down.
-inline double addDown(double x, double y) { return -opaque(opaque(-x) - y); }
-inline double subDown(double x, double y) { return -opaque(y - x); }
-inline double mulDown(double x, double y) { return -opaque(opaque(-x) * y); }
-inline double divDown(double x, double y) { return -opaque(opaque(-x) / y); }
-
 // Bounds the relative error of one operation in any rounding mode.
 inline constexpr double kUlp = 0x1p-52;
 

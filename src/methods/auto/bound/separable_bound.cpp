@@ -115,7 +115,7 @@ class SeparableRules {
       const auto share_left = [&](std::uint32_t j) { return widthOf(rangeOf(visit, j)) / first_widths_[j]; };
       // A quotient's error grows with the ratio of its denominator's ends, so a wide one is divided geometrically.
       const Interval factor = second.scale * rangeOf(visit, second.column) + second.shift;
-      if (is_quotient && magnitude(factor) > tuning::kSpreadOfDenominator * abs(factor).lower()) {
+      if (is_quotient && magnitude(factor) > tuning::kSpreadOfDenominator * enclosure::abs(factor).lower()) {
         const double mean = std::copysign(std::sqrt(factor.lower() * factor.upper()), factor.lower());
         consider(second.column, gap, 1, (mean - second.shift.upper()) / second.scale.upper());
       }

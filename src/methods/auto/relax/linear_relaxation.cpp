@@ -70,7 +70,7 @@ bool LinearRelaxation::addCurveRows(const Enclosures& enclosures, std::uint32_t 
     const Parabola& below = estimator.convex;
     if (!std::isfinite(below.value + below.slope + below.curvature) || below.curvature < 0) continue;
     const Interval run = Interval(points[k]) - below.centre;
-    const Interval slope = below.slope + 2 * below.curvature * run;
+    const Interval slope = below.slope + 2.0 * (below.curvature * run);
     if (!add_line(slope, below.value - below.curvature * enclosure::square(run) - slope * below.centre)) return false;
     if (!estimator.is_tangent && below.curvature == 0 && !curve.mayInflect()) break;  // there is only one chord
   }

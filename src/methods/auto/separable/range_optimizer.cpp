@@ -1,6 +1,7 @@
 #include "methods/auto/separable/range_optimizer.hpp"
 
 #include "methods/auto/tuning.hpp"
+#include "numeric/elementary.hpp"
 
 namespace polybb {
 
@@ -32,7 +33,7 @@ double RangeOptimizer::minimize(DualSimplex& program, std::span<const SeparableF
 double RangeOptimizer::minimizeQuotient(DualSimplex& program, const SeparableForm::Product& quotient, double sign) {
   const Interval& range = box_[quotient.first.column];
   const double tolerance = tuning::kPerturbationOfWidth * widthOf(range);
-  const Interval denominator = abs(quotient.second.rangeOn(box_));
+  const Interval denominator = enclosure::abs(quotient.second.rangeOn(box_));
   const auto value = [&] {
     const double ratio = quotient.result.roughlyAt(program.values()) / quotient.second.roughlyAt(program.values());
     return sign * (std::isnan(ratio) ? midpoint(range) : clampTo(range, ratio));
@@ -53,7 +54,7 @@ double RangeOptimizer::minimizeQuotient(DualSimplex& program, const SeparableFor
 
 Interval RangeOptimizer::optimized(std::uint32_t column, bool recurs) {
   const auto quotient = std::ranges::find_if(form_.products, [&](const SeparableForm::Product& product) {
-    const Interval size = abs(product.second.rangeOn(box_));
+    const Interval size = enclosure::abs(product.second.rangeOn(box_));
     return product.is_quotient && product.first.column == column && size.lower() > 0 &&
            size.upper() > tuning::kSpreadOfDenominator * size.lower();
   });

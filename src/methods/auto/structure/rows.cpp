@@ -20,16 +20,14 @@ Rows::Rows(const FeasibleSet& set, const Box& box) : underflow_(kUnderflow) {
       terms_.push_back({variable, std::ldexp(fraction, static_cast<int>(exponent - bits))});
     }
     starts_.push_back(terms_.size());
-    const auto side = [&](const std::optional<Rational>& end, double missing) {
-      return end ? enclose(Rational(*end >> bits)) : Interval(missing);
+    const auto side = [&](const std::optional<Rational>& end, double (Interval::*rounded)() const, double missing) {
+      return end ? (enclose(Rational(*end >> bits)).*rounded)() : missing;
     };
-    const Interval lower = side(row.range.lower, -kInfinity);
-    const Interval upper = side(row.range.upper, kInfinity);
-    outer_.push_back(between(lower.lower(), upper.upper()));
-    const Range inner = row.range.isExact() ? Range() : row.range.inner();
-    inner_.push_back(row.range.isExact()
-                         ? between(lower.upper(), upper.lower())
-                         : between(side(inner.lower, -kInfinity).upper(), side(inner.upper, kInfinity).lower()));
+    const Range inner = row.range.inner();
+    outer_.push_back(between(side(row.range.lower, &Interval::lower, -kInfinity),
+                             side(row.range.upper, &Interval::upper, kInfinity)));
+    inner_.push_back(
+        between(side(inner.lower, &Interval::upper, -kInfinity), side(inner.upper, &Interval::lower, kInfinity)));
   }
 }
 

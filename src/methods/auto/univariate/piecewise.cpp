@@ -5,6 +5,7 @@
 #include "methods/auto/tuning.hpp"
 #include "methods/auto/univariate/knot_fit.hpp"
 #include "numeric/elementary.hpp"
+#include "numeric/underflow.hpp"
 #include "support/check.hpp"
 
 namespace polybb {
@@ -45,7 +46,7 @@ double highestValue(piecewise::Pieces pieces, const Parabola& shape, int sign) {
     const double sag = (-0.5 * lowerOfSigned(piece.bend, -sign) - shape.curvature) * length * length;
     const double gap =
         lowestOnArc(left - through_zero.near(piece.span.lower()), right - through_zero.near(piece.span.upper()), sag);
-    const double slack = 16 * kUlp * (std::abs(left) + std::abs(right) + std::abs(sag) + shape_size);
+    const double slack = 16 * kUlp * (std::abs(left) + std::abs(right) + std::abs(sag) + shape_size) + kUnderflow;
     if (!(slack < kSlackOfOverflow)) return -kInfinity;
     lowest = std::min(lowest, subDown(gap, slack));
   }
@@ -195,8 +196,8 @@ CurveEstimator piecewise::estimator(Pieces pieces, int sign, double near) {
     const double top = curved.centre + tilt.upper() / (2 * curvature);
     const Interval shift = Interval(top) - curved.centre;
     const Interval v = piecewise::spanOf(pieces) - curved.centre;
-    const Interval height =
-        Interval(curved.value) - line.value + curvature * enclosure::square(shift) + (tilt - 2 * curvature * shift) * v;
+    const Interval height = Interval(curved.value) - line.value + curvature * enclosure::square(shift) +
+                            (tilt - 2.0 * (curvature * shift)) * v;
     if (std::isfinite(top) && isBounded(height)) result.concave = {top, height.lower(), curvature};
   }
   result.worst_gap = knots.largestGapAbove(result.convex);
