@@ -283,6 +283,11 @@ class ModelParser {
     int depth = 0;
     do {
       const Token token = lexer_.take();
+      if (token.isKeyword("sum") && lexer_.accept('(')) {  // its = is no comparison
+        ++depth;
+        if (lexer_.peek().kind != Token::Kind::End) lexer_.take();
+        lexer_.accept('=');
+      }
       depth += static_cast<int>(token.is('(')) - static_cast<int>(token.is(')'));
     } while (depth > 0 && lexer_.peek().kind != Token::Kind::End && !isComparison(lexer_.peek()) &&
              !lexer_.peek().isKeyword("in"));
