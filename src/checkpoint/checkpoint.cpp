@@ -15,7 +15,7 @@ namespace polybb {
 namespace {
 
 constexpr std::string_view kMagic = "POLYBBCK";
-constexpr std::uint32_t kFormatVersion = 3;
+constexpr std::uint32_t kFormatVersion = 4;
 constexpr std::uint32_t kFirstFormatWithBox = 3;
 constexpr std::uint32_t kChunkRecord = 1;
 constexpr std::uint32_t kSummaryRecord = 2;

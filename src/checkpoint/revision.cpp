@@ -1,6 +1,6 @@
 #include "checkpoint/revision.hpp"
 
-#include "expr/evaluator.hpp"
+#include "expr/tape.hpp"
 
 namespace polybb {
 namespace {
@@ -33,22 +33,70 @@ std::optional<Formula> leastUnderLogarithm(const Formula& objective) {
   return least;
 }
 
-// Needs RoundUpward.
-[[gnu::noinline]] bool mayReachZero(const Formula& formula, const Domain& domain) {
-  Box box;
-  for (const VariableInfo& variable : domain.variables) box.push_back(enclose(variable.range));
-  return std::ranges::none_of(box, isEmpty) && !(Evaluator(transcribe(formula, box.size())).value(box).lower() > 0);
+// The slots of a tape on the declared box. They are unknown if that has no point of the domain.
+struct DeclaredRanges {
+  // Needs RoundUpward.
+  [[gnu::noinline]] DeclaredRanges(const Formula& formula, const Domain& domain)
+      : tape(transcribe(formula, domain.variables.size())) {
+    for (const VariableInfo& variable : domain.variables) ranges.push_back(enclose(variable.range));
+    const bool has_points = std::ranges::none_of(ranges, isEmpty);
+    ranges.resize(tape.steps.size());
+    if (!has_points || isEmpty(tape.fill(ranges))) ranges.assign(ranges.size(), wholeLine());
+  }
+
+  Tape tape;
+  Box ranges;
+};
+
+// Release 0.2.0 could take an overflow in a relaxation of nonlinear constraints for an empty row. That needs a
+// curvature near the largest double, which a few moderate factors do not give.
+[[gnu::noinline]] bool mayOverflow(const DeclaredRanges& declared) {
+  constexpr double kModerate = 1e30;
+  const auto& [tape, ranges] = declared;
+  const auto is_extreme = [](const Interval& x) { return !(magnitude(x) < kModerate); };
+  if (std::ranges::any_of(tape.terms, is_extreme, &Tape::Term::coefficient)) return true;
+  for (std::size_t slot = tape.variable_count; slot < ranges.size(); ++slot) {
+    const auto [op, a, b] = tape.steps[slot];
+    if (op == Op::Quotient && is_extreme(1.0 / ranges[b])) return true;
+    if (!isUnary(op) || op == Op::Abs || jumps(op)) continue;
+    if (is_extreme(tape.functions[b].curvature(ranges[a], ranges[slot]))) return true;
+  }
+  return false;
+}
+
+// It also told inner sums apart by their values at one point, where two of them could be undefined or huge. If it
+// resumed a search of the same model with its terms in another order, it then mixed up their ranges.
+[[gnu::noinline]] bool hasSumsThatLookedAlike(const DeclaredRanges& declared) {
+  constexpr double kHuge = 1e30;
+  const auto& [tape, ranges] = declared;
+  std::vector<bool> may_lack_value(ranges.size());
+  int count = 0;
+  for (std::size_t slot = tape.variable_count; slot + 1 < ranges.size(); ++slot) {
+    const Tape::Step& step = tape.steps[slot];
+    bool lacks = isBounded(ranges[slot]) && magnitude(ranges[slot]) >= kHuge;
+    tape.forEachOperand(step, [&](std::uint32_t operand) { lacks = lacks || may_lack_value[operand]; });
+    if (isUnary(step.op) && !constrains(step.op)) {
+      for (const double end : {std::max(ranges[step.a].lower(), -kHuge), std::min(ranges[step.a].upper(), kHuge)})
+        lacks = lacks || (end != 0 && isEmpty(tape.functions[step.b].value(Interval(end))));
+    }
+    may_lack_value[slot] = lacks;
+    if (lacks && step.op == Op::Sum && tape.termsOf(step).size() > 1) ++count;
+  }
+  return count > 1;
 }
 
 }  // namespace
 
 std::uint32_t leastSoundFormat(const Model& model, bool holds_all_minimizers) {
-  if (!model.name_of_nonlinear.empty()) return 3;
-  if (holds_all_minimizers && !std::ranges::all_of(model.domain.constraints, &Range::isExact, &LinearConstraint::range))
-    return 2;
   const std::optional<Formula> least = leastUnderLogarithm(model.objective);
   const RoundUpward upward;
-  return least && mayReachZero(*least, model.domain) ? 2 : 1;
+  const DeclaredRanges declared(model.objective, model.domain);
+  const bool has_constraints = !model.name_of_nonlinear.empty();
+  if ((has_constraints && mayOverflow(declared)) || hasSumsThatLookedAlike(declared)) return 4;
+  if (has_constraints) return 3;
+  if (holds_all_minimizers && !std::ranges::all_of(model.domain.constraints, &Range::isExact, &LinearConstraint::range))
+    return 2;
+  return least && !(DeclaredRanges(*least, model.domain).ranges.back().lower() > 0) ? 2 : 1;
 }
 
 }  // namespace polybb

@@ -20,7 +20,9 @@ Checkpointer::Checkpointer(Host& host, const Crew& crew, const Model& model, con
   if (!options.resume_path.empty()) open();
   if (resumed_) {
     past_ = resumed_->summary();
-    const bool same_text = model.source_checksum != 0 && model.source_checksum == past_.source_checksum;
+    // A model that a program has built has no text, so any such model's file is taken for its own.
+    const bool same_text = model.source_checksum == past_.source_checksum &&
+                           (model.source_checksum != 0 || model.has_adjusted_objective_variable);
     if (!(same_text || fingerprint == past_.fingerprint) || past_.variable_count != model.domain.variables.size()) {
       throw InputError(options.resume_path, "the checkpoint belongs to another model; resume it with its own");
     }

@@ -6,14 +6,12 @@
 
 #include "expr/functions.hpp"
 #include "numeric/rational_sum.hpp"
+#include "support/hash.hpp"
 
 namespace polybb {
 namespace {
 
-std::size_t mix(std::size_t hash, std::size_t word) {
-  hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
-  return hash ^ (hash >> 29U);
-}
+using polybb::mix;
 
 std::size_t mix(std::size_t hash, const Integer& x) {
   for (std::size_t i = 0; i < mpz_size(x.get_mpz_t()); ++i) {
@@ -125,6 +123,24 @@ Combination Graph::flatten(NodeId id) const {
   result.constant = std::move(constant).total();
   std::ranges::reverse(result.terms);
   return result;
+}
+
+std::uint64_t Graph::hashInOrder(NodeId root) const {
+  std::vector<std::uint32_t> places(root + 1);
+  std::uint64_t hash = 0;
+  std::uint32_t count = 0;
+  const auto add_number = [&](std::uint32_t k) { hash = mix(mix(hash, numbers_[k].get_num()), numbers_[k].get_den()); };
+  for (const NodeId id : cone(root)) {
+    const Node& node = nodes_[id];
+    places[id] = count++;
+    hash = mix(hash, static_cast<std::uint64_t>(node.op) << 32U | (node.op == Op::Variable ? node.a : 0));
+    forEachOperand(id, [&](NodeId operand) { hash = mix(hash, places[operand]); });
+    if (node.op == Op::Constant) add_number(node.a);
+    if (node.op == Op::IntegerPower || node.op == Op::RealPower) add_number(nodes_[node.b].a);
+    if (node.op != Op::Sum) continue;
+    for (const StoredTerm& term : storedTerms(node)) add_number(term.number);
+  }
+  return hash;
 }
 
 std::vector<NodeId> Graph::cone(NodeId root) const {

@@ -156,6 +156,10 @@ class FeasibleSet::Builder {
       set_.notes_.push_back(explain(simplex.conflict()));
       return true;
     }
+    // The loop below ends at the first open side, and a point must be reported in doubles.
+    for (std::size_t i = 0; i < domain_.variables.size(); ++i) {
+      if (set_.box_[i].lower() == kLargest || set_.box_[i].upper() == -kLargest) failBeyondDoubles(i);
+    }
     boundTogether(simplex);
 
     std::vector<std::string> defaulted;
@@ -230,18 +234,19 @@ class FeasibleSet::Builder {
     }
   }
 
+  [[noreturn]] void failBeyondDoubles(std::size_t variable) const {
+    const VariableInfo& info = domain_.variables.at(variable);
+    throw InputError(info.place, fmt::format("'{}' ranges beyond 1.8e308, the largest double; rescale it", info.name));
+  }
+
   // Returns false if nothing bounds that side.
   bool boundAlone(ExactSimplex& simplex, std::size_t variable, int sign) {
     std::vector<int> weights(set_.box_.size());
     weights[variable] = sign;
     const auto extreme = simplex.maximize(weights);
     if (!extreme) return false;
-    const VariableInfo& info = domain_.variables.at(variable);
     const double end = enclose(*extreme).upper();
-    if (end == kInfinity) {
-      throw InputError(info.place,
-                       fmt::format("'{}' ranges beyond 1.8e308, the largest double; rescale it", info.name));
-    }
+    if (end == kInfinity) failBeyondDoubles(variable);
     set_.box_[variable] = meet(set_.box_[variable], sign > 0 ? between(-kInfinity, end) : between(-end, kInfinity));
     return true;
   }

@@ -16,6 +16,7 @@ struct ObjectiveVariable {
   Rational constant;
   NodeId definition = 0;  // its value unless a bound binds, in the objective's graph
   Interval declared;      // the doubles nearest to its bounds
+  std::vector<std::string> notes;
 };
 
 struct LoadedModel {

@@ -17,6 +17,8 @@ struct Model {
   std::string name_of_nonlinear{};
   // A checksum of the text that the model was read from and of the options that change it; 0 if there is no text.
   std::uint64_t source_checksum = 0;
+  // Release 0.2.0 may have read such a model as another, by leaving --relax or --default-bound off that variable.
+  bool has_adjusted_objective_variable = false;
 };
 
 }  // namespace polybb

@@ -172,11 +172,11 @@ void ModelBuilder::keepDomainsOfFreeConstraints() {
 }
 
 std::optional<ObjectiveVariable> ModelBuilder::replaceObjectiveVariable(
-    std::vector<const WrittenConstraint*>& nonlinear) {
+    std::vector<const WrittenConstraint*>& nonlinear, const Rational& relax) {
   const std::vector<const WrittenConstraint*> uses = usesOfObjectiveVariable(model_, nonlinear);
   if (uses.size() > 1) return std::nullopt;
   std::optional<ObjectiveVariable> variable =
-      substituteObjectiveVariable(model_, uses.empty() ? nullptr : uses.front(), watchdog_);
+      substituteObjectiveVariable(model_, uses.empty() ? nullptr : uses.front(), relax, watchdog_);
   if (variable && !uses.empty()) std::erase(nonlinear, uses.front());
   return variable;
 }
@@ -212,7 +212,10 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   }
 
   LoadedModel loaded;
-  loaded.objective_variable = replaceObjectiveVariable(nonlinear);
+  const bool was_linear = nonlinear.empty();
+  model_.has_adjusted_objective_variable = (relax != 0 || domain.default_bound != 0) && isOneVariable(model_.objective);
+  loaded.objective_variable = replaceObjectiveVariable(nonlinear, relax);
+  if (loaded.objective_variable) loaded.notes = loaded.objective_variable->notes;
   if (!nonlinear.empty()) {
     model_.place_of_nonlinear = placeOf(nonlinear.front()->offset);
     model_.name_of_nonlinear = subjectOf(*nonlinear.front());
@@ -220,7 +223,7 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   }
   if (relax != 0) {
     loaded.notes.push_back(fmt::format("The result holds for the model with each {}constraint widened by {}.",
-                                       nonlinear.empty() ? "linear " : "", nearestDouble(relax)));
+                                       was_linear ? "linear " : "", nearestDouble(relax)));
   }
   addToChecksum(relax.get_str());
   addToChecksum(adjustments.default_bound.get_str());

@@ -98,7 +98,8 @@ class ModelBuilder {
   std::optional<LinearConstraint> linearConstraint(const WrittenConstraint& written, const Rational& relax);
   void keepDomainsOfFreeConstraints();
   // Takes out of `nonlinear` the constraint that this uses up, if any.
-  std::optional<ObjectiveVariable> replaceObjectiveVariable(std::vector<const WrittenConstraint*>& nonlinear);
+  std::optional<ObjectiveVariable> replaceObjectiveVariable(std::vector<const WrittenConstraint*>& nonlinear,
+                                                            const Rational& relax);
 
   std::shared_ptr<const Source> source_;
   Watchdog watchdog_;

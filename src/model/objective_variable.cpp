@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include "expr/evaluator.hpp"
 #include "geometry/feasible_set.hpp"
 
@@ -114,6 +116,26 @@ WrittenConstraint asWritten(Graph& graph, const LinearConstraint& row) {
   return written;
 }
 
+Sides widened(Graph& graph, Sides sides, const Rational& amount) {
+  if (sides.lower && amount != 0) sides.lower = graph.sum({-amount, {{*sides.lower, 1}}});
+  if (sides.upper && amount != 0) sides.upper = graph.sum({amount, {{*sides.upper, 1}}});
+  return sides;
+}
+
+// As FeasibleSet would do if t stayed a variable. Returns the notes for the report.
+std::vector<std::string> applyDefaultBound(Range& z, const SoleVariable& t, const Domain& domain) {
+  std::vector<std::string> notes;
+  for (const int sign : {-1, 1}) {
+    std::optional<Rational>& end = sign * sgn(t.factor) > 0 ? z.upper : z.lower;
+    if (end || domain.default_bound == 0) continue;
+    end = t.factor * sign * domain.default_bound + t.constant;
+    notes.push_back(fmt::format("{} {} {}", domain.variables[t.index].name,
+                                sign > 0 ? "<=" : ">=", sign * nearestDouble(domain.default_bound)));
+  }
+  if (notes.empty()) return {};
+  return {fmt::format("The result holds within the default bound on the objective: {}.", fmt::join(notes, ", "))};
+}
+
 // Encloses the objective on the feasible set. Needs RoundUpward.
 [[gnu::noinline]] Interval rangeOfObjective(const Model& model, Watchdog& watchdog) {
   const FeasibleSet set(model.domain, watchdog);
@@ -166,6 +188,8 @@ bool canDefineObjective(const Model& model, const WrittenConstraint& constraint)
 
 }  // namespace
 
+bool isOneVariable(const Formula& objective) { return soleVariableOf(objective).has_value(); }
+
 std::vector<const WrittenConstraint*> usesOfObjectiveVariable(const Model& model,
                                                               std::span<const WrittenConstraint* const> constraints) {
   std::vector<const WrittenConstraint*> uses;
@@ -181,17 +205,21 @@ std::vector<const WrittenConstraint*> usesOfObjectiveVariable(const Model& model
 }
 
 std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const WrittenConstraint* nonlinear,
-                                                             Watchdog& watchdog) {
+                                                             const Rational& relax, Watchdog& watchdog) {
   const std::optional<SoleVariable> t = soleVariableOf(model.objective);
-  const std::optional<UsesOfVariable> uses = t ? usesOf(model.domain, *t) : std::nullopt;
+  std::optional<UsesOfVariable> uses = t ? usesOf(model.domain, *t) : std::nullopt;
   if (!uses || uses->rows.size() != (nonlinear != nullptr ? 0 : 1)) return std::nullopt;
   Graph& graph = model.objective.graph;
   const WrittenConstraint definition = nonlinear != nullptr ? *nonlinear : asWritten(graph, *uses->rows.front());
   if (!canDefineObjective(model, definition)) return std::nullopt;
   const SplitBody split = *splitOff(graph, definition.body, t->node);
-  const Sides sides = sidesForObjective(definition.sides, *t, split.weight);
-  // A linear definition that bounds t on both sides is an ordinary constraint.
-  if (nonlinear == nullptr && (sides.upper || uses->z.upper)) return std::nullopt;
+  // A linear definition is relaxed already.
+  const Sides sides =
+      sidesForObjective(widened(graph, definition.sides, nonlinear != nullptr ? relax : 0), *t, split.weight);
+  // It is an ordinary constraint if t is bounded on both sides, be it by default.
+  const Rational& default_bound = model.domain.default_bound;
+  if (nonlinear == nullptr && (sides.upper || uses->z.upper || default_bound > 0)) return std::nullopt;
+  std::vector<std::string> notes = applyDefaultBound(uses->z, *t, model.domain);
 
   const NodeId rest = graph.sum(split.rest);
   const auto objective_at = [&](NodeId side) {
@@ -211,7 +239,8 @@ std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model, const
   };
   const auto [least, most] = std::minmax({end_at(uses->z.lower, -kInfinity), end_at(uses->z.upper, kInfinity)});
   const int sense = model.maximize ? -1 : 1;
-  return ObjectiveVariable{t->index, sense * t->factor, sense * t->constant, value, between(least, most)};
+  return ObjectiveVariable{t->index, sense * t->factor,    sense * t->constant,
+                           value,    between(least, most), std::move(notes)};
 }
 
 }  // namespace polybb

@@ -10,8 +10,20 @@ Frontier::Frontier(const Model& model, Gap gap, bool merges_sums)
       evaluator_(merges_sums ? compile(model.objective, model.domain.variables.size())
                              : transcribe(model.objective, model.domain.variables.size())) {}
 
+Frontier::Part::Part(Frontier& frontier, const Box& box) : frontier_(frontier) {
+  ++frontier.parts_;
+  if (frontier.debug_solution && !frontier.debug_solution->liesIn(box)) hidden_.swap(frontier.debug_solution);
+}
+
+Frontier::Part::~Part() {
+  --frontier_.parts_;
+  if (hidden_) hidden_.swap(frontier_.debug_solution);
+}
+
 bool Frontier::offer(const ExactPoint& point) {
-  const Interval value = evaluator_.value(enclose(point));
+  const Box around = enclose(point);
+  if (!std::ranges::all_of(around, isBounded)) return false;  // it could not be reported
+  const Interval value = evaluator_.value(around);
   if (isEmpty(value) || value.lower() >= incumbent_.value) return false;
   double upper = evaluator_.isDefined() ? value.upper() : kInfinity;
   // Rationals decide a point at the edge of the domain, and undo rounding that would show in the bound.
@@ -34,7 +46,8 @@ bool Frontier::offer(const ExactPoint& point) {
 
 bool Frontier::offerSolution(const Box& box) {
   const Interval value = evaluator_.value(box);
-  return !isEmpty(value) && evaluator_.isDefined(true) && adopt({value.upper(), midpoints(box), box});
+  return std::ranges::all_of(box, isBounded) && !isEmpty(value) && evaluator_.isDefined(true) &&
+         adopt({value.upper(), midpoints(box), box});
 }
 
 bool Frontier::adopt(const Incumbent& other) {

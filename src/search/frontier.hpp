@@ -49,6 +49,26 @@ class Frontier {
   // Takes an incumbent from another rank or a checkpoint if it is better, and returns whether it was.
   bool adopt(const Incumbent& other);
 
+  // At most the global minimum. It keeps what the first subset has proved if a limit ends that step.
+  [[nodiscard]] double globalBound() const { return global_bound_; }
+  // `lower` holds on the whole set of the calling method, at the points that are not above the incumbent.
+  void raiseGlobalBound(double lower) {
+    if (parts_ == 0) global_bound_ = std::max(global_bound_, std::min(lower, upperBound()));
+  }
+
+  // While it lives, the frontier serves a method that takes the part of the set in `box` for the whole.
+  class Part {
+   public:
+    Part(Frontier& frontier, const Box& box);
+    Part(const Part&) = delete;
+    Part& operator=(const Part&) = delete;
+    ~Part();
+
+   private:
+    Frontier& frontier_;
+    std::optional<DebugSolution> hidden_;
+  };
+
   void keep(Subset subset) { kept.push_back(std::move(subset)); }
   // For a subset whose bound no division can raise in double precision.
   void stall(Subset subset) { stalled.push_back(std::move(subset)); }
@@ -59,8 +79,6 @@ class Frontier {
 
   std::uint64_t subsets = 0;  // generated
   std::uint64_t points = 0;   // evaluated
-  // At most the global minimum. It keeps what the first subset has proved if a limit ends that step.
-  double global_bound = -kInfinity;
   // The search loop empties these two after every step.
   std::vector<Subset> kept;
   std::vector<Subset> stalled;
@@ -73,6 +91,8 @@ class Frontier {
   Evaluator evaluator_;
   Incumbent incumbent_;
   double closing_bound_ = kInfinity;
+  double global_bound_ = -kInfinity;
+  int parts_ = 0;
 };
 
 }  // namespace polybb

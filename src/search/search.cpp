@@ -150,7 +150,7 @@ void Search::setByteBudget(std::size_t bytes) {
 }
 
 double Search::lowerBound() const {
-  return std::max(frontier_.global_bound, std::min({open_.lowest(), stalled_.lowest(), floor_}));
+  return std::max(frontier_.globalBound(), std::min({open_.lowest(), stalled_.lowest(), floor_}));
 }
 
 std::optional<Subset> Search::worst() const {

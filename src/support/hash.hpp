@@ -13,4 +13,10 @@ constexpr std::uint64_t checksum(std::string_view bytes, std::uint64_t start = k
   return start;
 }
 
+// Continues a quicker hash by one word.
+constexpr std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
+  hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
+  return hash ^ (hash >> 29U);
+}
+
 }  // namespace polybb

@@ -195,8 +195,8 @@ TEST(FirstRegion, GivesAGlobalBoundOnlyIfItInheritedNone) {
     region.box = set.box();
     Subset subset{inherited, kInfinity, region, {}};
     RegionLoop(analysis, watchdog, false).examine(subset, midpoints(region.box), true, frontier);
-    EXPECT_LE(frontier.global_bound, -2);
-    EXPECT_EQ(frontier.global_bound > -kInfinity, inherited == -kInfinity);
+    EXPECT_LE(frontier.globalBound(), -2);
+    EXPECT_EQ(frontier.globalBound() > -kInfinity, inherited == -kInfinity);
   }
 }
 

@@ -5,9 +5,10 @@
 
 namespace polybb::test {
 
-inline Result solveText(const std::string& text, Settings settings, std::uint64_t subset_limit = 2000) {
+inline Result solveText(const std::string& text, Settings settings, std::uint64_t subset_limit = 2000,
+                        const Adjustments& adjustments = {}) {
   settings.options.subset_limit = subset_limit;
-  const LoadedModel loaded = readMinibex(text, "test").finish();
+  const LoadedModel loaded = readMinibex(text, "test").finish(adjustments);
   // As the reader of --debug-solution does.
   if (settings.debug_solution && loaded.objective_variable)
     (*settings.debug_solution)[loaded.objective_variable->index] = 0;

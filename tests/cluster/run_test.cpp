@@ -202,22 +202,67 @@ TEST_F(RunAlone, StoredCheckpointsResumeWithEveryMethod) {
   EXPECT_GE(samples, kAllMethods.size());
 }
 
-// The first release wrote these after it had lost the minimizer, or misread the file.
+// Release 0.2.0 wrote these in the middle of their searches, in the formats 3, 2, 1 and 1.
+TEST_F(RunAlone, SoundCheckpointsGoOnWithTheirBounds) {
+  for (const char* name : {"curved.bch", "power.bch", "open.bch", "blocks.bch"}) {
+    SCOPED_TRACE(name);
+    const std::string path = std::string(kSamples) + "released/" + name;
+    NlHeader header;
+    const Model model = readModelFile(path, header).finish().model;
+    options_ = {};
+    const Result fresh = solve(model);
+    options_.resume_path = path + ".ckpt";
+    const Result resumed = solve(model);
+    EXPECT_EQ(resumed.status, Status::Optimal);
+    EXPECT_TRUE(resumed.lower_bound <= fresh.upper_bound && fresh.lower_bound <= resumed.upper_bound);
+    EXPECT_THAT(resumed.notes, Contains(HasSubstr("resumed after")));
+    options_.subset_limit = 0;
+    EXPECT_EQ(solve(model).lower_bound, CheckpointReader(options_.resume_path).lowest());
+  }
+}
+
+// Both inner sums are undefined in the middle of the box, so no value there tells them apart.
+TEST_F(RunAlone, ResumesAModelWhoseTermsWereSwapped) {
+  const auto model = [](const std::string& terms) {
+    return parseMinibex("variables x in [-4, 4]; y in [-3, 4]; z in [-3, 4]; minimize " + terms +
+                            " + (x - 1)^2/5 + (y - 3)^2/6 + (z - 2)^2;",
+                        "model");
+  };
+  const std::string first = "sin(10*(sqrt(x) + y - z))";
+  const std::string second = "3*sin(3*(sqrt(x) + 2*y + z))";
+  for (const std::uint64_t subsets : {5, 9, 13, 17}) {
+    options_ = {};
+    options_.subset_limit = subsets;
+    options_.checkpoint_path = checkpoint_;
+    solve(model(first + " + " + second));
+    options_ = {};
+    options_.resume_path = checkpoint_;
+    const Result result = solve(model(second + " + " + first));
+    EXPECT_NEAR(result.lower_bound, -3.96300, 1e-5);
+    EXPECT_THAT(result.notes, Contains(HasSubstr("resumed after")));
+  }
+}
+
+// Releases wrote these after they had lost the minimizer, or misread the file.
 TEST_F(RunAlone, UnsoundCheckpointsOpenAndTheSearchBeginsAgain) {
   options_ = {};
   for (const auto& [name, minimum] :
-       {std::pair("zero-base-root.bch", 0), std::pair("exponent-that-cancels.bch", 0),
-        std::pair("zero-base-objective-variable.bch", 0), std::pair("fixed-exponent.nl", -1)}) {
+       {std::pair("zero-base-root.bch", 0.0), std::pair("exponent-that-cancels.bch", 0.0),
+        std::pair("zero-base-objective-variable.bch", 0.0), std::pair("fixed-exponent.nl", -1.0),
+        std::pair("deep-logarithm.bch", 2.828427), std::pair("saved-terms-swapped.bch", -3.963),
+        std::pair("relaxed-objective.bch", -0.1)}) {
     SCOPED_TRACE(name);
     const std::string path = std::string(kSamples) + "unsound/" + name;
     NlHeader header;
-    const Model model = readModelFile(path, header).finish().model;
+    const Rational relax(std::string_view(name).starts_with("relaxed") ? "1/10" : "0");
+    const Model model = readModelFile(path, header).finish({relax, 0}).model;
     options_.resume_path = path + ".ckpt";
     options_.checkpoint_path = folder_ + "/again.ckpt";
     for (const char* note : {"began again", "resumed after"}) {
       const Result result = solve(model);
       EXPECT_EQ(result.status, Status::Optimal);
-      EXPECT_TRUE(result.lower_bound <= minimum && minimum <= result.upper_bound);
+      EXPECT_NEAR(result.lower_bound, minimum, 1e-5);
+      EXPECT_NEAR(result.upper_bound, minimum, 1e-5);
       EXPECT_THAT(result.notes, testing::Contains(HasSubstr(note)));
       options_.resume_path = options_.checkpoint_path;
     }

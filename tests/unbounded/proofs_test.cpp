@@ -117,6 +117,7 @@ void expectToFall(const OpenScene& scene, const Ray& ray) {
     return point;
   };
   EXPECT_TRUE(scene.isFeasible(ray.start) && scene.isFeasible(at(2000)));
+  EXPECT_TRUE(scene.valueOf(ray.start) && scene.valueOf(at(0)) && scene.valueOf(at(2)));
   const std::optional<Interval> near = scene.valueOf(at(80));
   const std::optional<Interval> far = scene.valueOf(at(150));
   // An exponential may overflow there, or hide the fall in its rounding.
@@ -134,10 +135,10 @@ TEST(Rays, ThatAreProvedAreFeasibleAndFall) {
       x += dice.oneIn(10) ? 1 : 0;
       ray.direction.emplace_back(dice.integer(-1, 1));
     }
-    if (provesUnbounded(ray, scene.model.objective, scene.set, scene.watchdog)) {
+    if (const auto part = proveUnbounded(ray, scene.model.objective, scene.set, scene.watchdog)) {
       ++proved;
       EXPECT_FALSE(is_planted);
-      expectToFall(scene, ray);
+      expectToFall(scene, *part);
     }
     if (!dice.oneIn(5)) return;
     if (const auto other = RaySearch(scene.inputs).alongAxes(midpoints(enclose(scene.problem.point)))) {
@@ -155,7 +156,7 @@ TEST(Rays, ProveNothingWhereTheFallEndsOrTheDomainDoes) {
   for (const char* objective : {"-x + 1e-200*x^2", "-x + 0*sqrt(1e200 - x)", "-x + 0*ln(sin(x))", "-atan(x)", "1/x",
                                 "-x/(1 + x)", "max(-x, -1e300)", "-x + 1e-300*exp(x/1e300)", "x*(sin(x) - 1)"}) {
     OpenScene scene({std::string("variables x in [1, +oo]; minimize ") + objective + ";", {}});
-    EXPECT_FALSE(provesUnbounded({{1}, {1}}, scene.model.objective, scene.set, scene.watchdog)) << objective;
+    EXPECT_FALSE(proveUnbounded({{1}, {1}}, scene.model.objective, scene.set, scene.watchdog)) << objective;
   }
 }
 

@@ -80,7 +80,7 @@ class AutoMethod final : public SearchMethod {
     return region != nullptr && (fitsModel(*region, analysis_) || blocks_.isInsideBlock(subset));
   }
 
-  [[nodiscard]] std::uint64_t layout() const override { return layoutOfRegions(analysis_, inputs_.watchdog); }
+  [[nodiscard]] std::uint64_t layout() const override { return layoutOfRegions(analysis_); }
 
   [[nodiscard]] Statistics statistics() const override {
     Statistics all{analysis_.findings(), loop_.statistics()};

@@ -81,7 +81,7 @@ RegionLoop::Verdict RegionLoop::apply(const Bound& rule, Rules::Step& step, Visi
   // The first region holds a minimizer, and a bound on it leaves out only points above the incumbent. But a
   // bound that it came with may be that of a smaller subset with the same hull.
   if (visit.is_root && visit.inherited == -kInfinity && progress.lower < visit.frontier.upperBound())
-    visit.frontier.global_bound = std::max(visit.frontier.global_bound, progress.lower);
+    visit.frontier.raiseGlobalBound(progress.lower);
   if (progress.watch != nullptr) {
     DebugSolution& solution = *visit.frontier.debug_solution;
     // A bound may leave out the points above the incumbent.

@@ -117,7 +117,7 @@ class SideBound {
         visit.work.local_search.offer(search.best().x, frontier);
     }
     bound_ = std::max(bound_, std::min(lower, frontier.upperBound()));
-    frontier.global_bound = std::max(frontier.global_bound, bound_);
+    frontier.raiseGlobalBound(bound_);
     if (frontier.debug_solution) frontier.debug_solution->checkBound("side search", bound_);
     if (most < frontier.closingBound() || std::ranges::all_of(searches_, &SideSearch::isOver)) searches_.clear();
   }

@@ -3,30 +3,39 @@
 #include <bit>
 
 #include "methods/auto/rule.hpp"
+#include "support/hash.hpp"
 
 namespace polybb {
 
-// Hashes the steps, and their values at a point that has no symmetry. Checkpoints store the result, so any change here
-// makes a resumed search take up their regions by the boxes alone.
-std::uint64_t layoutOfRegions(const Analysis& analysis, Watchdog& watchdog) {
-  constexpr std::uint64_t kRevision = 1;  // raise it when a field of Region gets another meaning
-  std::vector<double> probe;
-  for (const Interval& side : analysis.set.box()) {
-    const double share = 1 / (2.3 + static_cast<double>(probe.size()));
-    probe.push_back((1 - share) * side.lower() + share * side.upper());
-  }
-  PointEvaluator evaluator(analysis.objective, watchdog);
-  evaluator.value(probe);
-  std::uint64_t hash = 0;
-  for (std::uint32_t slot = 0; slot < analysis.objective.slotCount(); ++slot) {
-    const Tape::Step& step = analysis.objective.tape.steps[slot];
-    const double value = evaluator.slots()[slot];
-    const auto rounded = std::bit_cast<std::uint32_t>(std::abs(value) < 1e30 ? static_cast<float>(value) : 0.0F);
-    for (const std::uint32_t word : {static_cast<std::uint32_t>(step.op), step.a, step.b, rounded}) {
-      hash = (hash ^ word) * 0x100000001B3U + (hash >> 40U);
-    }
-  }
-  return hash + kRevision;
+namespace {
+
+std::uint64_t mixEnds(std::uint64_t hash, const Interval& x) {
+  return mix(mix(hash, std::bit_cast<std::uint64_t>(x.lower())), std::bit_cast<std::uint64_t>(x.upper()));
+}
+
+std::uint64_t mixFunction(std::uint64_t hash, const Unary& function) {
+  return mixEnds(mix(mix(hash, static_cast<std::uint64_t>(function.op)), function.power), function.exponent);
+}
+
+std::uint64_t mixTape(std::uint64_t hash, const Tape& tape) {
+  for (const Tape::Step& step : tape.steps)
+    hash = mix(mix(mix(hash, static_cast<std::uint64_t>(step.op)), step.a), step.b);
+  for (const Tape::Term& term : tape.terms) hash = mixEnds(mix(hash, term.slot), term.coefficient);
+  for (const Unary& function : tape.functions) hash = mixFunction(hash, function);
+  return hash;
+}
+
+}  // namespace
+
+// The written objective fixes the exact numbers and the order of the blocks. The tape shows what this release has made
+// of it.
+std::uint64_t layoutOfRegions(const Analysis& analysis) {
+  constexpr std::uint64_t kRevision = 2;  // raise it when a field of Region gets another meaning
+  const Formula& written = analysis.model.objective;
+  std::uint64_t hash = mixTape(mix(written.graph.hashInOrder(written.root), kRevision), analysis.objective.tape);
+  for (const Curve& curve : analysis.objective.curves)
+    hash = mixTape(mixFunction(hash, curve.elementary().value_or(Unary())), curve.tape());
+  return hash;
 }
 
 bool fitsModel(const Region& region, const Analysis& analysis) {

@@ -14,25 +14,6 @@ namespace {
 constexpr std::uint32_t kFirstSideLabel = 1U << 31U;
 constexpr std::uint32_t kLayoutLabel = std::numeric_limits<std::uint32_t>::max();
 
-// A part's method takes its set for the whole. This keeps from it what holds only for the true whole.
-class PartScope {
- public:
-  PartScope(Frontier& frontier, const Box& box) : frontier_(frontier), global_bound_(frontier.global_bound) {
-    if (frontier.debug_solution && !frontier.debug_solution->liesIn(box)) hidden_.swap(frontier.debug_solution);
-  }
-  PartScope(const PartScope&) = delete;
-  PartScope& operator=(const PartScope&) = delete;
-  ~PartScope() {
-    frontier_.global_bound = global_bound_;
-    if (hidden_) hidden_.swap(frontier_.debug_solution);
-  }
-
- private:
-  Frontier& frontier_;
-  double global_bound_;
-  std::optional<DebugSolution> hidden_;
-};
-
 }  // namespace
 
 BoundedParts::Part& BoundedParts::partIn(const Box& box) {
@@ -75,7 +56,7 @@ BoundedParts::Part* BoundedParts::takeLabel(Subset& subset) {
 void BoundedParts::runIn(const Part& part, Frontier& frontier, const std::function<void()>& step) {
   const std::size_t kept = frontier.kept.size();
   const std::size_t stalled = frontier.stalled.size();
-  const PartScope scope(frontier, part.set.box());
+  const Frontier::Part scope(frontier, part.set.box());
   step();
   for (const auto children : {std::span(frontier.kept).subspan(kept), std::span(frontier.stalled).subspan(stalled)}) {
     for (Subset& child : children) {

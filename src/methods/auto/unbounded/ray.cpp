@@ -1,6 +1,7 @@
 #include "methods/auto/unbounded/ray.hpp"
 
 #include "expr/dominant_terms.hpp"
+#include "expr/evaluator.hpp"
 #include "geometry/exact_simplex.hpp"
 #include "methods/auto/unbounded/tail_tuning.hpp"
 
@@ -119,6 +120,20 @@ bool fallsFrom(const Tape& tape, double first) {
   return order.coefficient.upper() < 0 && order.grows() && order.log_power.lower() > -kInfinity;
 }
 
+// Given that the function is defined from `first` on: a t, as small as is easy to prove, from which on it is. Steps
+// back grow while they succeed, and shrink when they fail.
+double definedFrom(Evaluator& along, double first, Watchdog& watchdog) {
+  double step = first;
+  for (int count = 0; count < tuning::kMostStepsBackOnRay && first > 0 && step >= 1; ++count) {
+    watchdog.poll(100 * along.tape().steps.size());
+    const Interval piece = between(std::max(0.0, subDown(first, step)), first);
+    const bool is_defined = !isEmpty(along.value({&piece, 1})) && along.isDefined();
+    if (is_defined) first = piece.lower();
+    step = is_defined ? std::min(2 * step, first) : step / 2;
+  }
+  return first;
+}
+
 }  // namespace
 
 Range recessionOf(const Range& range) {
@@ -128,10 +143,14 @@ Range recessionOf(const Range& range) {
   return rates;
 }
 
-bool provesUnbounded(const Ray& ray, const Formula& objective, const FeasibleSet& set, Watchdog& watchdog) {
-  if (!staysFeasible(ray, set)) return false;
-  const Tape tape = transcribe(RaySubstitution(objective.graph, ray).run(objective.root, watchdog), 1);
-  return std::ranges::any_of(tuning::kRayStarts, [&](double first) { return fallsFrom(tape, first); });
+std::optional<Ray> proveUnbounded(Ray ray, const Formula& objective, const FeasibleSet& set, Watchdog& watchdog) {
+  if (!staysFeasible(ray, set)) return std::nullopt;
+  Evaluator along(transcribe(RaySubstitution(objective.graph, ray).run(objective.root, watchdog), 1));
+  const auto* first = std::ranges::find_if(tuning::kRayStarts, [&](double t) { return fallsFrom(along.tape(), t); });
+  if (first == tuning::kRayStarts.end()) return std::nullopt;
+  const Rational skipped = definedFrom(along, *first, watchdog);
+  for (std::size_t i = 0; i < ray.start.size(); ++i) ray.start[i] += skipped * ray.direction[i];
+  return std::ranges::all_of(enclose(ray.start), isBounded) ? std::optional(std::move(ray)) : std::nullopt;
 }
 
 }  // namespace polybb

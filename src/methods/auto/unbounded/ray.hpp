@@ -11,9 +11,9 @@ struct Ray {
   ExactPoint direction;
 };
 
-// Whether the ray is proved to be feasible, and the objective to be defined on it from some t on and to tend to minus
-// infinity. The ray may be any guess. Needs RoundUpward.
-bool provesUnbounded(const Ray& ray, const Formula& objective, const FeasibleSet& set, Watchdog& watchdog);
+// The part of the ray, from some point on, that is proved to be feasible, with the objective defined all along it and
+// tending to minus infinity. The ray may be any guess. Needs RoundUpward.
+std::optional<Ray> proveUnbounded(Ray ray, const Formula& objective, const FeasibleSet& set, Watchdog& watchdog);
 
 // The rates at which a quantity can move for ever within the range.
 Range recessionOf(const Range& range);

@@ -1,6 +1,5 @@
 #include "methods/auto/unbounded/ray_search.hpp"
 
-#include "expr/point_value.hpp"
 #include "geometry/exact_simplex.hpp"
 #include "methods/auto/unbounded/restatement.hpp"
 #include "methods/auto/unbounded/tail_tuning.hpp"
@@ -46,17 +45,6 @@ std::size_t RaySearch::costOfDirection() {
          inputs_.set.variableCount() * (inputs_.set.rows().size() + forms().size()) / tuning::kEntriesOfRay;
 }
 
-// The start is reported as a point, so it must have a value. The rest of a proved ray is one too.
-bool RaySearch::moveIntoDomain(Ray& ray) const {
-  const Formula& objective = inputs_.model.objective;
-  for (Rational step = 1; step < tuning::kReach; step *= 9) {
-    if (valueAt(objective.graph, objective.root, ray.start)) return true;
-    inputs_.watchdog.poll(1000 * objective.graph.size());
-    for (std::size_t i = 0; i < ray.start.size(); ++i) ray.start[i] += step * ray.direction[i];
-  }
-  return false;
-}
-
 // A direction near the guess that the rows allow for ever, and that holds the nearly level forms exactly.
 std::optional<ExactPoint> RaySearch::exactDirection(const ExactPoint& guess, double level) {
   const FeasibleSet& set = inputs_.set;
@@ -85,9 +73,8 @@ std::optional<Ray> RaySearch::tryDirection(const ExactPoint& guess, double level
     if (near.data() == origin.data() && !tried_from_origin_.insert(*direction).second) continue;
     const std::optional<ExactPoint> start = inputs_.set.pointNear(near, inputs_.watchdog);
     if (!start) return std::nullopt;
-    Ray ray{*start, *direction};
-    if (!provesUnbounded(ray, inputs_.model.objective, inputs_.set, inputs_.watchdog)) continue;
-    if (moveIntoDomain(ray)) return ray;
+    if (auto ray = proveUnbounded({*start, *direction}, inputs_.model.objective, inputs_.set, inputs_.watchdog))
+      return ray;
   }
   return std::nullopt;
 }

@@ -20,7 +20,6 @@ class RaySearch {
  private:
   const std::vector<Affine>& forms();
   std::size_t costOfDirection();
-  bool moveIntoDomain(Ray& ray) const;
   std::optional<ExactPoint> exactDirection(const ExactPoint& guess, double level);
   std::optional<Ray> tryDirection(const ExactPoint& guess, double level, std::span<const double> point);
 

@@ -59,6 +59,8 @@ inline constexpr std::size_t kMostGuessedRays = 150;
 inline constexpr std::size_t kMostAxisRays = 80;
 // Where a proof takes the ray to begin. A later start shows a weaker dominant term, and an earlier one cannot overflow.
 inline constexpr std::array<double, 3> kRayStarts = {0x1p16, 0x1p128, 0x1p1000};
+// Interval evaluations for moving the start back from there.
+inline constexpr int kMostStepsBackOnRay = 4000;
 // Size up to which a polynomial along the ray is multiplied out.
 inline constexpr std::size_t kMostDegreeOnRay = 32;
 inline constexpr std::size_t kMostBitsOnRay = 100'000;

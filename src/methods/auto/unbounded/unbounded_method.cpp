@@ -111,7 +111,7 @@ class UnboundedMethod final : public SearchMethod {
     return frontier.subsets >= inputs_.settings.options.subset_limit;
   }
   void raiseGlobalBound(double lower, Frontier& frontier) const {
-    if (is_whole_) frontier.global_bound = std::max(frontier.global_bound, std::min(lower, frontier.upperBound()));
+    if (is_whole_) frontier.raiseGlobalBound(lower);
   }
 
   // It holds on the whole set. The convex path's point goes to the frontier.
