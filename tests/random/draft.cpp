@@ -30,7 +30,7 @@ void Draft::require(Scope& scope, const Tree& slack, bool is_equation) {
 std::string Draft::boundOf(Scope& scope, const Exact& end, int sign) {
   const std::size_t i = target_.size() - 1;
   const Tree x = variable(i);
-  if (has("unbounded") && dice_.oneIn(2)) {
+  if (has("open sides") && dice_.oneIn(2)) {
     open_sides_.push_back({i, sign});
     scope.loose_slacks.push_back(scaled(call("abs", x), 1 / units_[i]));
     return sign > 0 ? "+oo" : "-oo";
@@ -108,7 +108,7 @@ void Draft::addRow(Scope& scope) {
   for (const std::size_t i : scope.variables) {
     if (!terms.empty() && dice_.oneIn(4)) continue;
     const Exact coefficient = numbers.nonzeroNumber() * size / units_[i];
-    if (has("small") && !has("unbounded") && !is_equation && chance(15, "irrational")) {
+    if (has("small") && !has("open sides") && !is_equation && chance(15, "irrational")) {
       terms.push_back(product({number(coefficient), call("sqrt", number(2)), shifted(variable(i), -target_[i])}));
     } else {
       terms.push_back(scaled(variable(i), coefficient));

@@ -92,7 +92,7 @@ class Families {
 
   RandomModel convex() {
     const bool is_unbounded = !dice_.oneIn(3);
-    if (is_unbounded) draft_.mark("unbounded");
+    if (is_unbounded) draft_.mark("open sides");
     const Trees offsets = addVariables(is_unbounded && !dice_.oneIn(8) ? dice_.integer(2, 6) : dice_.integer(40, 44));
     addRowsAndPrices(dice_.integer(0, 3));
     for (const Tree& z : offsets) {

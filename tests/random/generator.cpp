@@ -25,7 +25,7 @@ Tree anyFormula(test::Dice& dice, Draft& draft, const std::vector<Draft::Scope>&
 
 RandomModel smallModel(test::Dice& dice) {
   Draft draft(dice, true);
-  const bool is_unbounded = draft.chance(12, "unbounded");
+  const bool is_unbounded = draft.chance(12, "open sides");
   const int count = dice.pick({1, 2, 2, 2, 3, 3, 4, 5});
   // One for each independent block.
   std::vector<Draft::Scope> scopes(count > 1 && draft.chance(3, "blocks") ? dice.integer(2, std::min(count, 3)) : 1);

@@ -28,6 +28,16 @@ Span roundingTo(double x, bool is_extreme) {
   return {x - radius, x + radius};
 }
 
+// Another formula may have a rational value too, as max(ln(x), 0) has, but intervals need not find it.
+bool isAlgebraic(const Tree& tree) {
+  if (tree->kind == Kind::Pi || tree->kind == Kind::Atan2) return false;
+  if (tree->kind == Kind::Power && tree->operands[1]->has_variables) return false;
+  if (const Function* f = tree->function;
+      f != nullptr && f->shape != Shape::Root && (f->rounded != nullptr || f->shape == Shape::Tangent))
+    return false;
+  return std::ranges::all_of(tree->operands, isAlgebraic);
+}
+
 }  // namespace
 
 Judge::Judge(const RandomModel& model) : model_(model) {
@@ -111,7 +121,8 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, std::optional<s
   // The solver can know t to the last digits only where the formula is algebraic and the point rational.
   const Point doubles(result.x.begin(), result.x.end() - 1);
   const std::optional<Span> t = evaluate(model_.best_t, box).span;
-  const bool at_doubles = result.x_box.lower.empty() && evaluate(model_.best_t, doubles).exact();
+  const bool at_doubles =
+      result.x_box.lower.empty() && isAlgebraic(model_.best_t) && evaluate(model_.best_t, doubles).exact();
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && model_.has("extreme"))) return "";
 
   if (std::abs(result.x.back()) == kLastDouble || abs(t->upper) > kLastDouble) return "";  // no double is near

@@ -1,5 +1,6 @@
 // POLYBB_FIRST_SEED and POLYBB_PROBLEMS choose the models. With POLYBB_KEEP_GOING set, a failure does not end the run,
 // and the failures are counted by kind. With POLYBB_SHOW_MODELS set, each model is printed before it is solved.
+// POLYBB_TRAIT, such as "extreme", skips the models that lack it.
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
@@ -48,7 +49,7 @@ Settings randomSettings(std::uint64_t seed, const RandomModel& model) {
   Settings settings;
   settings.options.statistics = true;
   const bool suits_paper = model.has("small") && !model.has("nonlinear constraint") &&
-                           (!model.has("unbounded") || model.has("default bound"));
+                           (!model.has("open sides") || model.has("default bound"));
   if (suits_paper && dice.oneIn(3)) settings.options.method = dice.pick({Method::Pbb, Method::Sbb, Method::Ibblc});
   settings.options.subset_limit = settings.options.method == Method::Auto ? model.subset_limit : 100;
   // The default gap would close at once under a tiny weight.
@@ -69,6 +70,8 @@ class Trial {
  public:
   explicit Trial(std::uint64_t seed)
       : seed_(seed), model_(randomModel(seed)), settings_(randomSettings(seed, model_)) {}
+
+  [[nodiscard]] bool has(const char* trait) const { return model_.has(trait); }
 
   // Returns the fault, if any.
   std::string run() {
@@ -93,6 +96,7 @@ class Trial {
     ++counts[result_ ? toString(result_->status) : "refused"];
     if (!result_ || result_->status != Status::Optimal) return;
     if (settings_.debug_solution) ++counts["debug solution"];
+    if (!result_->x_box.lower.empty()) ++counts["existence proof"];
     ++counts[methodName()];
     for (const std::string& trait : model_.traits) ++counts[trait];
     std::string word;
@@ -197,6 +201,7 @@ void expectEverythingSolvedSometimes(Counts& counts, std::uint64_t models) {
   EXPECT_GT(counts["debug solution"], models * 35 / 100);
   EXPECT_LT(counts["refused"], models * 3 / 100);
   std::vector<std::string> names(kTraits.begin(), kTraits.end());
+  names.insert(names.end(), {"infeasible", "unbounded", "existence proof"});
   names.insert(names.end(), kMethodNames.begin(), kMethodNames.end());
   names.insert(names.end(), kOtherFunctions.begin(), kOtherFunctions.end());
   for (const Function& function : kFunctions) names.emplace_back(function.name);
@@ -234,11 +239,13 @@ TEST(RandomModels, AgreeWithTheOracle) {
   const std::uint64_t models = numberInEnvironment("POLYBB_PROBLEMS", 10'000);
   const bool keeps_going = std::getenv("POLYBB_KEEP_GOING") != nullptr;
   const bool shows_models = std::getenv("POLYBB_SHOW_MODELS") != nullptr;
+  const char* const trait = std::getenv("POLYBB_TRAIT");
   Counts counts;
   Counts failures;
   SuccessesByRule rules;
   for (std::uint64_t seed = first; seed < first + models; ++seed) {
     Trial trial(seed);
+    if (trait != nullptr && !trial.has(trait)) continue;
     if (shows_models) std::cout << trial.description() << std::flush;
     const std::string fault = trial.run();
     trial.countIn(counts);
@@ -251,7 +258,7 @@ TEST(RandomModels, AgreeWithTheOracle) {
   std::cout << fmt::format("{} models: {} optimal, {} infeasible, {} refused\n", models, counts["optimal"],
                            counts["infeasible"], counts["refused"]);
   for (const auto& [kind, count] : failures) std::cout << count << " failures: " << kind << '\n';
-  if (models < kModelsForShares) return;
+  if (models < kModelsForShares || trait != nullptr) return;
   expectEverythingSolvedSometimes(counts, models);
   expectEveryRuleToSucceed(std::move(rules), models);
 }
