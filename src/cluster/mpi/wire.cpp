@@ -125,8 +125,8 @@ class Fields {
   void field(Combination& x) { (*this)(x.constant, x.terms); }
   void field(Formula& formula);
   void field(Model& x) {
-    auto& [objective, maximize, domain, place_of_nonlinear, name_of_nonlinear, source_checksum] = x;
-    (*this)(objective, maximize, domain, place_of_nonlinear, name_of_nonlinear, source_checksum);
+    auto& [objective, maximize, domain, place_of_nonlinear, name_of_nonlinear, source_checksum, is_adjusted] = x;
+    (*this)(objective, maximize, domain, place_of_nonlinear, name_of_nonlinear, source_checksum, is_adjusted);
   }
 
   Archive& archive_;
