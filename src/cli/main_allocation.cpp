@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "support/allocation_limit.hpp"
+#include "support/ambient_limits.hpp"
 
 namespace {
 
@@ -61,7 +61,7 @@ void* operator new(std::size_t bytes) {
     }
     bytes = size.bytes;
   }
-  polybb::AllocationLimit::admit(bytes);
+  polybb::admitBlock(bytes);
   if (void* block = std::malloc(bytes)) return block;
   throw std::bad_alloc();
 }

@@ -21,7 +21,7 @@
 #include "io/write/plot.hpp"
 #include "polybb/error.hpp"
 #include "search/memory.hpp"
-#include "support/allocation_limit.hpp"
+#include "support/ambient_limits.hpp"
 
 namespace polybb {
 namespace {
@@ -111,7 +111,7 @@ class Invocation {
       load();
     } catch (const Stopped& stopped) {
       return stopWithoutModel(stopped.status());
-    } catch (const AllocationLimit::Exceeded&) {
+    } catch (const BlockRefused&) {
       return stopWithoutModel(Status::MemoryLimit);
     }
     arguments_.settings.warn = [](const std::string& message) { printError("warning: " + message + '\n'); };
@@ -125,7 +125,7 @@ class Invocation {
     stopOnSignals();
     const Options& options = arguments_.settings.options;
     double most_bytes = options.memory_limit_mb * (1 << 20);
-    const AllocationLimit::Fits fits = [&](std::size_t bytes) {
+    const BlockFits fits = [&](std::size_t bytes) {
       if (most_bytes == 0) most_bytes = static_cast<double>(defaultMemoryLimit(1));
       return static_cast<double>(residentBytes() + bytes) <= most_bytes;
     };

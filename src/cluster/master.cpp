@@ -4,10 +4,12 @@
 
 #include "checkpoint/portable_archive.hpp"
 #include "cluster/advice.hpp"
+#include "cluster/memory_guard.hpp"
 #include "cluster/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/final_list.hpp"
 #include "search/first_look.hpp"
+#include "support/ambient_limits.hpp"
 
 namespace polybb {
 namespace {
@@ -213,6 +215,9 @@ void Master::fillInMissingBounds() {
   if (status != Status::TimeLimit && status != Status::MemoryLimit && status != Status::Interrupted) return;
   if (lowerBound() > -kInfinity && incumbent_.value < kInfinity) return;
   try {
+    MemoryGuard memory(host_, options_.memory_limit_mb);
+    const BlockFits fits = [&](std::size_t bytes) { return memory.fits(bytes); };
+    const AllocationLimit limit(&fits);
     FirstLook look = takeFirstLook(model_);
     lower_ = std::max(lower_, look.lower);
     if (look.incumbent.value < incumbent_.value) incumbent_ = std::move(look.incumbent);

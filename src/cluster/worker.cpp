@@ -199,6 +199,7 @@ bool Worker::work() {
 
 void Worker::setUp() {
   const AllocationLimit limit(&fits_);
+  const Ambient ambient(&watchdog_);
   const Options& options = settings_.options;
   set_ = FeasibleSet::unanalysed(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
   try {
@@ -264,7 +265,9 @@ std::optional<Status> Worker::reasonToHalt(std::size_t more_bytes) {
 
 // The lists are whole during a step, since the subset in hand stays until its children are in.
 std::optional<Status> Worker::checkInsideComputation(std::size_t more_bytes) {
-  const AllocationLimit none(nullptr);  // no message may be lost
+  // No message may be lost, and a progress callback may use the library.
+  const AllocationLimit no_limit(nullptr);
+  const Ambient<Watchdog> no_watchdog(nullptr);
   if (summary_deadline_) return host_.now() > *summary_deadline_ ? std::optional(Status::TimeLimit) : std::nullopt;
   reportIfDue();
   const bool is_exploring = state_.ready && starts_left_ > 0;

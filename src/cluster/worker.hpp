@@ -7,7 +7,7 @@
 #include "cluster/memory_guard.hpp"
 #include "methods/methods.hpp"
 #include "search/search.hpp"
-#include "support/allocation_limit.hpp"
+#include "support/ambient_limits.hpp"
 
 namespace polybb {
 
@@ -72,7 +72,7 @@ class Worker {
   std::unique_ptr<Leader> leader_;
   Watchdog watchdog_;
   MemoryGuard memory_;
-  AllocationLimit::Fits fits_ = [this](std::size_t bytes) { return memory_.fits(bytes); };
+  BlockFits fits_ = [this](std::size_t bytes) { return memory_.fits(bytes); };
   std::unique_ptr<Search> search_;
   std::optional<FeasibleSet> set_;
   std::unique_ptr<SearchMethod> method_;

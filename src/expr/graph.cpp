@@ -6,10 +6,13 @@
 
 #include "expr/functions.hpp"
 #include "numeric/rational_sum.hpp"
+#include "support/ambient_limits.hpp"
 #include "support/hash.hpp"
 
 namespace polybb {
 namespace {
+
+constexpr std::size_t kWorkOfOneNode = 20;
 
 using polybb::mix;
 
@@ -42,6 +45,7 @@ std::uint32_t Graph::internNumber(const Rational& value) {
 // A Sum's terms must be the last ones stored; they are taken back if the node exists already.
 NodeId Graph::intern(Node node) {
   const bool is_sum = node.op == Op::Sum;
+  pollAmbient(kWorkOfOneNode);
   std::size_t hash = mix(mix(static_cast<std::size_t>(node.op) << 40U, is_sum ? 0 : node.a), node.b);
   if (is_sum) {
     for (const StoredTerm& term : storedTerms(node)) hash = mix(mix(hash, term.node), term.number);
@@ -90,6 +94,7 @@ const Rational* Graph::rational(NodeId id) const {
 
 Combination Graph::termsOf(NodeId sum) const {
   const auto stored = storedTerms(nodes_[sum]);
+  pollAmbient(kWorkOfOneNode * stored.size());
   Combination result{numbers_[stored[0].number], {}};
   result.terms.reserve(stored.size() - 1);
   for (const StoredTerm& term : stored.subspan(1)) result.terms.push_back({term.node, numbers_[term.number]});
@@ -111,6 +116,7 @@ Combination Graph::flatten(NodeId id) const {
   pending[id] += 1;
   while (!pending.empty()) {
     auto last = pending.extract(std::prev(pending.end()));
+    pollAmbient(kWorkOfOneNode);
     Rational weight = std::move(last.mapped()).total();
     if (nodes_[last.key()].op == Op::Sum) {
       const auto stored = storedTerms(nodes_[last.key()]);

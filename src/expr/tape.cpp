@@ -1,6 +1,7 @@
 #include "expr/tape.hpp"
 
 #include "expr/binary.hpp"
+#include "support/ambient_limits.hpp"
 
 namespace polybb {
 namespace {
@@ -15,6 +16,7 @@ class Transcriber {
   Tape run(NodeId root, std::vector<std::optional<std::uint32_t>>* slots = nullptr) && {
     if (slots != nullptr) slots->assign(graph_.size(), std::nullopt);
     for (const NodeId id : graph_.cone(root)) {
+      pollAmbient(20);
       operands_[id] = translate(id);
       if (slots != nullptr && !operands_[id].constant) (*slots)[id] = operands_[id].slot;
     }

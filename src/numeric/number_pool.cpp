@@ -7,7 +7,7 @@
 #include <cstring>
 #include <new>
 
-#include "support/allocation_limit.hpp"
+#include "support/ambient_limits.hpp"
 
 namespace polybb {
 namespace {

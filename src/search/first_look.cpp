@@ -59,6 +59,10 @@ bool meetsRangesAndRows(const ExactPoint& point, std::span<const Range> ranges, 
 // meets them. An empty value is left for a search to explain.
 FirstLook takeFirstLook(const Model& model) {
   const Domain& domain = model.domain;
+  // The run is overdue already, so it makes only the passes that fit in a second. The tape counts for two.
+  constexpr std::size_t kMostVisitsToNodes = 6'000'000;
+  auto passes_left = static_cast<std::ptrdiff_t>(kMostVisitsToNodes / model.objective.graph.size()) - 3;
+  if (passes_left < 0) return {};
   const Box box = declaredBox(domain);
   if (std::ranges::any_of(box, isEmpty)) return {};
   Evaluator evaluator(transcribe(model.objective, box.size()));
@@ -68,6 +72,7 @@ FirstLook takeFirstLook(const Model& model) {
   }
   const std::vector<Range> ranges = innerRanges(domain);
   const auto offer = [&](const ExactPoint& point) {
+    if (passes_left-- <= 0) return;
     const Box around = enclose(point);
     const Interval value = evaluator.value(around);
     if (!evaluator.isDefined() || !(value.upper() < look.incumbent.value) || !std::ranges::all_of(around, isBounded) ||

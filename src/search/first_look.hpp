@@ -10,7 +10,7 @@ struct FirstLook {
   Incumbent incumbent;        // the best feasible one of the centre, two corners, the point nearest to 0, and a vertex
 };
 
-// Needs RoundUpward.
+// Finds less, or nothing, in a model of millions of nodes. Needs RoundUpward.
 FirstLook takeFirstLook(const Model& model);
 
 }  // namespace polybb

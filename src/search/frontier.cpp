@@ -5,10 +5,13 @@
 namespace polybb {
 
 Frontier::Frontier(const Model& model, Gap gap, bool merges_sums)
-    : model_(model),
-      gap_(gap),
-      evaluator_(merges_sums ? compile(model.objective, model.domain.variables.size())
-                             : transcribe(model.objective, model.domain.variables.size())) {}
+    : model_(model), gap_(gap), merges_sums_(merges_sums) {}
+
+Evaluator& Frontier::evaluator() {
+  if (evaluator_) return *evaluator_;
+  const std::size_t count = model_.domain.variables.size();
+  return evaluator_.emplace(merges_sums_ ? compile(model_.objective, count) : transcribe(model_.objective, count));
+}
 
 Frontier::Part::Part(Frontier& frontier, const Box& box) : frontier_(frontier) {
   ++frontier.parts_;
@@ -23,9 +26,9 @@ Frontier::Part::~Part() {
 bool Frontier::offer(const ExactPoint& point) {
   const Box around = enclose(point);
   if (!std::ranges::all_of(around, isBounded)) return false;  // it could not be reported
-  const Interval value = evaluator_.value(around);
+  const Interval value = evaluator().value(around);
   if (isEmpty(value) || value.lower() >= incumbent_.value) return false;
-  double upper = evaluator_.isDefined() ? value.upper() : kInfinity;
+  double upper = evaluator().isDefined() ? value.upper() : kInfinity;
   // Rationals decide a point at the edge of the domain, and undo rounding that would show in the bound.
   // For a point of many long fractions that takes seconds, so there it is done only if the gap needs it.
   constexpr std::size_t kMostBitsOfShortPoint = 100'000;
@@ -45,8 +48,8 @@ bool Frontier::offer(const ExactPoint& point) {
 }
 
 bool Frontier::offerSolution(const Box& box) {
-  const Interval value = evaluator_.value(box);
-  return std::ranges::all_of(box, isBounded) && !isEmpty(value) && evaluator_.isDefined(true) &&
+  const Interval value = evaluator().value(box);
+  return std::ranges::all_of(box, isBounded) && !isEmpty(value) && evaluator().isDefined(true) &&
          adopt({value.upper(), midpoints(box), box});
 }
 

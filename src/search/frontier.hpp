@@ -31,7 +31,8 @@ class Frontier {
   Frontier(const Model& model, Gap gap, bool merges_sums = true);
 
   // Of the run's one tape of the objective as it was written. offer() overwrites its values.
-  [[nodiscard]] Evaluator& evaluator() { return evaluator_; }
+  // The first call builds it, which for a huge model has to happen where limits reach.
+  Evaluator& evaluator();
 
   [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
   // A subset whose lower bound exceeds this holds no global minimizer.
@@ -88,7 +89,8 @@ class Frontier {
  private:
   const Model& model_;
   Gap gap_;
-  Evaluator evaluator_;
+  bool merges_sums_;
+  std::optional<Evaluator> evaluator_;
   Incumbent incumbent_;
   double closing_bound_ = kInfinity;
   double global_bound_ = -kInfinity;

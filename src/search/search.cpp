@@ -24,6 +24,7 @@ Search::Search(const Model& model, const Settings& settings)
 }
 
 void Search::useMethod(SearchMethod& method, std::uint64_t layout, Box set_box) {
+  frontier_.evaluator();  // while the set-up lasts
   method_ = &method;
   layout_ = layout;
   set_box_ = std::move(set_box);
