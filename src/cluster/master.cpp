@@ -216,7 +216,8 @@ void Master::fillInMissingBounds() {
   if (lowerBound() > -kInfinity && incumbent_.value < kInfinity) return;
   try {
     MemoryGuard memory(host_, options_.memory_limit_mb);
-    const BlockFits fits = [&](std::size_t bytes) { return memory.fits(bytes); };
+    constexpr double kShareOfLimit = 1.2;  // the workers may have filled the limit itself
+    const BlockFits fits = [&](std::size_t bytes) { return memory.fits(bytes, kShareOfLimit); };
     const AllocationLimit limit(&fits);
     FirstLook look = takeFirstLook(model_);
     lower_ = std::max(lower_, look.lower);

@@ -17,11 +17,9 @@ double MemoryGuard::limitBytes() {
   return limit_bytes_;
 }
 
-// A block often replaces a smaller one, or is never filled, so it may reach a little beyond the limit.
-bool MemoryGuard::fits(std::size_t block_bytes) {
-  constexpr double kMostShare = 1.15;
+bool MemoryGuard::fits(std::size_t block_bytes, double share_of_limit) {
   const double more_bytes = static_cast<double>(block_bytes) * host_.workersInProcess();
-  return static_cast<double>(host_.residentBytes()) + more_bytes <= kMostShare * limitBytes();
+  return static_cast<double>(host_.residentBytes()) + more_bytes <= share_of_limit * limitBytes();
 }
 
 // The next call of allows() measures too, and so stops the search if need be.

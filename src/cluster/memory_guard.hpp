@@ -14,7 +14,8 @@ class MemoryGuard {
   // Whether `more_bytes` fit. Measures only every few milliseconds, unless they are many.
   bool allows(std::size_t more_bytes, Search& search);
   // For an AllocationLimit. It leaves the search alone, which may be in the middle of a change.
-  bool fits(std::size_t block_bytes);
+  // A block often replaces a smaller one, or is never filled, so it may reach a little beyond the limit.
+  bool fits(std::size_t block_bytes, double share_of_limit = 1.1);
   // Measures at once if many bytes have arrived, since a checkpoint's subsets come faster than a search makes them.
   void noteArrival(std::size_t bytes, Search& search);
 
