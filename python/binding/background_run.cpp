@@ -15,13 +15,15 @@
 #include "io/write/model_text.hpp"
 #include "io/write/output.hpp"
 #include "io/write/plot.hpp"
+#include "search/memory.hpp"
 #include "support/check.hpp"
 
 namespace polybb::python {
 
 class BackgroundRun::Job {
  public:
-  Job(const Problem* problem, const std::string& path, std::vector<std::string> options) {
+  Job(const Problem* problem, const std::string& path, std::vector<std::string> options, Tracing tracing)
+      : tracing_(tracing) {
     const RoundToNearest nearest;
     options.emplace_back("MODEL");
     arguments_ = parseArguments("polybb", std::move(options), "");
@@ -75,10 +77,16 @@ class BackgroundRun::Job {
 
   void load() {
     const Options& options = arguments_.settings.options;
-    const Watchdog watchdog([&](std::size_t /*more_bytes*/) -> std::optional<Status> {
+    if (tracing_.lacks_memory) throw Stopped(Status::MemoryLimit);
+    if (tracing_.lacks_time) throw Stopped(Status::TimeLimit);
+    double most_bytes = options.memory_limit_mb * (1 << 20);
+    const Watchdog watchdog([this, &options, most_bytes](std::size_t more_bytes) mutable -> std::optional<Status> {
       if (stop_) return Status::Interrupted;
       const std::chrono::duration<double> elapsed = std::chrono::steady_clock::now() - started_;
-      return elapsed.count() >= options.time_limit_seconds ? std::optional(Status::TimeLimit) : std::nullopt;
+      if (elapsed.count() >= options.time_limit_seconds) return Status::TimeLimit;
+      if (most_bytes == 0) most_bytes = static_cast<double>(defaultMemoryLimit(1));
+      const bool fits = static_cast<double>(residentBytes() + more_bytes) <= most_bytes;
+      return fits ? std::nullopt : std::optional(Status::MemoryLimit);
     });
     if (!builder_) {
       NlHeader unused;
@@ -91,7 +99,7 @@ class BackgroundRun::Job {
     const bool fits_a_file = builder_->model().domain.hulls.size() <= 1;
     loaded_ = meets_other_runs && !has_own_text && fits_a_file ? asItsFileIsRead(*builder_, watchdog)
                                                                : finishModel(std::move(*builder_), arguments_);
-    settleNamedVariables(loaded_, arguments_);
+    settleNamedVariables(loaded_, arguments_, watchdog);
   }
 
   // A checkpoint belongs to one form of a model. In this form it passes between Python and a run on the written file.
@@ -116,6 +124,24 @@ class BackgroundRun::Job {
     }
     const std::lock_guard lock(mutex_);
     latest_ = {progress, point_, loaded_.model.maximize};
+    if (point_.empty() || (!incumbents_.empty() && incumbents_.back().x == point_)) return;
+    constexpr std::size_t kMostIncumbents = 8;
+    if (incumbents_.size() == kMostIncumbents) incumbents_.erase(incumbents_.begin() + kMostIncumbents / 2);
+    incumbents_.push_back(*latest_);
+  }
+
+  // With the variables that the search did not need.
+  [[nodiscard]] Snapshot completed(Snapshot snapshot) const {
+    if (snapshot.x.empty()) return snapshot;
+    const RoundToNearest nearest;
+    Result result;
+    result.lower_bound = snapshot.progress.lower_bound;
+    result.upper_bound = snapshot.progress.upper_bound;
+    result.x = std::move(snapshot.x);
+    result.x.resize(loaded_.model.domain.variables.size());
+    loaded_.complete(result);
+    snapshot.x = std::move(result.x);
+    return snapshot;
   }
 
   void conclude(const Outcome& outcome) {
@@ -139,7 +165,10 @@ class BackgroundRun::Job {
           [&] { return plotSvg(model, outcome.partition.value_or(Partition()), outcome.result.x); });
   }
 
-  const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+  const Tracing tracing_;
+  const std::chrono::steady_clock::time_point started_ =
+      std::chrono::steady_clock::now() -
+      std::chrono::ceil<std::chrono::nanoseconds>(std::chrono::duration<double>(tracing_.seconds));
   std::atomic<bool> stop_ = false;
 
   // The run's own thread has these until it ends, but `loaded_` is constant from the first snapshot on.
@@ -154,11 +183,13 @@ class BackgroundRun::Job {
   std::condition_variable ended_;
   bool has_ended_ = false;
   std::optional<Snapshot> latest_;
+  std::vector<Snapshot> incumbents_;
   std::vector<std::string> warnings_;
 };
 
-BackgroundRun::BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options)
-    : job_(std::make_shared<Job>(problem, path, std::move(options))) {
+BackgroundRun::BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options,
+                             Tracing tracing)
+    : job_(std::make_shared<Job>(problem, path, std::move(options), tracing)) {
   startInBackground([job = job_] {
     job->run();
     mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);
@@ -176,16 +207,14 @@ std::optional<Snapshot> BackgroundRun::latest() {
   std::unique_lock lock(job_->mutex_);
   std::optional<Snapshot> snapshot = job_->latest_;
   lock.unlock();
-  if (!snapshot || snapshot->x.empty()) return snapshot;
-  const RoundToNearest nearest;
-  Result result;
-  result.lower_bound = snapshot->progress.lower_bound;
-  result.upper_bound = snapshot->progress.upper_bound;
-  result.x = std::move(snapshot->x);
-  result.x.resize(job_->loaded_.model.domain.variables.size());
-  job_->loaded_.complete(result);
-  snapshot->x = std::move(result.x);
-  return snapshot;
+  return snapshot ? std::optional(job_->completed(std::move(*snapshot))) : std::nullopt;
+}
+
+std::vector<std::vector<double>> BackgroundRun::incumbents() {
+  const std::lock_guard lock(job_->mutex_);
+  std::vector<std::vector<double>> points;
+  for (const Snapshot& snapshot : job_->incumbents_) points.push_back(job_->completed(snapshot).x);
+  return points;
 }
 
 std::vector<std::string> BackgroundRun::takeWarnings() {

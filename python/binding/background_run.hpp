@@ -26,11 +26,18 @@ struct Answer {
   std::vector<std::string> faults;
 };
 
+// What happened before the run. If a limit cut that short, there is no model, and the run ends at once.
+struct Tracing {
+  double seconds = 0;
+  bool lacks_time = false;
+  bool lacks_memory = false;
+};
+
 // A search in a thread of its own, which never touches Python. The caller is thus free to handle Ctrl-C and callbacks.
 class BackgroundRun {
  public:
   // `options` are words of the command line. Without a `problem`, the model is read from `path`.
-  BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options);
+  BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options, Tracing tracing);
   BackgroundRun(const BackgroundRun&) = delete;
   BackgroundRun& operator=(const BackgroundRun&) = delete;
   ~BackgroundRun() { stop(); }
@@ -40,6 +47,8 @@ class BackgroundRun {
   // The run then ends as it would after a signal.
   void stop();
   std::optional<Snapshot> latest();
+  // The first and the latest few of the points that the snapshots showed.
+  std::vector<std::vector<double>> incumbents();
   std::vector<std::string> takeWarnings();
   // Once the run has ended. Throws what ended it, if that was an error.
   Answer takeAnswer();

@@ -108,11 +108,14 @@ void bindExpressions(nb::module_& module) {
   module.def("chi", chi);
   module.def("call", [](const std::string& name, const Expression& x) { return detail::call(name.c_str(), x); });
   module.def("combinations", combinations);
-  module.def("enclosures_at", [](const Expression& expression, const std::vector<std::vector<double>>& points) {
-    std::vector<std::pair<double, double>> ends;
-    for (const Interval& value : enclosuresAt(expression, points)) ends.emplace_back(value.lower(), value.upper());
-    return ends;
-  });
+  module.def("enclosures_at",
+             [](const Expression& expression, const std::vector<std::vector<double>>& points, bool widened) {
+               std::vector<std::pair<double, double>> ends;
+               for (const Interval& value : enclosuresAt(expression, points, widened)) {
+                 ends.emplace_back(value.lower(), value.upper());
+               }
+               return ends;
+             });
 }
 
 void bindProblem(nb::module_& module) {
@@ -160,17 +163,21 @@ void bindRun(nb::module_& module) {
       .def_ro("history", &Answer::history)
       .def_prop_ro("faults", [](const Answer& answer) { return decoded(answer.faults); });
   const auto start = [](BackgroundRun* run, const Problem* problem, const nb::bytes& path,
-                        const std::vector<nb::bytes>& options) {
+                        const std::vector<nb::bytes>& options, double seconds_spent, bool lacks_time,
+                        bool lacks_memory) {
     std::vector<std::string> words;
     words.reserve(options.size());
     for (const nb::bytes& word : options) words.push_back(pathOf(word));
-    new (run) BackgroundRun(problem, pathOf(path), std::move(words));
+    new (run) BackgroundRun(problem, pathOf(path), std::move(words), {seconds_spent, lacks_time, lacks_memory});
   };
   nb::class_<BackgroundRun>(module, "Run")
-      .def("__init__", start, nb::arg("problem").none(), nb::arg("path"), nb::arg("options"))
+      .def("__init__", start, nb::arg("problem").none(), nb::arg("path"), nb::arg("options"), nb::arg("seconds_spent"),
+           nb::arg("lacks_time"), nb::arg("lacks_memory"))
+      // Only through _exit.py, since a daemon thread that takes the GIL back at exit aborts the process.
       .def("wait", &BackgroundRun::wait, WithoutGil())
       .def("stop", &BackgroundRun::stop)
       .def("latest", &BackgroundRun::latest)
+      .def("incumbents", &BackgroundRun::incumbents)
       .def("take_warnings", [](BackgroundRun& run) { return decoded(run.takeWarnings()); })
       .def("take_answer", &BackgroundRun::takeAnswer);
 }
@@ -183,7 +190,7 @@ NB_MODULE(_core, module) {
   // NumPy's arrays of objects are hidden from the collector, so symbols in them may outlive the interpreter.
   nanobind::set_leak_warnings(false);
   module.def("name_and_version", polybb::nameAndVersion);
-  module.def("try_to_write", tryToWrite, WithoutGil());
+  module.def("try_to_write", tryToWrite);
   bindErrors();
   bindExpressions(module);
   bindProblem(module);

@@ -1,6 +1,8 @@
 #include "trace_check.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "api/internals.hpp"
 #include "expr/binary.hpp"
@@ -34,10 +36,23 @@ Interval powerValue(const Interval& base, const Interval& exponent, bool is_vari
   return degree == 1 ? base : enclosure::integerPower(base, static_cast<int>(degree));
 }
 
+// The size to which a rounding error is proportional. Every library gets small whole numbers right.
+double inexactSize(const Interval& value) {
+  constexpr double kLargestSmallNumber = 0x1p40;
+  const double size = std::max(std::abs(value.lower()), std::abs(value.upper()));
+  return isPoint(value) && size == std::floor(size) && size <= kLargestSmallNumber ? 0 : size;
+}
+
+Interval withRoundings(const Interval& value, double size, std::size_t count) {
+  const double error = size * std::numeric_limits<double>::epsilon() * static_cast<double>(count);
+  if (isEmpty(value)) return value;
+  return std::isfinite(error) ? value + between(-error, error) : wholeLine();
+}
+
 // The nodes in a list, operands first. Place 0 stands for an operand that a node does not have.
 class StepList {
  public:
-  explicit StepList(const Node& root) {
+  StepList(const Node& root, bool widened) : widened_(widened) {
     root.fold<std::size_t>([&](const Node& node, const auto& place_of) {
       Step step{&node, operands_.size(), node.op == Op::Variable};
       const auto add = [&](const std::shared_ptr<Node>& operand) {
@@ -54,7 +69,13 @@ class StepList {
   // Needs RoundUpward.
   [[gnu::noinline]] Interval valueAt(const std::vector<double>& x) {
     values_.assign(1, between(0, 0));
-    for (std::size_t i = 1; i < steps_.size(); ++i) values_.push_back(valueOf(steps_[i], x));
+    for (std::size_t i = 1; i < steps_.size(); ++i) {
+      constexpr std::size_t kRoundingsOfAFunction = 4;
+      const Op op = steps_[i].node->op;
+      const Interval value = valueOf(steps_[i], x);
+      const bool is_exact = !widened_ || op == Op::Constant || op == Op::Variable || op == Op::Step;
+      values_.push_back(is_exact ? value : withRoundings(value, inexactSize(value), kRoundingsOfAFunction));
+    }
     return values_.back();
   }
 
@@ -64,11 +85,16 @@ class StepList {
     const auto operand = [&](std::size_t k) { return values_[operands_[step.first_operand + k]]; };
     if (!node.terms.empty()) {
       Interval sum = between(0, 0);
+      double size = 0;
+      bool is_exact = true;
       for (std::size_t k = 0; k < node.terms.size(); ++k) {
         if (isEmpty(operand(k))) return undefined();
-        sum += between(node.terms[k].factor, node.terms[k].factor) * operand(k);
+        const Interval term = between(node.terms[k].factor, node.terms[k].factor) * operand(k);
+        sum += term;
+        size += std::max(std::abs(term.lower()), std::abs(term.upper()));
+        is_exact = is_exact && inexactSize(term) == 0;
       }
-      return sum;
+      return widened_ && !is_exact ? withRoundings(sum, size, node.terms.size()) : sum;
     }
     const Interval a = operand(1);
     const Interval b = operand(2);
@@ -90,6 +116,7 @@ class StepList {
     return between(x[index], x[index]);
   }
 
+  bool widened_;
   std::vector<Step> steps_{{nullptr, 0, false}};
   std::vector<std::size_t> operands_;
   Box values_;
@@ -97,8 +124,8 @@ class StepList {
 
 }  // namespace
 
-Box enclosuresAt(const Expression& expression, const std::vector<std::vector<double>>& points) {
-  StepList steps(*Internals::nodeOf(expression));
+Box enclosuresAt(const Expression& expression, const std::vector<std::vector<double>>& points, bool widened) {
+  StepList steps(*Internals::nodeOf(expression), widened);
   Box values;
   const RoundUpward upward;
   for (const std::vector<double>& x : points) values.push_back(steps.valueAt(x));

@@ -1,6 +1,6 @@
 """Proven global minima of nonlinear functions, called as SciPy's global optimizers are."""
 
-from . import _core
+from . import _array_functions, _core, _ufuncs  # noqa: F401 - they set the rules of symbols
 from ._errors import InputError
 from ._expression import Expression
 from ._problem import Problem

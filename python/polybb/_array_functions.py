@@ -1,7 +1,8 @@
-"""NumPy's functions other than ufuncs, on symbols. Most need no help: they only move entries and call ufuncs."""
+"""NumPy's functions other than ufuncs, on symbols. Most only move entries and call ufuncs."""
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any
@@ -9,8 +10,12 @@ from typing import Any
 import numpy as np
 from numpy import asarray  # bound here, since a trace replaces np.asarray
 
-from . import _expression, _formulas, _symbols
-from ._errors import refusal
+from . import _formulas, _symbols
+from ._errors import advice_on, refusal
+from ._expression import Expression, Rules
+from ._kinds import holds_truth_values, kind_of, settle
+from ._products import matmul
+from ._shadow import check_operands, formed, unlabelled
 
 
 def _where(condition: Any, *branches: Any) -> Any:
@@ -30,7 +35,7 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
 def _dot(a: Any, b: Any) -> Any:
     left, right = asarray(a), asarray(b)
     if 1 <= left.ndim <= 2 and 1 <= right.ndim <= 2:
-        return _symbols.matmul(left, right)
+        return matmul(left, right)
     return _symbols.wrapped(np.dot(left.astype(object), right.astype(object)))
 
 
@@ -90,26 +95,88 @@ _KEEPING_THE_TYPE = {
     "multi_dot",
     "matrix_power",
 }
+_STORING = {"copyto", "put", "putmask", "place", "put_along_axis", "fill_diagonal"}
+_CASTING = {"insert", "pad"}  # what they add gets the type of the array
+_CALLING_BACK = {"apply_along_axis", "apply_over_axes", "piecewise"}
+# These do on objects what they do on floats, or else ask a symbol for its value. All others are refused.
+_MOVING = """append array array_split asanyarray asarray atleast_1d atleast_2d atleast_3d block broadcast_arrays
+    broadcast_to choose column_stack compress concatenate copy delete diag diagflat diagonal dsplit dstack empty
+    empty_like expand_dims extract eye fftshift flip fliplr flipud full full_like hsplit hstack identity ifftshift
+    insert matrix_transpose meshgrid moveaxis ones ones_like pad ravel real repeat reshape resize roll rollaxis rot90
+    row_stack sliding_window_view split squeeze stack swapaxes take take_along_axis tile transpose tril triu unstack
+    vsplit vstack zeros zeros_like"""
+_COMPUTING = """all amax amin angle any astype average clip cross cumprod cumsum cumulative_prod cumulative_sum diff
+    ediff1d fix imag kron linspace logspace matmul matrix_norm max mean min outer poly polyadd polyder polygrid2d
+    polyint polymul polysub polyval polyval2d polyval3d prod product ptp real_if_close sum trace trapezoid trapz vander
+    vecdot vector_norm"""
+_DESCRIBING = """array2string array_repr array_str can_cast diag_indices_from iscomplex iscomplexobj isreal isrealobj
+    may_share_memory ndim result_type shape shares_memory size tril_indices_from triu_indices_from"""
+_COMPARING = """argmax argmin argsort argwhere array_equal flatnonzero median nonzero searchsorted sort unique"""
+_EXACT = {*f"{_MOVING} {_COMPUTING} {_DESCRIBING} {_COMPARING}".split()} | _KEEPING_THE_TYPE | _STORING | _CALLING_BACK
 
 
 def _traceable(value: Any) -> Any:
     """NumPy would turn a lone symbol into a plain array of objects, on which it compares entries by their values."""
     is_plain = type(value) is np.ndarray and value.dtype == object
-    return _symbols.as_symbols(value) if is_plain or isinstance(value, _expression.Expression) else value
+    return _symbols.as_symbols(value) if is_plain or isinstance(value, Expression) else value
+
+
+def _check_call(function: Callable[..., Any], args: Any, keywords: dict[str, Any]) -> None:
+    name = function.__name__
+    if function not in _REWRITTEN and name not in _EXACT:
+        is_linalg = function.__module__.startswith("numpy.linalg")
+        raise refusal(advice_on(name) + ("; compiled code cannot be traced" if is_linalg else ""))
+    if name in _KEEPING_THE_TYPE or (name.endswith("_like") and keywords.get("dtype") is None):
+        operands = args[0] if name == "multi_dot" else args
+        arrays = [each for each in operands if isinstance(each, (np.ndarray, list, Expression))]
+        if arrays and all(map(holds_truth_values, arrays)):
+            raise _formulas.ambiguous_arithmetic()
+    mode = args[2] if name == "pad" and len(args) > 2 else keywords.get("mode")
+    if name == "pad" and mode in ("mean", "linear_ramp") and kind_of(args[0]) != "f":
+        raise refusal("np.pad would round to integers; make the array 1.0 * m first")
+
+
+def _is_view(result: Any, operands: Any) -> bool:
+    if type(result) in (list, tuple):
+        return any(_is_view(each, operands) for each in result)
+    arrays = [each for each in operands if isinstance(each, np.ndarray)]
+    return isinstance(result, np.ndarray) and any(np.may_share_memory(asarray(result), asarray(a)) for a in arrays)
+
+
+def _kept(result: Any) -> Any:
+    """As wrapped, but an array of no dimensions stays one."""
+    if isinstance(result, np.ndarray) and result.dtype == object and result.ndim == 0:
+        return _symbols.as_cell(_symbols.as_symbols(result))
+    return type(result)(map(_kept, result)) if type(result) in (list, tuple) else _symbols.wrapped(result)
 
 
 def apply_function(function: Callable[..., Any], args: Any, keywords: dict[str, Any]) -> Any:
     """What __array_function__ does, for arrays and scalars."""
     name = function.__name__
-    _symbols.check_operands(args)
-    if name in _KEEPING_THE_TYPE or (name.endswith("_like") and keywords.get("dtype") is None):
-        operands = args[0] if name == "multi_dot" else args
-        arrays = [each for each in operands if isinstance(each, (np.ndarray, list, _expression.Expression))]
-        if arrays and all(map(_symbols.holds_truth_values, arrays)):
-            raise _formulas.ambiguous_arithmetic()
+    given = [*args, *keywords.values()]
+    check_operands(given)
+    operands, options = unlabelled(tuple(args)), {key: unlabelled(value) for key, value in keywords.items()}
+    _check_call(function, operands, options)
     if function in _REWRITTEN:
-        return _REWRITTEN[function](*args, **keywords)
-    if name.startswith("nan") or name in ("round", "around", "isclose", "allclose"):
-        raise refusal(_formulas.advice_on(name))
-    result = _PLAIN_ARRAY.__array_function__(function, (np.ndarray,), tuple(map(_traceable, args)), keywords)
-    return result if name.endswith("_like") else _symbols.wrapped(result)  # the former stay arrays, even of one entry
+        result = _REWRITTEN[function](*operands, **options)
+    else:
+        arguments = tuple(map(_traceable, operands))
+        is_storing = name in _STORING and isinstance(operands[0], np.ndarray)
+        with _symbols.keeping_kind(operands[0]) if is_storing else contextlib.nullcontext():
+            result = _PLAIN_ARRAY.__array_function__(function, (np.ndarray,), arguments, options)
+    has_labels = any(map(_symbols.is_pandas, given))
+    if name.endswith("_like") and result.dtype == object:  # these stay arrays, even of one entry
+        if name == "empty_like":
+            asarray(result)[...] = 0
+        settle(result, "f" if options.get("dtype") else kind_of(unlabelled(given[0])))
+        return _symbols.as_symbols(result)
+    if name in _CALLING_BACK or (not has_labels and _is_view(result, [*operands, *options.values()])):
+        return _kept(result)
+    if type(result) is Expression and name not in ("where", "select") and not has_labels and kind_of(operands) == "f":
+        return result
+    if not _symbols.holds_symbols(_symbols.wrapped(result)) and not isinstance(result, (float, np.ndarray)):
+        return result
+    return formed(_symbols.wrapped(result), function, args, keywords, name, is_whole=name not in _CASTING)
+
+
+Rules.apply_function = apply_function

@@ -40,25 +40,39 @@ def from_core(message: str, place: str) -> InputError:
     return InputError(with_keywords(message), place)
 
 
+def package_of(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__", "")).partition(".")[0]
+
+
 def is_users_code(frame: FrameType) -> bool:
     file = frame.f_code.co_filename
     is_standard = file.startswith(_STANDARD_LIBRARY) and "-packages" not in file
-    return not is_standard and frame.f_globals.get("__name__", "").partition(".")[0] not in _LIBRARIES
+    return not is_standard and package_of(frame) not in _LIBRARIES
+
+
+def at_line(message: str, file: str, line: int) -> InputError:
+    source = linecache.getline(file, line).strip()
+    return InputError(f"{message}\n    {source}" if source else message, f"{file}:{line}")
 
 
 def in_users_code(message: str, frames: Iterable[tuple[FrameType, int]]) -> InputError:
     """An error at the first of the frames that belongs to no library, with its line of source."""
     for frame, line in frames:
         if is_users_code(frame):
-            file = frame.f_code.co_filename
-            source = linecache.getline(file, line).strip()
-            return InputError(f"{message}\n    {source}" if source else message, f"{file}:{line}")
+            return at_line(message, frame.f_code.co_filename, line)
     return InputError(message)
 
 
-def refusal(message: str) -> InputError:
+def users_line() -> tuple[str, int] | None:
+    """The file and the line that the user's code is at."""
+    frames = traceback.walk_stack(sys._getframe())
+    return next(((frame.f_code.co_filename, line) for frame, line in frames if is_users_code(frame)), None)
+
+
+def refusal(message: str, line: tuple[str, int] | None = None) -> InputError:
     """The error for an operation that symbols cannot do. A trace that meets it fails, even if it is caught."""
-    error = in_users_code(message, traceback.walk_stack(sys._getframe()))
+    line = line or users_line()
+    error = InputError(message) if line is None else at_line(message, *line)
     refusals = _refusals.get()
     if refusals is not None:
         refusals.append(error)
@@ -86,3 +100,17 @@ def recorded_refusals() -> Iterator[list[InputError]]:
 def is_tracing() -> bool:
     """Whether this thread is calling a function on symbols."""
     return _refusals.get() is not None
+
+
+def advice_on(name: str) -> str:
+    """Why the function `name` is refused, and what to write."""
+    if name in ("rint", "round", "around"):
+        return "rounding to the nearest cannot be traced; write np.floor(x + 0.5), which rounds halves up"
+    if name in ("isclose", "allclose"):
+        return f"np.{name} cannot be traced; write abs(a - b) <= tolerance"
+    if name in ("isnan", "isinf", "isfinite", "fmin", "fmax") or name.startswith("nan"):
+        return (
+            f"np.{name} cannot be traced, since a symbol is never NaN or infinite: a point where the function is "
+            "undefined is simply no candidate. Leave the guard out, or write np.where(x > 0, np.log(x), value)"
+        )
+    return f"polybb has no rigorous form of {name}; write it with the functions that docs/python.md lists"

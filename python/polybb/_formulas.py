@@ -14,7 +14,7 @@ import numpy as np
 from . import _core
 from ._core import Node
 from ._errors import InputError, refusal
-from ._expression import ONE, ZERO, Condition, Expression, node_of
+from ._expression import ONE, ZERO, Condition, Expression, Rules, node_of
 
 Formula = Callable[..., Any]
 PI: Expression = Expression(_core.pi())
@@ -248,17 +248,4 @@ _SPECIAL: dict[str, Formula] = {
     **{name: _COMPOSED[name] for name in ("cbrt", "exp2", "expm1", "log1p")},
 }
 SCIPY_SPECIAL = {name: _of_expressions(formula) for name, formula in _SPECIAL.items()}
-
-
-def advice_on(name: str) -> str:
-    """Why the function `name` is refused, and what to write."""
-    if name in ("rint", "round", "around"):
-        return "rounding to the nearest cannot be traced; write np.floor(x + 0.5), which rounds halves up"
-    if name in ("isclose", "allclose"):
-        return f"np.{name} cannot be traced; write abs(a - b) <= tolerance"
-    if name in ("isnan", "isinf", "isfinite", "fmin", "fmax") or name.startswith("nan"):
-        return (
-            f"np.{name} cannot be traced, since a symbol is never NaN or infinite: a point where the function is "
-            "undefined is simply no candidate. Leave the guard out, or write np.where(x > 0, np.log(x), value)"
-        )
-    return f"polybb has no rigorous form of {name}; write it with the functions that docs/python.md lists"
+Rules.formulas = NUMPY

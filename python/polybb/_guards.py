@@ -1,53 +1,22 @@
-"""Notices two ways in which a function can take another path on symbols than on numbers, without asking for a value."""
+"""Lets `y += x` put symbols into an array of floats, where no one can tell that y is a new array."""
 
 from __future__ import annotations
 
-import contextlib
+import inspect
 import opcode
 import re
 import sys
 import traceback
 import weakref
-from collections.abc import Iterator
-from types import CodeType, FrameType
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ._errors import is_tracing, is_users_code, refusal, withdraw
+from ._errors import is_tracing, refusal, withdraw
 
-Place = tuple[CodeType, int, type]
-# The instructions of `y += x`, from the operation to the assignment. A Python with others only refuses more.
-_AUGMENTED_ASSIGNMENT = re.compile(r"(BINARY_OP|INPLACE_\w+)( CACHE| SWAP| ROT_\w+| EXTENDED_ARG)* STORE_\w+")
-
-
-@contextlib.contextmanager
-def seen_exceptions() -> Iterator[dict[Place, BaseException]]:
-    """Collects the exceptions that reach the user's code in this thread, even if that catches them."""
-    seen: dict[Place, BaseException] = {}
-
-    def in_frame(frame: FrameType, event: str, argument: Any) -> Any:
-        if event == "exception" and not issubclass(argument[0], (StopIteration, GeneratorExit)):
-            seen.setdefault((frame.f_code, frame.f_lasti, argument[0]), argument[1])
-        return in_frame
-
-    is_watched: dict[str, bool] = {}
-
-    def on_call(frame: FrameType, _event: str, _argument: Any) -> Any:
-        file = frame.f_code.co_filename
-        if file not in is_watched:
-            is_watched[file] = is_users_code(frame)
-        if not is_watched[file]:
-            return None
-        frame.f_trace_lines = False
-        return in_frame
-
-    before = sys.gettrace()
-    sys.settrace(on_call)
-    try:
-        yield seen
-    finally:
-        sys.settrace(before)
+# The instructions of `y += x`, from the operation to the assignment, and to the next if a trace function delays the
+# freeing. A Python with others only refuses more.
+_AUGMENTED_ASSIGNMENT = re.compile(r"(BINARY_OP|INPLACE_\w+)( CACHE| SWAP| ROT_\w+| EXTENDED_ARG)* STORE_\w+( \w+)?")
 
 
 def demand_replacement(target: NDArray[Any]) -> None:
@@ -62,6 +31,8 @@ def demand_replacement(target: NDArray[Any]) -> None:
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
     statement = next(frame for frame in frames if frame.f_globals.get("__package__") != __package__)
     start = statement.f_lasti
+    if sys.version_info < (3, 11) and statement.f_code.co_flags & inspect.CO_OPTIMIZED:
+        statement.f_locals.clear()  # a copy of the variables, made for the trace function, which would keep y alive
 
     def when_freed() -> None:
         names = (opcode.opname[code] for code in statement.f_code.co_code[start : statement.f_lasti + 1 : 2])

@@ -15,54 +15,104 @@ from typing import Any
 
 import numpy as np
 
-from ._errors import is_tracing
-from ._expression import Expression
-from ._symbols import Symbols, as_symbols, holds_truth_values, sparse_product
+from ._errors import is_tracing, is_users_code
+from ._kinds import holds_truth_values, kind_of, settle
+from ._products import sparse_product
+from ._shadow import formed, unlabelled
+from ._symbols import Symbols, as_symbols, freeze, holds_symbols, is_pandas
 
 Function = Callable[..., Any]
 
 
-def _holds_symbols(value: Any) -> bool:
-    if isinstance(value, np.ndarray):
-        return value.dtype == object and (isinstance(value, Symbols) or any(map(_holds_symbols, value.flat)))
-    return any(map(_holds_symbols, value)) if isinstance(value, (list, tuple)) else isinstance(value, Expression)
+def _is_traced(value: Any) -> bool:
+    """pandas converts its own objects itself, and must get what it expects."""
+    if not is_tracing() or (is_pandas(value) and not is_users_code(sys._getframe(2))):
+        return False
+    return holds_symbols(value)
 
 
 def _keeping_symbols(original: Function) -> Function:
     def stand_in(*args: Any, **keywords: Any) -> Any:
-        if not (args and is_tracing() and _holds_symbols(args[0])):
+        if not (args and _is_traced(args[0])):
             return original(*args, **keywords)
         dtype = args[1] if len(args) > 1 else keywords.pop("dtype", None)
-        array = original(args[0], object, *args[2:], **keywords).view(Symbols)
-        is_same_type = dtype is None or (np.dtype(dtype) in (object, np.float64) and not holds_truth_values(array))
-        return array if is_same_type else as_symbols(array.astype(dtype))
+        source = unlabelled(args[0])
+        kind = kind_of(source)
+        array = original(source, object, *args[2:], **keywords)
+        array = array if isinstance(array, Symbols) else array.view(Symbols)
+        if not isinstance(source, np.ndarray) and (dtype is None or np.dtype(dtype) != object):
+            settle(array, kind, is_whole=True)
+        if dtype is None:
+            return array
+        if np.dtype(dtype) != object:
+            is_shared = isinstance(source, np.ndarray) and np.may_share_memory(array, source)
+            return as_symbols(array.astype(dtype, copy=not is_shared and (kind != "f" or holds_truth_values(array))))
+        if is_users_code(sys._getframe(1)) and isinstance(source, Symbols) and np.may_share_memory(array, source):
+            freeze(array)  # dtype=object asks for a copy, and dtype=x.dtype for none
+        return as_symbols(array.astype(dtype)) if holds_truth_values(array) else array
 
     return stand_in
 
 
 def _taking_lists(original: Function) -> Function:
     def stand_in(*args: Any, **keywords: Any) -> Any:
-        if args and is_tracing() and _holds_symbols(args[0]):
-            args = (as_symbols(args[0]), *args[1:])
+        if args and not is_pandas(args[0]) and _is_traced(args[0]):
+            args = (_as_array(args[0]), *args[1:])
         return original(*args, **keywords)
 
     return stand_in
 
 
+def _as_array(value: Any) -> Any:
+    return np.asarray(value) if isinstance(value, (list, tuple)) or type(value) is np.ndarray else value
+
+
+class _Logic:
+    """On a list, np.logical_or would hand on an entry itself, as `or` does, where numbers give a truth value."""
+
+    def __init__(self, ufunc: Any) -> None:
+        self._ufunc = ufunc
+
+    def _method(self, name: str) -> Function:
+        def stand_in(*args: Any, **keywords: Any) -> Any:
+            if any(map(_is_traced, args)) and kind_of(args[: 2 if name in ("__call__", "outer") else 1]) != "b":
+                args = tuple(_as_array(each) if holds_symbols(each) else each for each in args)
+            return getattr(self._ufunc, name)(*args, **keywords)
+
+        return stand_in
+
+    def __call__(self, *args: Any, **keywords: Any) -> Any:
+        return self._method("__call__")(*args, **keywords)
+
+    def __getattr__(self, name: str) -> Any:
+        is_method = name in ("reduce", "accumulate", "reduceat", "outer", "at")
+        return self._method(name) if is_method else getattr(self._ufunc, name)
+
+    def __eq__(self, other: object) -> bool:
+        return other is self or other is self._ufunc
+
+    def __hash__(self) -> int:
+        return hash(self._ufunc)
+
+    __class__ = np.ufunc  # type: ignore[assignment]
+
+
 def _multiplying_symbols(original: Function) -> Function:
     def stand_in(matrix: Any, other: Any) -> Any:
-        if is_tracing() and _holds_symbols(other) and np.ndim(other) > 0:
-            return sparse_product(matrix, other)
+        if is_tracing() and holds_symbols(other) and np.ndim(other) > 0:
+            return formed(sparse_product(matrix, other), original, (matrix, other), {}, "sparse")
         return original(matrix, other)
 
     return stand_in
 
 
 def _targets() -> Iterator[tuple[Any, str, Callable[[Function], Function]]]:
-    for name in ("array", "asarray", "asanyarray", "ascontiguousarray"):
+    for name in ("array", "asarray", "asanyarray", "ascontiguousarray", "asfortranarray"):
         yield np, name, _keeping_symbols
     for name in ("max", "min", "amax", "amin", "sum", "mean", "clip", "any", "all"):
         yield np, name, _taking_lists
+    for name in ("logical_and", "logical_or"):
+        yield np, name, _Logic
     sparse = sys.modules.get("scipy.sparse")
     if sparse is not None:
         # The operator * is the matrix product for a sparse matrix, but not for a sparse array.

@@ -34,6 +34,20 @@ _SCIPY_TUNING = {
 }
 
 
+def check_minimizer_kwargs(options: Mapping[str, Any], args: Any, constraints: Any) -> None:
+    """With these keys, shgo and basinhopping solve another problem. They may repeat what the call says."""
+    local = options.get("minimizer_kwargs")
+    for name, own in (("args", args), ("constraints", constraints)):
+        value = local.get(name) if isinstance(local, Mapping) else None
+        if not _is_same(value, own) and not _is_same(value, ()):
+            raise InputError(f"polybb has no use for minimizer_kwargs; move its '{name}' into the call, as {name}=...")
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    a, b = (each if isinstance(each, (tuple, list)) else () if each is None else (each,) for each in (first, second))
+    return len(a) == len(b) and all(x is y or (np.isscalar(x) and np.isscalar(y) and x == y) for x, y in zip(a, b))
+
+
 def without_scipy_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Keeps what has a meaning here, and warns of the rest."""
     own = {name: value for name, value in options.items() if name not in _SCIPY_TUNING}

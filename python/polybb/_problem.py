@@ -15,9 +15,10 @@ import numpy as np
 from . import _core
 from ._errors import InputError
 from ._expression import Condition, Expression, exact_side, node_of
+from ._limits import Limits
 from ._scipy_input import read_bounds, read_constraints, with_arguments
 from ._symbols import as_symbols
-from ._trace import trace
+from ._trace import Ranges, Tracer
 
 FilePath = Union[str, bytes, "os.PathLike[str]"]
 
@@ -111,14 +112,21 @@ class Problem:
         cls, fun: Callable[..., Any], bounds: Any, args: Any = (), constraints: Any = (), *, maximize: bool = False
     ) -> Problem:
         """Traces what polybb.minimize takes. The variables are named x[0], x[1], ..."""
-        ranges = read_bounds(bounds)
         problem = cls()
-        variables = as_symbols([problem.add_variable(f"x[{index}]", *sides) for index, sides in enumerate(ranges)])
-        objective = trace(with_arguments(fun, args, "the objective"), variables, ranges, "the objective")
-        (problem.maximize if maximize else problem.minimize)(objective)
-        for body, lower, upper, name in read_constraints(constraints, variables, ranges):
-            _add_range(problem._core, node_of(body), lower, upper, name)
+        problem._trace(fun, read_bounds(bounds), args, constraints, maximize, Limits({}))
         return problem
+
+    def _trace(self, fun: Any, ranges: Ranges, args: Any, constraints: Any, maximize: bool, limits: Limits) -> Tracer:
+        variables = []
+        for index, sides in enumerate(ranges):
+            limits.check()
+            variables.append(self.add_variable(f"x[{index}]", *sides))
+        tracer = Tracer(as_symbols(variables), ranges, limits)
+        objective = tracer.trace(with_arguments(fun, args, "the objective"), "the objective")
+        (self.maximize if maximize else self.minimize)(objective)
+        for body, lower, upper, name in read_constraints(constraints, tracer):
+            _add_range(self._core, node_of(body), lower, upper, name)
+        return tracer
 
     def __copy__(self) -> Problem:
         """A copy changes apart from the original, and shares the variables that were added so far."""

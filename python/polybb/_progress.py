@@ -30,6 +30,19 @@ class Progress:
     x: NDArray[np.float64] | None
     fun: float
 
+    def __getitem__(self, name: str) -> Any:
+        """As in SciPy's OptimizeResult."""
+        return vars(self)[name]
+
+    def keys(self) -> Any:
+        return vars(self).keys()
+
+    def get(self, name: str, default: Any = None) -> Any:
+        return vars(self).get(name, default)
+
+    def __contains__(self, name: str) -> bool:
+        return name in vars(self)
+
 
 def _adapted(callback: Callable[..., Any]) -> Callable[[Progress], Any]:
     """SciPy's kinds of callback are known by their parameters, and are called once there is a point."""

@@ -50,7 +50,7 @@ class Result(dict[str, Any]):
     report: str
 
     @classmethod
-    def _of(cls, answer: _core.Answer) -> Result:
+    def _of(cls, answer: _core.Answer, maximizes: bool) -> Result:
         fields = json.loads(answer.json, parse_int=lambda digits: int(digits) if len(digits) < 16 else float(digits))
         history = answer.history
         lower, upper = history[-1].lower_bound, history[-1].upper_bound
@@ -63,7 +63,7 @@ class Result(dict[str, Any]):
         return cls(
             fields,
             x=point and np.array(list(point.values())),
-            fun=lower if answer.maximizes != (status == "unbounded") else upper,
+            fun=lower if maximizes != (status == "unbounded") else upper,
             success=status == "optimal",
             message=" ".join([meaning + ".", *notes]),
             nfev=fields["points"],

@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._errors import InputError
 from ._expression import Expression, exact_side
-from ._symbols import Symbols, matmul
-from ._trace import Ranges, trace
+from ._products import matmul
+from ._trace import Ranges, Tracer
+from ._watch import Watch
 
 
 def _sides(values: Any, missing: float, role: str) -> list[Any]:
@@ -54,15 +54,39 @@ def read_bounds(bounds: Any) -> Ranges:
     return _ranges([lower for lower, _ in pairs], [upper for _, upper in pairs], len(pairs), "bounds")
 
 
-def _needs_several(function: Any, args: NDArray[Any]) -> bool:
-    """Some of SciPy's optimizers unpack an array of arguments, and others pass it whole."""
+def for_start(ranges: Ranges, x0: Any) -> Ranges:
+    """SciPy's minimize takes the number of variables from x0, and repeats a single pair of bounds."""
+    count = len(ranges) if x0 is None else np.size(x0)
+    if len(ranges) not in (1, count):
+        raise InputError(f"x0 has {count} entries, but bounds has {len(ranges)}; leave x0 out")
+    return ranges if len(ranges) == count else list(ranges) * count
+
+
+def _accepts(function: Any, count: int) -> bool:
+    """Whether it can be called with x and `count` more arguments."""
     try:
-        inspect.signature(function).bind(None, args)
+        inspect.signature(function).bind(*[None] * (count + 1))
     except TypeError:
-        return True
+        return False
     except ValueError:  # some built-in functions have no signature
-        pass
-    return False
+        return count <= 1
+    return True
+
+
+def _arguments(function: Any, args: Any, role: str, is_dict: bool) -> Any:
+    """SciPy unpacks the args of a dict. The objective's array is unpacked by some optimizers, and not by others."""
+    if isinstance(args, (tuple, list)):
+        return args
+    if args is None:
+        return () if _accepts(function, 0) else (None,)
+    if not hasattr(args, "__len__") or getattr(args, "ndim", 1) == 0 or not _accepts(function, len(args)):
+        return (args,)
+    is_array = isinstance(args, np.ndarray)
+    if is_dict or (is_array and not _accepts(function, 1)):
+        return tuple(args)
+    if is_array and len(args) > 1:
+        raise InputError(f"{role} could take the array args whole or entry by entry; write (args,) or tuple(args)")
+    return (args,)
 
 
 def on_one_column(function: Any) -> Any:
@@ -78,55 +102,52 @@ def with_vectorized_bodies(constraints: Any) -> Any:
     return types.SimpleNamespace(fun=on_one_column(constraints.fun), lb=constraints.lb, ub=constraints.ub)
 
 
-def with_arguments(function: Any, args: Any, role: str) -> Callable[[Any], Any]:
+def with_arguments(function: Any, args: Any, role: str, is_dict: bool = False) -> Callable[[Any], Any]:
     """The function of x alone."""
     if not callable(function):
         raise InputError(f"{role} must be a function, not {type(function).__name__}")
-    are_several = _needs_several(function, args) if isinstance(args, np.ndarray) else isinstance(args, (tuple, list))
-    others = args if are_several else (args,)
+    others = _arguments(function, args, role, is_dict)
     return lambda x: function(x, *others)
 
 
-def _linear_bodies(matrix: Any, variables: Symbols, role: str) -> list[Expression]:
+def _linear_bodies(matrix: Any, tracer: Tracer, role: str) -> list[Expression]:
+    variables = tracer.variables
     matrix = matrix if hasattr(matrix, "tocsr") else np.atleast_2d(np.asarray(matrix))
     if matrix.ndim != 2 or matrix.shape[1] != len(variables):
         raise InputError(f"the matrix of {role} has the shape {matrix.shape}, but there are {len(variables)} variables")
     try:
-        return list(matmul(matrix, variables))
+        return list(Watch(tracer.limits, follows_path=False).call(matmul, matrix, variables))
     except InputError:
         raise InputError(f"the matrix of {role} must hold finite real numbers") from None
 
 
-def _bodies_and_sides(
-    constraint: Any, variables: Symbols, bounds: Ranges, role: str
-) -> tuple[list[Expression], Any, Any]:
+def _bodies_and_sides(constraint: Any, tracer: Tracer, role: str) -> tuple[list[Expression], Any, Any]:
     if isinstance(constraint, Mapping):
         kind = str(constraint.get("type")).lower()
         if kind not in ("eq", "ineq") or "fun" not in constraint:
             raise InputError(f"{role} needs the keys 'fun' and 'type', which is 'eq' or 'ineq'")
-        function = with_arguments(constraint["fun"], constraint.get("args", ()), role)
-        return trace(function, variables, bounds, role), 0, 0 if kind == "eq" else None
+        function = with_arguments(constraint["fun"], constraint.get("args", ()), role, is_dict=True)
+        return tracer.trace(function, role), 0, 0 if kind == "eq" else None
     if not (hasattr(constraint, "lb") and hasattr(constraint, "ub")):
         raise InputError(
             f"{role} must be a LinearConstraint, a NonlinearConstraint, Bounds or a dict, "
             f"not {type(constraint).__name__}"
         )
     if hasattr(constraint, "fun"):
-        bodies = trace(with_arguments(constraint.fun, (), role), variables, bounds, role)
+        bodies = tracer.trace(with_arguments(constraint.fun, (), role), role)
     else:
-        bodies = _linear_bodies(constraint.A, variables, role) if hasattr(constraint, "A") else list(variables)
+        bodies = _linear_bodies(constraint.A, tracer, role) if hasattr(constraint, "A") else list(tracer.variables)
     return bodies, constraint.lb, constraint.ub
 
 
-def read_constraints(
-    constraints: Any, variables: Symbols, bounds: Ranges
-) -> Iterator[tuple[Expression, Any, Any, str]]:
+def read_constraints(constraints: Any, tracer: Tracer) -> Iterator[tuple[Expression, Any, Any, str]]:
     """The body, the two sides and the name of each scalar constraint."""
     if constraints is None:
         return
     is_single = isinstance(constraints, (Mapping, str)) or not hasattr(constraints, "__iter__")
     for number, constraint in enumerate([constraints] if is_single else constraints):
         role = "constraints" if is_single else f"constraints[{number}]"
-        bodies, lower, upper = _bodies_and_sides(constraint, variables, bounds, role)
+        bodies, lower, upper = _bodies_and_sides(constraint, tracer, role)
         for index, (body, sides) in enumerate(zip(bodies, _ranges(lower, upper, len(bodies), role))):
+            tracer.limits.check()
             yield body, *sides, role if len(bodies) == 1 else f"{role}, entry {index}"

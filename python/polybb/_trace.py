@@ -14,12 +14,17 @@ from numpy.typing import NDArray
 from . import _core, _hooks
 from ._errors import InputError, in_users_code, recorded_refusals
 from ._expression import Expression, node_of
-from ._guards import seen_exceptions
+from ._limits import Limits
+from ._shadow import unlabelled
 from ._symbols import Symbols
+from ._watch import Watch, other_path
 
+Function = Callable[[Any], Any]
+Point = list[float]
 Ranges = Sequence[tuple[Any, Any]]
 Outcome = Union[NDArray[np.float64], Exception]
 
+_OUTSIDE_THE_DOMAIN = (ArithmeticError, ValueError)  # what such errors of the function may mean
 _CHECKED_POINTS = 5
 _MOST_POINTS_TO_FIND_THE_DOMAIN = 200
 # Rounding in the function itself may explain this much: a share of the value, a multiple of the width of the
@@ -45,81 +50,115 @@ def _points_within(bounds: Ranges) -> Iterator[list[float]]:
         yield [coordinate(float(lower), float(upper)) for lower, upper in bounds]
 
 
-def _samples(function: Callable[[Any], Any], bounds: Ranges) -> tuple[list[list[float]], list[Outcome]]:
-    """A few points with the function's values, and more while none lies in its domain."""
-    points: list[list[float]] = []
-    outcomes: list[Outcome] = []
-    has_value = False
-    for point in _points_within(bounds):
-        outcome = _outcome_at(function, point)
-        points.append(point)
-        outcomes.append(outcome)
-        has_value |= not isinstance(outcome, Exception) and bool(np.isfinite(outcome).all())
-        if has_value and len(points) >= _CHECKED_POINTS:
-            break
-    return points, outcomes
-
-
-def trace(function: Callable[[Any], Any], variables: Symbols, bounds: Ranges, role: str) -> list[Expression]:
-    """The function's values as formulas, in a flat list. `role` names it in messages."""
-    # Numbers come first: a function that fails on those has a fault of its own, and its imports are then done.
-    points, outcomes = _samples(function, bounds)
-    faults = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
-    with seen_exceptions() as caught:
-        formulas = _formulas_of(function, variables, role, faults[0] if len(faults) == len(outcomes) else None)
-    if caught:
-        with seen_exceptions() as usual:
-            _outcome_at(function, points[0])
-        for place, error in caught.items():
-            if place not in usual:
-                raise _failure_on_symbols(role, error) from error
-    for fault in faults:
-        if not isinstance(fault, (ArithmeticError, ValueError)):  # those may only mean a point outside the domain
-            raise fault
-    valued = [(point, outcome) for point, outcome in zip(points, outcomes) if not isinstance(outcome, Exception)]
-    for point, values in valued:
-        if len(values) != len(formulas):
-            raise _mismatch(role, point, f"{len(values)} values", f"{len(formulas)}")
-    for index, formula in enumerate(formulas):
-        enclosures = _core.enclosures_at(node_of(formula), [point for point, _ in valued])
-        for (point, values), enclosure in zip(valued, enclosures):
-            _compare(role if len(formulas) == 1 else f"entry {index} of {role}", point, values[index], *enclosure)
-    return formulas
-
-
-def _outcome_at(function: Callable[[Any], Any], point: list[float]) -> Outcome:
+def _outcome_at(function: Function, point: Point, watch: Watch) -> Outcome:
     try:
         with np.errstate(all="ignore"):
-            values = np.asarray(function(np.array(point))).ravel()
+            values = np.asarray(watch.call(function, np.array(point))).ravel()
         return (np.where(values.imag == 0, values.real, np.nan) if np.iscomplexobj(values) else values).astype(float)
     except Exception as error:
         return error
 
 
-def _formulas_of(
-    function: Callable[[Any], Any], variables: Symbols, role: str, own_fault: Exception | None
-) -> list[Expression]:
-    with recorded_refusals() as refusals, _hooks.installed():
+def _has_value(outcome: Outcome) -> bool:
+    return not isinstance(outcome, Exception) and bool(np.isfinite(outcome).all())
+
+
+class Tracer:
+    """Traces the functions of one problem, and keeps them for a check after the search."""
+
+    def __init__(self, variables: Symbols, bounds: Ranges, limits: Limits) -> None:
+        self.variables = variables
+        self.limits = limits
+        self.seconds_for_a_point = 0.0  # to call all functions once
+        self._bounds = bounds
+        self._traced: list[tuple[Function, list[Expression], str]] = []
+
+    def trace(self, function: Function, role: str) -> list[Expression]:
+        """The function's values as formulas, in a flat list. `role` names it in messages."""
+        # Numbers come first: a function that fails on those has a fault of its own, and its imports are then done.
+        points, outcomes = self._samples(function)
+        faults = [outcome for outcome in outcomes if isinstance(outcome, Exception)]
+        watch = Watch(self.limits)
+        formulas = self._formulas_of(function, role, watch, faults[0] if len(faults) == len(outcomes) else None)
+        returning = [point for point, outcome in zip(points, outcomes) if not isinstance(outcome, Exception)]
+        parting = self._compare_paths(function, role, watch, returning[-_CHECKED_POINTS:] or points[:1])
+        for fault in faults:
+            if not isinstance(fault, _OUTSIDE_THE_DOMAIN):
+                raise fault
+        _compare(formulas, role, points, outcomes, self.limits, is_special=False)
+        if parting is not None and returning:
+            raise parting
+        self._traced.append((function, formulas, role))
+        return formulas
+
+    def check_at(self, points: Sequence[Point]) -> None:
+        """Compares all functions with their formulas at the first point, and at the others while there is time."""
+        unlimited = Limits({})
+        for function, formulas, role in self._traced:
+            outcomes: list[Outcome] = []
+            for point in points:
+                if outcomes and self.limits.is_late(self.seconds_for_a_point):
+                    break
+                outcome = _outcome_at(function, point, Watch(unlimited, follows_path=False))
+                if isinstance(outcome, Exception) and not isinstance(outcome, _OUTSIDE_THE_DOMAIN):
+                    raise _mismatch(role, point, repr(outcome), "a value") from outcome
+                outcomes.append(outcome)
+            _compare(formulas, role, points, outcomes, unlimited, is_special=True)
+
+    def _samples(self, function: Function) -> tuple[list[Point], list[Outcome]]:
+        """A few points with the function's values, and more while none lies in its domain."""
+        points: list[Point] = []
+        outcomes: list[Outcome] = []
+        least_seconds = math.inf
+        for point in _points_within(self._bounds):
+            started = self.limits.elapsed()
+            outcomes.append(_outcome_at(function, point, Watch(self.limits, follows_path=False)))
+            points.append(point)
+            least_seconds = min(least_seconds, self.limits.elapsed() - started)
+            if len(points) >= _CHECKED_POINTS and any(map(_has_value, outcomes)):
+                break
+        self.seconds_for_a_point += least_seconds
+        return points, outcomes
+
+    def _compare_paths(self, function: Function, role: str, watch: Watch, points: list[Point]) -> InputError | None:
+        """One call on numbers must take the path that symbols took. Others may differ, say to log each tenth call."""
+        for point in points:
+            usual = Watch(self.limits)
+            _outcome_at(function, point, usual)
+            for place, error in watch.exceptions.items():
+                if place not in usual.exceptions:
+                    raise _failure_on_symbols(role, error) from error
+            if +usual.path == +watch.path:
+                return None
+        return other_path(role, watch, usual)
+
+    def _formulas_of(
+        self, function: Function, role: str, watch: Watch, own_fault: Exception | None
+    ) -> list[Expression]:
+        with recorded_refusals() as refusals, _hooks.installed():
+            try:
+                values = watch.call(function, self.variables.copy())
+                values = np.asarray(unlabelled(values), dtype=object)
+            except Exception as error:
+                if refusals:
+                    raise refusals[0] from None
+                if own_fault is not None:
+                    raise own_fault from None
+                raise _failure_on_symbols(role, error) from error
+        if refusals:
+            raise refusals[0]
         try:
-            values = function(variables.copy())
-        except Exception as error:
-            if refusals:
-                raise refusals[0] from None
-            if own_fault is not None:
-                raise own_fault from None
-            raise _failure_on_symbols(role, error) from error
-    if refusals:
-        raise refusals[0]
-    try:
-        return [Expression(value) for value in np.asarray(values, dtype=object).flat]
-    except InputError as error:
-        raise InputError(f"{role} returned something that is no formula: {error.message.splitlines()[0]}") from None
+            return [Expression(value) for value in np.asarray(values).flat]
+        except InputError as error:
+            raise InputError(f"{role} returned something that is no formula: {error.message.splitlines()[0]}") from None
 
 
 def _failure_on_symbols(role: str, error: BaseException) -> InputError:
     text = str(error)
     if isinstance(error, IndexError) or "indices" in text or "as an integer" in text:
         advice = "An index, a mask or a count must not depend on the variables; write np.where(condition, a, b)"
+    elif "read-only" in text:
+        advice = "Whether other names would see this change is not certain; change a .copy() of the array"
     elif "ufunc" in text and "linalg" not in "".join(traceback.format_tb(error.__traceback__)):
         advice = "If the argument is a list or an array of objects, pass it through np.array first"
     else:
@@ -130,7 +169,29 @@ def _failure_on_symbols(role: str, error: BaseException) -> InputError:
     )
 
 
-def _compare(role: str, point: list[float], value: float, lower: float, upper: float) -> None:
+def _compare(
+    formulas: list[Expression],
+    role: str,
+    points: Sequence[Point],
+    outcomes: list[Outcome],
+    limits: Limits,
+    is_special: bool,
+) -> None:
+    """A search ends at special points: on a jump or on the edge of the domain, where rounding decides the side."""
+    valued = [(point, outcome) for point, outcome in zip(points, outcomes) if not isinstance(outcome, Exception)]
+    for point, values in valued:
+        if len(values) != len(formulas):
+            raise _mismatch(role, point, f"{len(values)} values", f"{len(formulas)}")
+    for index, formula in enumerate(formulas):
+        limits.check()
+        name = role if len(formulas) == 1 else f"entry {index} of {role}"
+        enclosures = _core.enclosures_at(node_of(formula), [point for point, _ in valued], is_special)
+        for (point, values), (lower, upper) in zip(valued, enclosures):
+            if lower <= upper or not is_special:
+                _compare_value(name, point, values[index], lower, upper)
+
+
+def _compare_value(role: str, point: list[float], value: float, lower: float, upper: float) -> None:
     if not math.isfinite(value):  # it may have overflowed, which the formula does not
         return
     if not lower <= upper:
