@@ -77,7 +77,8 @@ class _Logic:
         def stand_in(*args: Any, **keywords: Any) -> Any:
             if any(map(_is_traced, args)) and kind_of(args[: 2 if name in ("__call__", "outer") else 1]) != "b":
                 args = tuple(_as_array(each) if holds_symbols(each) else each for each in args)
-            return getattr(self._ufunc, name)(*args, **keywords)
+            result = getattr(self._ufunc, name)(*args, **keywords)
+            return as_symbols(result) if type(result) is np.ndarray and _is_traced(result) else result
 
         return stand_in
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy import asarray  # bound here, since a trace replaces np.asarray
 
-from ._errors import InputError, is_users_code, package_of, refusal
-from ._expression import Rules, as_text
+from ._errors import InputError, is_users_code, package_of, refusal, users_line
+from ._expression import Expression, Rules, as_text
 from ._symbols import Symbols, holds_symbols, is_pandas
 
 _REMEDY = "Take .to_numpy() of each Series and DataFrame, after .reindex where their order differs"
@@ -44,6 +44,20 @@ def check_labels(operands: Any, is_product: bool) -> None:
         pairs = [(axes[0][-1], others[0])] if is_product else zip(axes[0][::-1], others[::-1])
         if not all(first.equals(second) for first, second in pairs):
             raise _unequal_labels()
+
+
+class _Uncertain(Expression):
+    """Whether a change of a Series reaches the arrays that it came from, or gave, depends on the version of pandas."""
+
+    def __init__(self) -> None:
+        self._changed_at = users_line()
+
+    def __getattr__(self, name: str) -> Any:
+        if name != "_node":
+            return super().__getattr__(name)
+        raise refusal(
+            f"this change of a pandas object may reach an array that is read later. {_REMEDY}", self._changed_at
+        )
 
 
 class Labelled(np.lib.mixins.NDArrayOperatorsMixin):
@@ -81,8 +95,14 @@ class Labelled(np.lib.mixins.NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
         if not (keywords.get("out") and keywords["out"][0] is self and len(keywords) == 1):
             return Rules.apply_ufunc(ufunc, method, inputs, keywords)
-        vars(self).update(vars(Rules.apply_ufunc(ufunc, method, inputs, {})))
+        result = Rules.apply_ufunc(ufunc, method, inputs, {})
+        self._change_to(result._symbols)
+        self.shadow = result.shadow
         return self
+
+    def _change_to(self, symbols: Symbols) -> None:
+        asarray(self._symbols).fill(_Uncertain())
+        self._symbols = symbols
 
     def __array_function__(self, function: Any, types: Any, args: Any, keywords: Any) -> Any:
         return Rules.apply_function(function, args, keywords)
@@ -113,8 +133,9 @@ class Labelled(np.lib.mixins.NDArrayOperatorsMixin):
     def __setitem__(self, key: Any, value: Any) -> None:
         if is_pandas(value) or self._symbols.ndim > 1:
             raise refusal(f"this assignment to a pandas object of symbols cannot be traced. {_REMEDY}")
-        self._symbols = self._symbols.copy()
-        self._symbols[asarray(self._places(key))[()]] = value
+        changed = self._symbols.copy()
+        changed[asarray(self._places(key))[()]] = value
+        self._change_to(changed)
 
     def __repr__(self) -> str:
         return as_text(f"<polybb symbols with the shape {self._symbols.shape}>")
@@ -141,7 +162,7 @@ class Labelled(np.lib.mixins.NDArrayOperatorsMixin):
         if name == "T":
             return Labelled(self._symbols.T, self.shadow.T)
         if name == "copy":
-            return lambda: Labelled(self._symbols, self.shadow)
+            return lambda: Labelled(self._symbols.copy(), self.shadow)
         if name == "astype":
             return lambda dtype: Labelled(self._symbols.astype(dtype), self.shadow.astype(dtype))
         if name == "clip":
@@ -158,7 +179,11 @@ def labelled_like(symbols: Symbols, model: Any) -> Any:
     frame: FrameType | None = sys._getframe()
     while frame is not None and package_of(frame) in ("polybb", "numpy"):
         frame = frame.f_back
-    return symbols if frame is not None and package_of(frame) == "pandas" else Labelled(symbols, model)
+    return (
+        symbols
+        if not is_pandas(model) or (frame is not None and package_of(frame) == "pandas")
+        else Labelled(symbols, model)
+    )
 
 
 def _flattened(values: Any, depth: int = 3) -> Iterator[Any]:

@@ -70,7 +70,9 @@ def shadow_of(value: Any) -> Any:
         return TYPE_OF_KIND[value._kind](1)
     if isinstance(value, np.ndarray):
         return _ones_like(value) if value.dtype == object else asarray(value)
-    return value.isna() * 1.0 + 1 if is_pandas(value) and holds_symbols(value) else value
+    if is_pandas(value) and holds_symbols(value):
+        return value.isna() * 0 + (1 if kind_of(as_symbols(value)) == "i" else 1.0)
+    return value
 
 
 def formed(

@@ -17,9 +17,21 @@ from ._errors import advice_on, refusal
 from ._expression import FLOATS, Expression, Rules
 from ._guards import demand_replacement
 from ._kinds import Array, as_kind, kind_of
+from ._labels import check_labels, labelled_like
 from ._products import is_sparse, matmul, row_sums
-from ._shadow import check_operands, formed, unlabelled
-from ._symbols import Cell, Symbols, as_cell, check_type, elementwise, holds_symbols, is_pandas, keeping_kind, wrapped
+from ._shadow import check_operands, formed, shadow_of, unlabelled
+from ._symbols import (
+    Cell,
+    Symbols,
+    as_cell,
+    check_type,
+    elementwise,
+    freeze,
+    holds_symbols,
+    is_pandas,
+    keeping_kind,
+    wrapped,
+)
 
 _LOGICAL = (np.logical_and, np.logical_or, np.logical_xor)
 _KEYWORDS = {"out", "where", "dtype", "axis", "keepdims", "initial", "order", "casting", "subok"}
@@ -131,7 +143,11 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], keywords:
         result = _stored(result, unlabelled(target), unlabelled(mask), is_checked)
         if not any(map(is_pandas, inputs)):
             return as_cell(result) if isinstance(target, Cell) else result
-    elif mask is not True:
+        labelled = labelled_like(result.view(), getattr(ufunc, method)(*shadow_of(inputs)))
+        check_labels(inputs, is_product=ufunc is np.matmul)
+        freeze(result)  # the Series that comes of it may share its memory
+        return labelled
+    if mask is not True:
         raise refusal("a ufunc with where= needs out=, or some entries would have no value")
     has_floats = any(kind_of(each) == "f" and holds_symbols(each) for each in operands)
     # A vector of floats has just one form, and so has one of truth values.
@@ -139,7 +155,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], keywords:
     is_plain = is_plain and kind_of(result) == ("b" if "dd->?" in ufunc.types else "f")
     if is_plain or method == "at" or ufunc.__name__.endswith("(vectorized)"):
         return result
-    options = {name: value for name, value in keywords.items() if name != "out" and (name != "where" or target is None)}
+    options = {name: value for name, value in keywords.items() if name != "out"}
     call = operator.matmul if any(map(is_sparse, inputs)) and ufunc is np.matmul else getattr(ufunc, method)
     return formed(result, call, inputs, options, ufunc.__name__)
 

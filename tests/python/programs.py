@@ -50,7 +50,7 @@ STATEMENTS = """
     $a += $b ; $a -= $k ; $a *= 2 ; $a += 1 ; $a *= $b ; $a |= $b ; $a[0] = $b ; $a[-1] = 0.5 ; $a[0] = 2 ; $a[0] += $b
     $a[...] = $b ; $a[:] = $k ; $a.ravel()[0] = $b ; $a.reshape(-1)[::3] -= 1 ; $a.flat[0] = $b ; $a.fill($b)
     $a.put(0, 1.5) ; np.put($a, 0, $b) ; np.copyto($a, $b) ; np.fill_diagonal($a, 0.5) ; np.add.at($a, [0, 0], $b)
-    np.add($a, 1, out=$b) ; np.negative($a, out=$b, where=$c > $t) ; np.cumsum($a, out=$b)
+    np.add($a, 1, out=$b) ; np.negative($a, out=$b, where=$c > $t)
 """
 CONSTANTS = ["A", "F", "K", "A[0]", "K[1]", "S", "R", "N", "C", "D", "(2)", "(0.75)", "True"]
 

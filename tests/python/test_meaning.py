@@ -113,6 +113,15 @@ def catching_without_raising(x):
         return x
 
 
+def adding_series_in_place(x):
+    total = np.zeros_like(x)
+    for _ in range(2):
+        total += x * USE
+    before = total.copy()
+    total["a"] = 1
+    return total + before
+
+
 def printing(x):
     print(x, f"{x[0]:.2f}", str(x[1]), x * USE, USE * x[0])
     return x
@@ -129,6 +138,7 @@ def printing(x):
         asking_for_harmless_types,
         raising_without_catching,
         catching_without_raising,
+        adding_series_in_place,
         printing,
         lambda x: np.logical_or([False, False], [x[0], x[1]]) * np.logical_and([1], [x[1]]),
         lambda x: np.logical_or.reduce([x[0]]),
@@ -222,6 +232,9 @@ class Doubling(np.ndarray):
         (lambda x: (FRAME * x[0]).select_dtypes("number").sum().sum(), "to_numpy"),
         (changing_a_choice_under_another_name, r"y = y \+ a"),
         (lambda x: np.where(x > 0, 2, 1).__isub__(CAP).sum(), "array of integers"),
+        (lambda x: [x.__isub__(USE), x.fill(1)][0].sum(), r"\.copy\(\)"),
+        (lambda x: np.logical_or([False], [x[0] > 0]).fill(2) or x[0], "array of conditions"),
+        (lambda x: [x.__isub__(USE).__iadd__(1), x][1].sum(), "may reach an array"),
         (truncating, "array of integers"),
         (lambda x: np.insert(np.where(x > 0, 2, 1), 0, x[0]).sum(), "array of integers"),
         (lambda x: np.full_like(np.where(x > 0, 2, 1), x[0]).sum(), "array of integers"),
