@@ -19,7 +19,7 @@ variables x[8] in [-2, 2];
 minimize sum(i = 1:7, 100*(x(i+1) - x(i)^2)^2 + (1 - x(i))^2 + x(i)*x(i+1)/(3 + x(i)^2));
 )";
 
-Tape benchmarkTape() { return compile(parseMinibex(kModel, "benchmark").objective, 8); }
+Tape benchmarkTape() { return compile(parseMinibex(kModel, "benchmark").guarded, 8); }
 
 Interval sideOf(std::size_t i) {
   return between(0.2 * static_cast<double>(i) - 0.9, 0.2 * static_cast<double>(i) - 0.6);

@@ -169,7 +169,7 @@ class TracePlayer final : public SearchMethod {
     Region region;
     region.box = {between(0, 1)};
     region.split_quantity = index;
-    region.hints.reserve(trace_.nodes[index].bytes / sizeof(float));
+    region.warm.reference.reserve(trace_.nodes[index].bytes / sizeof(float));
     return {.lower = lower, .shape = std::move(region), .gradient = {}};
   }
 

@@ -53,12 +53,12 @@ function(polybb_check_includes)
 endfunction()
 
 # polybb_layer(NAME BELOW...): the library polybb_NAME from src/NAME, with / for _, on top of the layers named after it.
-# A layer's folder mpi/ is the layer NAME_mpi. Files named main*.cpp belong to programs.
+# A layer's folders mpi/ and local/ are layers of their own. Files named main*.cpp belong to programs.
 function(polybb_layer name)
   string(REPLACE "_" "/" folder ${name})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/src/${folder}
        ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "^(mpi/|main)")
+  list(FILTER sources EXCLUDE REGEX "^(mpi/|local/|main)")
   list(TRANSFORM sources PREPEND ${PROJECT_SOURCE_DIR}/src/${folder}/)
   add_library(polybb_${name} STATIC ${sources})
   add_dependencies(polybb_${name} polybb_include_order)

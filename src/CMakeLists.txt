@@ -1,33 +1,31 @@
-# A part includes only from those above it.
+# A part includes only from those above it. So no proof can see a solver.
 polybb_check_includes(
   support
   numeric
+  tuning
   expr
-  qp
+  expr/singular
+  proof
+  solvers
   geometry
   io/text
   model
+  presolve
   search
   checkpoint
+  structure
+  enclose
+  solvers/local
+  relax
+  primal
+  rules
   methods/paper
-  methods/auto/tuning.hpp
-  methods/auto/constraint_tuning.hpp
-  methods/auto/structure
-  methods/auto/univariate
-  methods/auto/convex
-  methods/auto/separable
-  methods/auto/analysis.hpp
-  methods/auto/enclose
-  methods/auto/relax
-  methods/auto/local
-  methods/auto/rule.hpp
-  methods/auto/bound
-  methods/auto/reduce
-  methods/auto/branch
-  methods/auto/primal
-  methods/auto
-  methods/auto/unbounded
+  methods/advice
+  methods/convex
+  methods/spatial
+  methods/tails
   methods
+  cluster/protocol
   cluster
   cluster/mpi
   io/read
@@ -39,15 +37,23 @@ polybb_check_includes(
 polybb_layer(support)
 polybb_layer(numeric support)
 polybb_layer(expr numeric)
-polybb_layer(qp numeric)
-polybb_layer(geometry expr qp)
+polybb_layer(proof expr)
+polybb_layer(solvers proof)
+polybb_layer(geometry solvers)
 polybb_layer(io_text numeric)
 polybb_layer(model geometry io_text)
+polybb_layer(presolve model)
 polybb_layer(search model)
 polybb_layer(checkpoint search)
-polybb_layer(methods search)
+polybb_layer(structure presolve search)
+polybb_layer(enclose structure)
+polybb_layer(solvers_local enclose)
+polybb_layer(relax enclose)
+polybb_layer(primal solvers_local)
+polybb_layer(rules relax primal)
+polybb_layer(methods rules)
 polybb_layer(cluster methods checkpoint)
-polybb_layer(io_read model)
+polybb_layer(io_read presolve)
 polybb_layer(io_write io_read search)
 polybb_layer(api io_write cluster)
 polybb_layer(cli io_write cluster)
@@ -58,7 +64,7 @@ endif()
 add_subdirectory(cli)
 
 # Eigen is headers only, so what is installed does not depend on it.
-target_include_directories(polybb_qp SYSTEM PRIVATE $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
+target_include_directories(polybb_solvers SYSTEM PRIVATE $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
 
 set_source_files_properties(support/fmt_instance.cpp PROPERTIES COMPILE_OPTIONS "-O1;-fno-inline")
 

@@ -2,7 +2,7 @@
 
 #include <unordered_map>
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 #include "polybb/problem.hpp"
 
 namespace polybb {

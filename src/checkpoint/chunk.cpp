@@ -13,8 +13,14 @@ bool isProperBox(const Box& box) {
       box, [](const Interval& x) { return !isEmpty(x) && x.lower() < kInfinity && x.upper() > -kInfinity; });
 }
 
+bool isWellFormed(const BlockClaim& claim) {
+  return !std::isunordered(claim.earlier, claim.threshold) && !std::isunordered(claim.lower, claim.later) &&
+         std::ranges::all_of(claim.point, [](double x) { return std::isfinite(x); });
+}
+
 bool isWellFormed(const Region& region) {
-  return isProperBox(region.box) && !std::isnan(region.split_at) &&
+  return (!region.claim || isWellFormed(*region.claim)) && (!region.part || isProperBox(region.part->box)) &&
+         isProperBox(region.box) && !std::isnan(region.split_at) &&
          std::ranges::none_of(region.restrictions, [](const auto& limit) { return isEmpty(limit.range); });
 }
 

@@ -75,7 +75,7 @@ std::uint64_t hashFormula(const Formula& formula) {
 std::uint64_t fingerprintOf(const Model& model) {
   const Domain& domain = model.domain;
   Hasher hasher;
-  hasher.addWord(hashFormula(model.objective));
+  hasher.addWord(hashFormula(model.guarded));
   hasher.addWord(model.maximize ? 1 : 0);
   hasher.addRational(domain.default_bound);
   hasher.addWord(domain.variables.size());

@@ -48,9 +48,11 @@ struct DeclaredRanges {
   Box ranges;
 };
 
-// Release 0.2.0 could take an overflow in a relaxation of nonlinear constraints for an empty row. That needs a
-// curvature near the largest double, which a few moderate factors do not give.
-[[gnu::noinline]] bool mayOverflow(const DeclaredRanges& declared) {
+// Release 0.2.0 doubled curvatures in plain doubles. That overflows only near the largest double, which a few moderate
+// factors do not reach. Under nonlinear constraints any such curvature could empty a region. Otherwise it could raise a
+// bound by the size of its term, which is negligible unless that term has a pole.
+[[gnu::noinline]] bool mayOverflow(const DeclaredRanges& declared, bool has_constraints) {
+  constexpr double kLeastHarmlessExponent = 0.1;
   constexpr double kModerate = 1e30;
   const auto& [tape, ranges] = declared;
   const auto is_extreme = [](const Interval& x) { return !(magnitude(x) < kModerate); };
@@ -58,7 +60,15 @@ struct DeclaredRanges {
   for (std::size_t slot = tape.variable_count; slot < ranges.size(); ++slot) {
     const auto [op, a, b] = tape.steps[slot];
     if (op == Op::Quotient && is_extreme(1.0 / ranges[b])) return true;
+    for (const auto& [base, exponent] : {std::pair(a, b), std::pair(b, a)}) {
+      if (op == Op::Product && tape.steps[base].op == Op::LogOfBase && is_extreme(ranges[base]) &&
+          ranges[exponent].lower() < kLeastHarmlessExponent) {
+        return true;
+      }
+    }
     if (!isUnary(op) || op == Op::Abs || jumps(op)) continue;
+    const bool has_pole = op != Op::LogOfBase && tape.functions[b].regularityOn(between(0, 1)) == Regularity::Pole;
+    if (!has_constraints && !has_pole) continue;
     if (is_extreme(tape.functions[b].curvature(ranges[a], ranges[slot]))) return true;
   }
   return false;
@@ -88,11 +98,11 @@ struct DeclaredRanges {
 }  // namespace
 
 std::uint32_t leastSoundFormat(const Model& model, bool holds_all_minimizers) {
-  const std::optional<Formula> least = leastUnderLogarithm(model.objective);
+  const std::optional<Formula> least = leastUnderLogarithm(model.guarded);
   const RoundUpward upward;
-  const DeclaredRanges declared(model.objective, model.domain);
-  const bool has_constraints = !model.name_of_nonlinear.empty();
-  if ((has_constraints && mayOverflow(declared)) || hasSumsThatLookedAlike(declared)) return 4;
+  const DeclaredRanges declared(model.guarded, model.domain);
+  const bool has_constraints = !model.constraints.empty();
+  if (mayOverflow(declared, has_constraints) || hasSumsThatLookedAlike(declared)) return 4;
   if (has_constraints) return 3;
   if (holds_all_minimizers && !std::ranges::all_of(model.domain.constraints, &Range::isExact, &LinearConstraint::range))
     return 2;

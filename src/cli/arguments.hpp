@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 #include "search/settings.hpp"
 
 namespace polybb {

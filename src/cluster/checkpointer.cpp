@@ -42,7 +42,8 @@ Checkpointer::Checkpointer(Host& host, const Crew& crew, const Model& model, con
   }
   if (!options.checkpoint_path.empty()) checkCheckpointPath(options.checkpoint_path);
   std::error_code missing;
-  may_replace_ = std::filesystem::equivalent(options.resume_path, options.checkpoint_path, missing);
+  may_replace_ = (model.source_checksum != 0 || fingerprint == past_.fingerprint) &&
+                 std::filesystem::equivalent(options.resume_path, options.checkpoint_path, missing);
   past_.source_checksum = model.source_checksum;
   past_.fingerprint = fingerprint;
   past_.variable_count = model.domain.variables.size();

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "checkpoint/checkpoint.hpp"
-#include "cluster/groups.hpp"
-#include "cluster/ledger.hpp"
+#include "cluster/protocol/groups.hpp"
+#include "cluster/protocol/ledger.hpp"
 #include "search/settings.hpp"
 
 namespace polybb {

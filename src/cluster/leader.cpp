@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "cluster/pacing.hpp"
+#include "cluster/protocol/pacing.hpp"
 
 namespace polybb {
 namespace {

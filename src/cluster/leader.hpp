@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "cluster/group_balancer.hpp"
+#include "cluster/protocol/group_balancer.hpp"
 #include "search/settings.hpp"
 
 namespace polybb {

@@ -5,7 +5,7 @@
 #include "checkpoint/portable_archive.hpp"
 #include "cluster/advice.hpp"
 #include "cluster/memory_guard.hpp"
-#include "cluster/pacing.hpp"
+#include "cluster/protocol/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/final_list.hpp"
 #include "search/first_look.hpp"
@@ -305,7 +305,7 @@ void Master::conclude(Result& result) {
 void Master::addNotes(Result& result) {
   // With nonlinear constraints the search cannot tell which is to blame.
   if (result.status == Status::Infeasible && !summary_.set_is_empty) {
-    result.notes.emplace_back(model_.name_of_nonlinear.empty()
+    result.notes.emplace_back(model_.constraints.empty()
                                   ? "the objective is defined at no point that meets the constraints"
                                   : "the bounds and linear constraints can be met, but not together with the nonlinear "
                                     "ones at a point where the objective is defined");

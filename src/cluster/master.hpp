@@ -4,7 +4,7 @@
 #include <exception>
 
 #include "cluster/checkpointer.hpp"
-#include "cluster/group_balancer.hpp"
+#include "cluster/protocol/group_balancer.hpp"
 #include "cluster/run.hpp"
 
 namespace polybb {

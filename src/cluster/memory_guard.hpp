@@ -1,6 +1,6 @@
 #pragma once
 
-#include "cluster/host.hpp"
+#include "cluster/protocol/host.hpp"
 #include "search/search.hpp"
 
 namespace polybb {

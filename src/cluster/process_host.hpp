@@ -3,7 +3,7 @@
 #include <atomic>
 #include <chrono>
 
-#include "cluster/host.hpp"
+#include "cluster/protocol/host.hpp"
 
 namespace polybb {
 

@@ -9,8 +9,8 @@
 
 #include "cluster/background.hpp"
 #include "cluster/master.hpp"
-#include "cluster/pacing.hpp"
 #include "cluster/process_host.hpp"
+#include "cluster/protocol/pacing.hpp"
 #include "cluster/usable_cores.hpp"
 #include "cluster/worker.hpp"
 #include "search/check_options.hpp"

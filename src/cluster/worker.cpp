@@ -3,8 +3,9 @@
 #include "checkpoint/checkpoint.hpp"
 #include "checkpoint/fingerprint.hpp"
 #include "checkpoint/portable_archive.hpp"
-#include "cluster/pacing.hpp"
+#include "cluster/protocol/pacing.hpp"
 #include "search/final_list.hpp"
+#include "support/statistics.hpp"
 
 namespace polybb {
 namespace {
@@ -202,15 +203,17 @@ void Worker::setUp() {
   const Ambient ambient(&watchdog_);
   const Options& options = settings_.options;
   set_ = FeasibleSet::unanalysed(model_.domain, watchdog_, facetLimit(options.method, model_.domain));
+  Plan plan;
   try {
-    method_ = solveOrAnalyse(model_, *set_, settings_, watchdog_);
+    plan = makePlan(model_, *set_, settings_, watchdog_);
   } catch (...) {
     set_.reset();  // the summary must not take it for analysed
     throw;
   }
   if (settings_.debug_solution) search_->watch(DebugSolution(model_, *set_, *settings_.debug_solution, watchdog_));
-  if (!set_->isEmpty()) {
-    if (!method_) method_ = factory_({model_, *set_, settings_, watchdog_});
+  method_ = carryOut(std::move(plan), {model_, *set_, settings_, watchdog_}, factory_);
+  if (method_) {
+    search_->useSet(*set_);
     // Only subsets that meet those of another run need to tell the model apart.
     const bool meets_other_runs = !options.checkpoint_path.empty() || !options.resume_path.empty();
     const std::uint64_t fingerprint = meets_other_runs ? fingerprintOf(model_) : 0;
@@ -354,6 +357,7 @@ void Worker::summarize(Summary& summary, bool is_solved) {
   const std::string verdict = debug_solution ? debug_solution->conclude(search_->frontier().upperBound()) : "";
   if (address_ != groups_.firstSearcher() || !set_) return;
 
+  if (settings_.options.statistics) addUp(summary.method_statistics.rules, countsOf(*set_));
   summary.set_is_empty = set_->isEmpty();
   summary.notes = set_->notes();
   if (debug_solution) summary.notes.push_back(verdict);

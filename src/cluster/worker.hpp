@@ -5,13 +5,11 @@
 
 #include "cluster/leader.hpp"
 #include "cluster/memory_guard.hpp"
-#include "methods/methods.hpp"
+#include "methods/plan.hpp"
 #include "search/search.hpp"
 #include "support/ambient_limits.hpp"
 
 namespace polybb {
-
-using MethodFactory = std::function<std::unique_ptr<SearchMethod>(const MethodInputs&)>;
 
 // Searches its own list of subsets, and does what the master asks. An error in the search becomes a Failure message,
 // after which the worker still answers, so that the run ends in order. Works in any rounding mode.

@@ -149,15 +149,15 @@ std::uint64_t Graph::hashInOrder(NodeId root) const {
   return hash;
 }
 
-std::vector<NodeId> Graph::cone(NodeId root) const {
-  std::vector<NodeId> found{root};
-  std::vector<bool> seen(root + 1);
-  for (std::size_t next = 0; next < found.size(); ++next) {
-    forEachOperand(found[next], [&](NodeId operand) {
-      if (!seen[operand]) found.push_back(operand);
-      seen[operand] = true;
-    });
-  }
+std::vector<NodeId> Graph::cone(std::span<const NodeId> roots) const {
+  std::vector<NodeId> found;
+  std::vector<bool> seen(std::ranges::max(roots) + 1);
+  const auto visit = [&](NodeId id) {
+    if (!seen[id]) found.push_back(id);
+    seen[id] = true;
+  };
+  std::ranges::for_each(roots, visit);
+  for (std::size_t next = 0; next < found.size(); ++next) forEachOperand(found[next], visit);
   std::ranges::sort(found);
   return found;
 }
@@ -175,11 +175,12 @@ NodeId Graph::rewrite(const Graph& source, NodeId root, const std::function<Node
       for (Combination::Term& term : combination.terms) term.node = copy_of(term.node);
       copies.push_back(build_sum ? build_sum(combination) : sum(combination));
     } else if (node.op == Op::Variable) {
-      copies.push_back(build_variable(node.a));
+      copies.push_back(build_variable ? build_variable(node.a) : variable(node.a));
     } else if (node.op == Op::Constant || node.op == Op::Pi) {
       copies.push_back(node.op == Op::Pi ? pi() : constant(*source.rational(id)));
     } else {
-      copies.push_back(build_function(id, copy_of(node.a), copy_of(isBinary(node.op) ? node.b : node.a)));
+      const auto [a, b] = std::pair(copy_of(node.a), copy_of(isBinary(node.op) ? node.b : node.a));
+      copies.push_back(build_function ? build_function(id, a, b) : rebuild(source, id, a, b));
     }
   }
   return copies.back();

@@ -100,15 +100,17 @@ class Graph {
     }
   }
   // `root` and all that it depends on, in ascending order.
-  [[nodiscard]] std::vector<NodeId> cone(NodeId root) const;
+  [[nodiscard]] std::vector<NodeId> cone(NodeId root) const { return cone({&root, 1}); }
+  [[nodiscard]] std::vector<NodeId> cone(std::span<const NodeId> roots) const;
 
   // A hash of all that, with its exact numbers and in its order. Swapping two terms changes it.
   [[nodiscard]] std::uint64_t hashInOrder(NodeId root) const;
 
   // Builds the expression `root` of `source` here, through build_variable(index) and, for unary and binary nodes,
-  // build_function(node, a, b), which takes the arguments of rebuild(). Sums go through build_sum(), if it is given.
+  // build_function(node, a, b), which takes the arguments of rebuild(). Sums go through build_sum().
+  // Where one of the three is empty, such nodes are copied.
   NodeId rewrite(const Graph& source, NodeId root, const std::function<NodeId(std::uint32_t)>& build_variable,
-                 const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function,
+                 const std::function<NodeId(NodeId, NodeId, NodeId)>& build_function = {},
                  const std::function<NodeId(const Combination&)>& build_sum = {});
 
  private:

@@ -166,12 +166,10 @@ Tape compile(const Formula& formula, std::size_t variable_count) {
     if (is_new) entry->second = graph.sum(graph.flatten(id));
     return entry->second;
   };
-  merged.root = flat(graph.rewrite(
-      formula.graph, formula.root, [&](std::uint32_t index) { return graph.variable(index); },
-      [&](NodeId node, NodeId a, NodeId b) {
-        const NodeId first = flat(a);
-        return graph.rebuild(formula.graph, node, first, flat(b));
-      }));
+  merged.root = flat(graph.rewrite(formula.graph, formula.root, {}, [&](NodeId node, NodeId a, NodeId b) {
+    const NodeId first = flat(a);
+    return graph.rebuild(formula.graph, node, first, flat(b));
+  }));
   return transcribe(merged, variable_count);
 }
 

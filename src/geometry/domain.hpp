@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "expr/tape.hpp"
 #include "numeric/rational.hpp"
 
 namespace polybb {
@@ -47,10 +48,20 @@ struct LinearConstraint {
   std::string name = {};  // for messages too, where there is no place
 };
 
+inline std::vector<Tape::Term> enclose(const std::vector<LinearConstraint::Term>& exact) {
+  std::vector<Tape::Term> terms;
+  terms.reserve(exact.size());
+  for (const auto& [variable, coefficient] : exact) terms.push_back({enclose(coefficient), variable});
+  return terms;
+}
+
+enum class VariableType : std::uint8_t { Continuous, Whole };
+
 struct VariableInfo {
   std::string name;
   Range range;
   std::string place;
+  VariableType type = VariableType::Continuous;
 };
 
 // The convex hull of some points, which need not all be vertices.
@@ -73,6 +84,18 @@ struct Domain {
   std::vector<VertexList> hulls;
   // Above zero: a variable that the rest leaves unbounded stays within this distance of zero on that side.
   Rational default_bound;
+
+  // With the margins taken off. Any side that was not declared may get the default bound, so this keeps to it.
+  [[nodiscard]] Range safeRangeOf(std::size_t i) const;
+  // Whether the point meets those and the constraints, and is the first point of each hull.
+  [[nodiscard]] bool plainlyHolds(const ExactPoint& point) const;
+  // Weights come after the variables, and are continuous.
+  [[nodiscard]] bool isInteger(std::size_t i) const {
+    return i < variables.size() && variables[i].type == VariableType::Whole;
+  }
+  [[nodiscard]] bool isContinuous() const {
+    return std::ranges::count(variables, VariableType::Whole, &VariableInfo::type) == 0;
+  }
 };
 
 }  // namespace polybb

@@ -10,6 +10,7 @@
 #include "geometry/exact_simplex.hpp"
 #include "geometry/sparse/projection.hpp"
 #include "polybb/error.hpp"
+#include "proof/propagation.hpp"
 
 namespace polybb {
 namespace {
@@ -73,8 +74,10 @@ class FeasibleSet::Builder {
     for (const LinearConstraint& constraint : domain_.constraints) add(constraint);
     for (const VertexList& hull : domain_.hulls) {
       if (auto constraints = describeHull(hull, facet_limit, watchdog_)) {
+        ++set_.rewritings_.hulls_to_facets;
         for (LinearConstraint& constraint : *constraints) add(std::move(constraint));
       } else {
+        ++set_.rewritings_.hulls_to_weights;
         addWeights(hull);
       }
     }
@@ -110,10 +113,12 @@ class FeasibleSet::Builder {
       return;
     }
     const Rational factor = abs(normalize(row, watchdog_));
+    set_.rewritings_.rows_to_bounds += row.terms.size() == 1 ? 1 : 0;
     if (row.terms.size() == 1) return intersect(set_.bounds_[row.terms.front().variable], row.range);
     set_.rows_.push_back(std::move(row));
     const auto [number, is_new] = row_numbers_.insert(set_.rows_.size() - 1);
     if (is_new) return set_.row_factors_.push_back(factor);
+    ++set_.rewritings_.parallel_rows;
     intersect(set_.rows_[*number].range, set_.rows_.back().range);
     set_.rows_.pop_back();
   }
@@ -158,8 +163,9 @@ class FeasibleSet::Builder {
     }
     // The loop below ends at the first open side, and a point must be reported in doubles.
     for (std::size_t i = 0; i < domain_.variables.size(); ++i) {
-      if (set_.box_[i].lower() == kLargest || set_.box_[i].upper() == -kLargest) failBeyondDoubles(i);
+      if (set_.box_[i].lower() == kLargest || set_.box_[i].upper() == -kLargest) set_.too_wide_ = i;
     }
+    if (set_.too_wide_) return true;
     boundTogether(simplex);
 
     std::vector<std::string> defaulted;
@@ -192,26 +198,14 @@ class FeasibleSet::Builder {
   // A row bounds one of its variables if it bounds the rest. Returns whether that closed an open side.
   bool boundByRows() {
     if (std::ranges::all_of(set_.box_, isBounded)) return false;
-    bool closed_some = false;
+    const std::size_t ends_before = infiniteEndsOf(set_.box_);
+    Propagator propagator;
+    PlainRanges ranges{set_.box_};
     for (const LinearConstraint& row : set_.rows_) {
       watchdog_.poll(100 * row.terms.size());
-      Box coefficients;
-      for (const auto& term : row.terms) coefficients.push_back(enclose(term.coefficient));
-      Box later(row.terms.size() + 1);
-      for (std::size_t k = row.terms.size(); k-- > 0;) {
-        later[k] = later[k + 1] + coefficients[k] * set_.box_[row.terms[k].variable];
-      }
-      Interval rest = enclose(row.range);
-      for (std::size_t k = 0; k < row.terms.size(); ++k) {
-        Interval& side = set_.box_[row.terms[k].variable];
-        const Interval implied = meet(side, (rest - later[k + 1]) / coefficients[k]);
-        closed_some |= std::isinf(side.lower()) != std::isinf(implied.lower()) ||
-                       std::isinf(side.upper()) != std::isinf(implied.upper());
-        side = implied;
-        rest -= coefficients[k] * side;
-      }
+      if (!propagator.narrowTerms(ranges, enclose(row.terms), enclose(row.range))) return false;
     }
-    return closed_some;
+    return infiniteEndsOf(set_.box_) < ends_before;
   }
 
   // One linear program for all variables that are open on one side: it bounds the sum of their distances from
@@ -234,11 +228,6 @@ class FeasibleSet::Builder {
     }
   }
 
-  [[noreturn]] void failBeyondDoubles(std::size_t variable) const {
-    const VariableInfo& info = domain_.variables.at(variable);
-    throw InputError(info.place, fmt::format("'{}' ranges beyond 1.8e308, the largest double; rescale it", info.name));
-  }
-
   // Returns false if nothing bounds that side.
   bool boundAlone(ExactSimplex& simplex, std::size_t variable, int sign) {
     std::vector<int> weights(set_.box_.size());
@@ -246,7 +235,7 @@ class FeasibleSet::Builder {
     const auto extreme = simplex.maximize(weights);
     if (!extreme) return false;
     const double end = enclose(*extreme).upper();
-    if (end == kInfinity) failBeyondDoubles(variable);
+    if (end == kInfinity && !set_.too_wide_) set_.too_wide_ = variable;
     set_.box_[variable] = meet(set_.box_[variable], sign > 0 ? between(-kInfinity, end) : between(-end, kInfinity));
     return true;
   }
@@ -292,6 +281,7 @@ class FeasibleSet::Builder {
 FeasibleSet::FeasibleSet(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit) {
   Builder(*this, domain, watchdog).build(facet_limit);
   analyse(domain, watchdog);
+  requireDoubles(domain);
 }
 
 FeasibleSet FeasibleSet::unanalysed(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit) {
@@ -314,7 +304,14 @@ FeasibleSet FeasibleSet::within(const Box& box, const Domain& domain, Watchdog& 
     part.empty_ = part.empty_ || polybb::isEmpty(part.box_[i]);
   }
   part.analyse(domain, watchdog);
+  part.requireDoubles(domain);
   return part;
+}
+
+void FeasibleSet::requireDoubles(const Domain& domain) const {
+  if (!too_wide_) return;
+  const VariableInfo& info = domain.variables.at(*too_wide_);
+  throw InputError(info.place, fmt::format("'{}' ranges beyond 1.8e308, the largest double; rescale it", info.name));
 }
 
 void FeasibleSet::requireBounded(const Domain& domain) const {

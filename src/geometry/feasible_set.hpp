@@ -26,6 +26,18 @@ class FeasibleSet {
   [[nodiscard]] bool isUnbounded() const { return open_side_.has_value(); }
   // Throws InputError, naming a variable, if the set is unbounded.
   void requireBounded(const Domain& domain) const;
+  // Then the analysis is not complete. Only analyse() leaves a set so; the others throw as requireDoubles() does.
+  [[nodiscard]] bool exceedsDoubles() const { return too_wide_.has_value(); }
+  // Throws InputError, naming a variable, if it does.
+  void requireDoubles(const Domain& domain) const;
+  // How often it has restated a part of the domain.
+  struct Rewritings {
+    std::size_t rows_to_bounds = 0;
+    std::size_t parallel_rows = 0;
+    std::size_t hulls_to_facets = 0;
+    std::size_t hulls_to_weights = 0;
+  };
+  [[nodiscard]] const Rewritings& rewritings() const { return rewritings_; }
   // False if some side has a margin.
   [[nodiscard]] bool isExact() const { return exact_; }
   // For the report: why the set is empty, or which variables got the default bound.
@@ -62,6 +74,8 @@ class FeasibleSet {
   std::vector<std::string> notes_;
   // A variable, and the sign of a side on which nothing bounds it.
   std::optional<std::pair<std::size_t, int>> open_side_;
+  std::optional<std::size_t> too_wide_;
+  Rewritings rewritings_;
   bool empty_ = false;
   bool exact_ = true;
 };

@@ -7,10 +7,10 @@
 #include <set>
 #include <utility>
 
-#include "geometry/cut.hpp"
 #include "geometry/echelon.hpp"
-#include "geometry/enumerate.hpp"
-#include "geometry/faces.hpp"
+#include "geometry/polytope/cut.hpp"
+#include "geometry/polytope/enumerate.hpp"
+#include "geometry/polytope/faces.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {

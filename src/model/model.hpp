@@ -5,16 +5,24 @@
 
 namespace polybb {
 
-// A problem as the user wrote it.
+// slack >= 0, or slack = 0. A point where the slack is undefined is infeasible.
+struct NonlinearConstraint {
+  NodeId slack = 0;
+  bool is_equation = false;
+  std::string place{};    // for messages: "FILE:LINE:COLUMN", or empty
+  std::string subject{};  // what messages call it
+};
+
+// A problem, as presolve hands it to the methods. It never changes.
 struct Model {
-  // The function to minimize: for `maximize`, the negative of the one written.
-  // Each nonlinear constraint is a term of it that is 0 where the constraint holds, and undefined elsewhere.
-  Formula objective;
+  // The objective where all nonlinear constraints hold, and undefined elsewhere; see presolve/guards.hpp. Whatever
+  // evaluates or bounds this formula, and respects its domain, respects the constraints.
+  Formula guarded;
+  // These two are nodes of its graph. For `maximize`, the objective is the negative of the one written.
+  NodeId objective = 0;
+  std::vector<NonlinearConstraint> constraints{};
   bool maximize = false;
-  Domain domain;
-  // If there are such terms: the first constraint's place, and what to call it.
-  std::string place_of_nonlinear{};
-  std::string name_of_nonlinear{};
+  Domain domain{};  // the variables, and the linear constraints
   // A checksum of the text that the model was read from and of the options that change it; 0 if there is no text.
   std::uint64_t source_checksum = 0;
   // Release 0.2.0 may have read such a model as another, by leaving --relax or --default-bound off that variable.

@@ -51,10 +51,10 @@ DebugSolution::DebugSolution(const Model& model, const FeasibleSet& set, const E
   const Domain& domain = model.domain;
   if (point.size() != domain.variables.size()) throw InputError("", "the debug solution has the wrong length");
   requireFeasible(domain, point);
-  const std::optional<Interval> value = valueAt(model.objective.graph, model.objective.root, point);
+  const std::optional<Interval> value = valueAt(model.guarded.graph, model.guarded.root, point);
   if (!value) {
     throw InputError("", std::string("the objective cannot be proved to be defined at the debug solution") +
-                             (model.name_of_nonlinear.empty() ? "" : ", or a nonlinear constraint to hold there"));
+                             (model.constraints.empty() ? "" : ", or a nonlinear constraint to hold there"));
   }
   std::optional<ExactPoint> whole = withWeights(set, point, watchdog);
   if (!whole && (!domain.hulls.empty() || domain.default_bound > 0)) {

@@ -10,7 +10,7 @@ Frontier::Frontier(const Model& model, Gap gap, bool merges_sums)
 Evaluator& Frontier::evaluator() {
   if (evaluator_) return *evaluator_;
   const std::size_t count = model_.domain.variables.size();
-  return evaluator_.emplace(merges_sums_ ? compile(model_.objective, count) : transcribe(model_.objective, count));
+  return evaluator_.emplace(merges_sums_ ? compile(model_.guarded, count) : transcribe(model_.guarded, count));
 }
 
 Frontier::Part::Part(Frontier& frontier, const Box& box) : frontier_(frontier) {
@@ -23,9 +23,18 @@ Frontier::Part::~Part() {
   if (hidden_) hidden_.swap(frontier_.debug_solution);
 }
 
+bool Frontier::fitsVariables(const Box& box) const {
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    const bool is_integer = isPoint(box[i]) && box[i].lower() == std::floor(box[i].lower());
+    if (!isBounded(box[i]) || (model_.domain.isInteger(i) && !is_integer)) return false;
+  }
+  return true;
+}
+
+// The guards make the value undefined where a nonlinear constraint fails.
 bool Frontier::offer(const ExactPoint& point) {
   const Box around = enclose(point);
-  if (!std::ranges::all_of(around, isBounded)) return false;  // it could not be reported
+  if (!fitsVariables(around)) return false;
   const Interval value = evaluator().value(around);
   if (isEmpty(value) || value.lower() >= incumbent_.value) return false;
   double upper = evaluator().isDefined() ? value.upper() : kInfinity;
@@ -37,19 +46,20 @@ bool Frontier::offer(const ExactPoint& point) {
   const double tolerated =
       std::min(bits > kMostBitsOfShortPoint ? kInfinity : 1e-8, 0.01 * (upper - gap_.closingBound(upper)));
   if (upper == kInfinity || widthOf(value) > tolerated) {
-    if (const auto exact = valueAt(model_.objective.graph, model_.objective.root, point)) {
+    if (const auto exact = valueAt(model_.guarded.graph, model_.guarded.root, point)) {
       upper = std::min(upper, exact->upper());
     }
   }
-  if (upper >= incumbent_.value) return false;
-  Incumbent better{upper, {}};
+  if (upper >= incumbent_.value || !(set_ != nullptr ? set_->contains(point) : model_.domain.plainlyHolds(point)))
+    return false;
+  Incumbent better{upper, {}, {}, std::make_shared<const ExactPoint>(point)};
   for (const Rational& coordinate : point) better.x.push_back(nearestDouble(coordinate));
   return adopt(better);
 }
 
 bool Frontier::offerSolution(const Box& box) {
   const Interval value = evaluator().value(box);
-  return std::ranges::all_of(box, isBounded) && !isEmpty(value) && evaluator().isDefined(true) &&
+  return fitsVariables(box) && !isEmpty(value) && evaluator().isDefined(true) &&
          adopt({value.upper(), midpoints(box), box});
 }
 

@@ -3,7 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include <memory>
 #include "expr/evaluator.hpp"
+#include "geometry/feasible_set.hpp"
 #include "model/model.hpp"
 #include "search/debug_solution.hpp"
 #include "search/gap.hpp"
@@ -17,6 +19,8 @@ struct Incumbent {
   double value = kInfinity;  // at least the objective's value at an exactly feasible point
   std::vector<double> x;     // the doubles nearest to that point, weights included
   Box x_box{};               // if the point is only proved to exist: holds both it and `x`
+  // Otherwise the point itself, where it was found. It does not travel to other ranks.
+  std::shared_ptr<const ExactPoint> exact{};
 
   template <class Archive>
   void serialize(Archive& archive, unsigned /*version*/) {
@@ -43,9 +47,12 @@ class Frontier {
   // The distance between the two; zero without an incumbent.
   [[nodiscard]] double allowedGap() const { return upperBound() < kInfinity ? upperBound() - closing_bound_ : 0; }
 
-  // Evaluates an exactly feasible point, and returns whether it became the incumbent.
+  // Points are then checked against this set, which must outlive the frontier. Without one, they are checked against
+  // the model's own ranges and rows, and all but the first point of a hull are refused.
+  void useSet(const FeasibleSet& set) { set_ = &set; }
+  // The gate for all incumbents: takes any point if it is proved feasible, and better. Returns whether it did.
   bool offer(const ExactPoint& point);
-  // The same for a box that is proved to hold a point of the feasible set at which all nonlinear equations hold.
+  // The same for a box that is proved to hold a point of the set at which all nonlinear equations hold.
   bool offerSolution(const Box& box);
   // Takes an incumbent from another rank or a checkpoint if it is better, and returns whether it was.
   bool adopt(const Incumbent& other);
@@ -87,7 +94,11 @@ class Frontier {
   std::optional<DebugSolution> debug_solution;
 
  private:
+  // Whether the box has finite sides, and those of integer variables are integers.
+  [[nodiscard]] bool fitsVariables(const Box& box) const;
+
   const Model& model_;
+  const FeasibleSet* set_ = nullptr;
   Gap gap_;
   bool merges_sums_;
   std::optional<Evaluator> evaluator_;

@@ -21,6 +21,7 @@ class Search {
   // Needed for step(). The method's subsets get the tag `layout`, and `set_box` is the feasible set's box.
   void useMethod(SearchMethod& method, std::uint64_t layout, Box set_box);
 
+  void useSet(const FeasibleSet& set) { frontier_.useSet(set); }
   void watch(DebugSolution solution) { frontier_.debug_solution = std::move(solution); }
 
   void add(Entry entry);

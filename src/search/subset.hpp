@@ -2,7 +2,7 @@
 
 #include <variant>
 
-#include "geometry/polytope.hpp"
+#include "geometry/polytope/polytope.hpp"
 #include "geometry/region.hpp"
 
 namespace polybb {
@@ -14,7 +14,7 @@ struct Subset {
   // Orders subsets whose lower bounds are equal.
   double upper = kInfinity;
   std::variant<Region, Polytope> shape;
-  // Kept by a method that reduces a subset only when it is selected; otherwise empty.
+  // Kept by the paper's methods, which reduce a subset only when it is selected; otherwise empty.
   Box gradient;
 
   [[nodiscard]] Box hull() const {

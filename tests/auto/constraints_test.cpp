@@ -10,9 +10,9 @@
 #include "cluster/run_threads.hpp"
 #include "common/dice.hpp"
 #include "common/rule_counts.hpp"
-#include "methods/auto/local/existence.hpp"
-#include "methods/auto/structure/technique.hpp"
 #include "polybb/error.hpp"
+#include "primal/existence.hpp"
+#include "support/technique.hpp"
 
 namespace polybb::test {
 namespace {
@@ -94,7 +94,7 @@ TEST(Existence, FindsThePlantedSolutionAndNoOther) {
     for (const Rational& x : solution)
       guess.push_back(nearestDouble(x) + std::ldexp(dice.real(-1, 1), -dice.integer(2, 60)));
     const std::optional<ExactPoint> start = set.pointNear(guess, watchdog);
-    const std::optional<Box> box = start ? Existence(model.objective, set, watchdog).near(*start) : std::nullopt;
+    const std::optional<Box> box = start ? Existence(model, set, watchdog).near(*start) : std::nullopt;
     if (!box) continue;
     ++proved;
     ASSERT_GT(kind, 1) << seed;

@@ -7,7 +7,7 @@
 #include "common/dice.hpp"
 #include "common/rule_counts.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/structure/technique.hpp"
+#include "support/technique.hpp"
 
 namespace polybb::test {
 namespace {

@@ -5,9 +5,9 @@
 
 #include "auto/random_problem.hpp"
 #include "auto/solve_text.hpp"
-#include "methods/auto/local/newton.hpp"
-#include "methods/auto/rule.hpp"
-#include "methods/auto/stored_regions.hpp"
+#include "methods/spatial/stored_regions.hpp"
+#include "rules/rule.hpp"
+#include "solvers/local/sqp.hpp"
 
 namespace polybb::test {
 namespace {
@@ -158,7 +158,7 @@ TEST(StoredRegions, AreRefusedWithAnyNumberOutOfRange) {
   const SmallModel small;
   const std::uint32_t sum = small.analysis.quantities.innerSums().at(0);
   const std::uint32_t slots = small.analysis.objective.slotCount();
-  const Region good{small.set.box(), {{sum, between(0, 1)}}, {3}, sum, 0.5, {0, 1}, {0.5F, 1.0F}, {}};
+  const Region good{small.set.box(), {{sum, between(0, 1)}}, {}, {3}, {}, {}, sum, 0.5, {0, 1}, {{0.5F, 1.0F}, {}}};
   EXPECT_TRUE(fitsModel(good, small.analysis));
   const std::vector<std::function<void(Region&)>> faults = {
       [](Region& r) { r.box.pop_back(); },
@@ -172,7 +172,9 @@ TEST(StoredRegions, AreRefusedWithAnyNumberOutOfRange) {
       [&](Region& r) { r.split_quantity = slots; },
       [](Region& r) { r.split_quantity = kByBlocks; },
       [](Region& r) { r.split_at = kInfinity; },
-      [](Region& r) { r.hints[0] = std::numeric_limits<float>::quiet_NaN(); }};
+      [](Region& r) { r.claim = std::make_shared<const BlockClaim>(); },
+      [](Region& r) { r.part = std::make_shared<const PartLabel>(); },
+      [](Region& r) { r.warm.reference[0] = std::numeric_limits<float>::quiet_NaN(); }};
   for (std::size_t k = 0; k < faults.size(); ++k) {
     Region bad = good;
     faults[k](bad);
@@ -180,14 +182,14 @@ TEST(StoredRegions, AreRefusedWithAnyNumberOutOfRange) {
   }
 }
 
-TEST(NewtonDescent, ProjectsOntoTheRowsAndFollowsACurvedValley) {
+TEST(SqpDescent, ProjectsOntoTheRowsAndFollowsACurvedValley) {
   SmallModel small;
   PointEvaluator evaluator(small.analysis.objective, small.watchdog);
-  NewtonDescent newton(evaluator, small.analysis.rows, small.set.box(), small.watchdog);
+  SqpDescent sqp(evaluator, small.analysis.rows, small.set.box(), small.watchdog);
   std::vector<double> x{-2, 0};
-  ASSERT_TRUE(newton.project(x));
+  ASSERT_TRUE(sqp.project(x));
   EXPECT_NEAR(x[0] + 2 * x[1], 1, 1e-12);
-  const double value = newton.descend(x, kInfinity, 1e-12);
+  const double value = sqp.descend(x, {.tolerance = 1e-12});
   // The valley meets the row at (-1, 1), where the value is 1.
   EXPECT_NEAR(x[0], -1, 0.01);
   EXPECT_NEAR(x[0] + 2 * x[1], 1, 1e-9);

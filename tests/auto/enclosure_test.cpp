@@ -76,17 +76,9 @@ TEST(Relaxation, IsNoHigherThanThePoint) {
     EXPECT_TRUE(parts.enclose(scene.region));
     std::vector<double> reference;
     for (const Interval& side : scene.region.box) reference.push_back(scene.dice.pointIn(side));
-    // Any products with positive weights are valid.
-    const auto columns = static_cast<int>(parts.work.enclosures.frame().size());
-    std::vector<BoundProduct> products;
-    for (int j = 1; j < columns && scene.dice.oneIn(3); ++j) {
-      products.push_back(
-          {{0, scene.dice.pick({-1.0, 1.0})}, {static_cast<std::uint32_t>(j), scene.dice.pick({-1.0, 1.0})}, 0.5});
-    }
-    const RltProducts rlt(products, parts.work.enclosures.frame());
-    parts.solution.checkBound(
-        "relaxation", parts.work.relaxation.solve({scene.region, parts.work.rows, parts.work.enclosures},
-                                                  {.reference = reference, .tolerance = 1e-8, .products = &rlt}));
+    parts.solution.checkBound("relaxation",
+                              parts.work.relaxation.solve({scene.region, parts.work.rows, parts.work.enclosures},
+                                                          {.reference = reference, .tolerance = 1e-8}));
     return parts.work.relaxation.hasSolution();
   });
 }

@@ -2,6 +2,7 @@
 
 #include "auto/solve_text.hpp"
 #include "polybb/error.hpp"
+#include "search/frontier.hpp"
 
 // Models that a release got wrong.
 namespace polybb::test {
@@ -63,6 +64,27 @@ TEST(KnownAnswers, ARangeBeyondTheDoublesIsRefusedWhereverItStands) {
     EXPECT_THAT([&] { solveText(std::string("variables y; x in ") + range + "; minimize y^2;", {}); },
                 testing::ThrowsMessage<InputError>(testing::HasSubstr("'x' ranges beyond")));
   }
+}
+
+// The incumbent creeps, and each better one made OBBT ask for another round.
+TEST(KnownAnswers, TheFirstRegionEnds) {
+  const Result result = solveText(
+      "variables x in [5/2, 13/4]; y in [-5, -11/4]; z in [-7/4, 1]; t; minimize t/3; constraints "
+      "-7/4 >= -x + (1/3)*sqrt(2)*(y + 3) - (5/4)*z; t >= 3*y - ln(exp(2000*(z/2 + 2*x - 11/2)) + 1) - 1/4; end",
+      {}, 15);
+  EXPECT_LE(result.lower_bound, (-15.25 - 3000) / 3 + 1e-9);
+}
+
+// Twice the weight of a concave term is no double.
+TEST(KnownAnswers, AHugeWeightOnATinyRange) {
+  Settings settings;
+  settings.options.rel_gap = 1e-6;
+  const Result result = solveText(
+      "variables x in [-1e-97, 1e-97]; y in [-2e-97, 2e-97]; "
+      "minimize 1.5e308*(x*max(y, -1) + 0.26*(x - 0.85*max(y, -1))^2 + 0.38e-97*x + 0.61e-97*y); "
+      "constraints x - 0.86*y <= 0.85e-97; end",
+      settings);
+  EXPECT_LE(result.lower_bound, -6.3272427e113);
 }
 
 TEST(KnownAnswers, ASumInsideTheFirstParenthesesOfAConstraint) {

@@ -9,9 +9,9 @@
 #include "common/dice.hpp"
 #include "common/rule_counts.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/convex/convex_method.hpp"
-#include "methods/auto/convex/guesses.hpp"
-#include "methods/auto/region_loop.hpp"
+#include "methods/convex/convex_method.hpp"
+#include "methods/convex/guesses.hpp"
+#include "methods/spatial/region_loop.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb::test {
@@ -59,7 +59,8 @@ TEST(Convex, BoundsHoldForAnyGuess) {
     const RandomProblem problem = convexProblem(seed);
     const Model model = parseMinibex(problem.text, "test");
     const FeasibleSet set = FeasibleSet::unanalysed(model.domain, watchdog, kAnyNumberOfFacets);
-    const auto convex = ConvexModel::prove(lift(model.objective, set, watchdog).value(), watchdog);
+    Passes passes;
+    const auto convex = ConvexModel::prove(lift(model, set, passes, watchdog).value(), watchdog);
     if (!convex) continue;
     InteriorPoint solver(approximate(convex->lifted()), watchdog);
     Dice dice(seed);
@@ -88,7 +89,7 @@ TEST(Convex, RefusesWhatOnlyLooksConvexOrHasNoMinimum) {
     Watchdog watchdog;
     const Model model = parseMinibex(text, "test");
     const FeasibleSet set(model.domain, watchdog);
-    EXPECT_FALSE(solveIfConvex({model, set, Settings(), watchdog}).method) << text;
+    EXPECT_FALSE(solveIfConvex({model, set, Settings(), watchdog}).hasBothBounds()) << text;
   }
   const Result result = solveModel("variables x; y; minimize (x - y - 1)^2 + exp(x + y) - x - y;");
   EXPECT_EQ(result.status, Status::Optimal);
@@ -129,8 +130,8 @@ void expectRulesKeepAnyPoint(const std::function<std::string(std::uint64_t)>& ge
     std::vector<double> guess;
     for (const Interval& side : set.box()) guess.push_back(dice.pointIn(side));
     Model nowhere_defined = model;  // so that no better incumbent is ever found
-    nowhere_defined.objective.root =
-        nowhere_defined.objective.graph.unary(Op::Log, nowhere_defined.objective.graph.constant(0));
+    nowhere_defined.guarded.root =
+        nowhere_defined.guarded.graph.unary(Op::Log, nowhere_defined.guarded.graph.constant(0));
     Frontier frontier(nowhere_defined, {});
     const DebugSolution& solution =
         frontier.debug_solution.emplace(model, set, set.pointNear(guess, watchdog).value(), watchdog);

@@ -5,7 +5,7 @@
 #include "auto/scene.hpp"
 #include "common/rule_counts.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/branch/children.hpp"
+#include "rules/branch/children.hpp"
 
 namespace polybb::test {
 namespace {
@@ -37,8 +37,8 @@ TEST(Rules, KeepEveryPointThatIsNotAboveTheIncumbent) {
   forScenes(6'000'000, 2500, [&](Scene& scene, Parts& parts) {
     // Just above the point's value, and no better one is ever found.
     Model nowhere_defined = scene.model;
-    nowhere_defined.objective.root =
-        nowhere_defined.objective.graph.unary(Op::Log, nowhere_defined.objective.graph.constant(0));
+    nowhere_defined.guarded.root =
+        nowhere_defined.guarded.graph.unary(Op::Log, nowhere_defined.guarded.graph.constant(0));
     Frontier frontier(nowhere_defined, {});
     frontier.adopt({scene.value().upper(), {}});
     frontier.debug_solution = parts.solution;
@@ -111,7 +111,6 @@ std::vector<RuleStatistics> followMinimizers(bool keeps_ties) {
 TEST(Rules, KeepEveryMinimizerIfAsked) {
   expectSuccesses(followMinimizers(true), {{"monotonicity", 300},
                                            {"concavity", 30},
-                                           {"interval Newton", 30},
                                            {"split into two faces", 10},
                                            {"tangent at incumbent", 20},
                                            {"descent from the centre", 30},

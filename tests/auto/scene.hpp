@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "common/random_expression.hpp"
-#include "methods/auto/region_loop.hpp"
+#include "methods/spatial/region_loop.hpp"
 
 namespace polybb::test {
 
@@ -35,7 +35,8 @@ struct Scene {
       if (dice.oneIn(3)) row.range.lower = activity(row, point);
       model.domain.constraints.push_back(row);
     }
-    model.objective = expression.formula();
+    model.guarded = expression.formula();
+    model.objective = model.guarded.root;
     exact = expression.valueAt(point);
   }
 

@@ -4,9 +4,9 @@
 
 #include "auto/solve_text.hpp"
 #include "common/random_expression.hpp"
-#include "expr/log_ranges.hpp"
-#include "methods/auto/divergence.hpp"
-#include "methods/auto/structure/exact_limits.hpp"
+#include "expr/singular/log_ranges.hpp"
+#include "methods/advice/divergence.hpp"
+#include "structure/objective/exact_limits.hpp"
 
 namespace polybb::test {
 namespace {
@@ -115,7 +115,7 @@ TEST(Divergence, IsProvedOnlyWhereTheObjectiveFalls) {
                     factor, power, log_power == 0 ? "" : fmt::format("*ln(x - 0.3)^{}", log_power), rival);
     const Model model = readMinibex(text, "test").finish().model;
     const FeasibleSet set(model.domain, watchdog);
-    if (!proveDivergence(model.objective, set, {between(0.2999, 0.3001)}, watchdog)) continue;
+    if (!proveDivergence(model.guarded, set, {between(0.2999, 0.3001)}, watchdog)) continue;
     ++proved;
     const auto value_at = [&](const Precise& u) {
       const Precise logarithms = log_power == 0 ? Precise(1) : u.apply(Op::Log).apply(Op::IntegerPower, log_power);
@@ -175,7 +175,7 @@ TEST(ExactLimits, EndAtThePoleAndHoldTheWholeSet) {
         "constraints {2} in [0, 1]; x - y in [0, 3]; end",
         first, second, u);
     const Model model = readMinibex(text, "test").finish().model;
-    const auto limits = findExactLimits(model.objective, FeasibleSet(model.domain, watchdog), watchdog);
+    const auto limits = findExactLimits(model.guarded, FeasibleSet(model.domain, watchdog), watchdog);
     ASSERT_EQ(limits.size(), 1) << text;
     EXPECT_TRUE(limits.begin()->second.lower() == 0 && limits.begin()->second.upper() == first + second) << text;
   }

@@ -1,5 +1,5 @@
 // The restatements that bound a model by smaller ones, or rewrite it, against values in rationals and MPFR.
-#include "methods/auto/structure/subproblems.hpp"
+#include "structure/subproblems.hpp"
 #include "common/rule_counts.hpp"
 
 #include <fmt/core.h>
@@ -9,7 +9,7 @@
 #include "common/dice.hpp"
 #include "expr/point_value.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/structure/reformulation.hpp"
+#include "presolve/reformulation.hpp"
 
 namespace polybb::test {
 namespace {
@@ -50,9 +50,9 @@ TEST(Subproblems, EveryValueOfAScaleFreeModelIsTakenOnAFace) {
         dice.pick({"0", "2", "atan(x/z)", "x/1000"}), dice.pick({">= 0", "<= 2", ">= 0.1", "= 1"}));
     const Model model = parseMinibex(text, "test");
     const FeasibleSet set(model.domain, watchdog);
-    const std::vector<Model> faces = facesAcrossRays(model.objective, set);
+    const std::vector<Model> faces = facesAcrossRays(model, set);
     ExactPoint x = anyPointOf(set, dice, watchdog);
-    const auto value = valueOfFormula(model.objective, x);
+    const auto value = valueOfFormula(model.guarded, x);
     if (faces.empty() || !value) continue;
     std::optional<Rational> factor;
     for (std::size_t j = 0; j < x.size(); ++j) limitScale(set.bounds()[j], x[j], factor);
@@ -60,7 +60,7 @@ TEST(Subproblems, EveryValueOfAScaleFreeModelIsTakenOnAFace) {
     for (Rational& coordinate : x) coordinate *= factor.value();
     const auto holds = [&](const Model& face) {
       const FeasibleSet own(face.domain, watchdog);
-      return !own.isEmpty() && own.contains(x) && agree(value, valueOfFormula(face.objective, x));
+      return !own.isEmpty() && own.contains(x) && agree(value, valueOfFormula(face.guarded, x));
     };
     ASSERT_TRUE(std::ranges::any_of(faces, holds)) << text;
     ++checked;
@@ -81,20 +81,20 @@ TEST(Subproblems, PricedBlocksLieBelowTheObjectiveAtAnyMultipliers) {
                     relation(), relation(), relation()),
         "test");
     const FeasibleSet set(model.domain, watchdog);
-    const Blocks blocks = findBlocksOfObjective(model.objective, set);
+    const Blocks blocks = findBlocksOfObjective(model, set);
     ASSERT_EQ(blocks.parts.size(), 3);
     std::vector<Rational> multipliers;
     for (std::size_t i = 0; i < set.rows().size(); ++i) multipliers.emplace_back(dice.pick({0.0, dice.real(-2, 2)}));
-    const PricedBlocks priced = priceBlocks(blocks, model.objective, set, multipliers);
+    const PricedBlocks priced = priceBlocks(blocks, model, set, multipliers);
     const ExactPoint x = anyPointOf(set, dice, watchdog);
     Interval total = enclose(priced.constant);
     for (std::size_t k = 0; k < blocks.parts.size(); ++k) {
       ExactPoint part;
       for (const std::uint32_t j : blocks.parts[k].variables) part.push_back(x[j]);
       ASSERT_TRUE(FeasibleSet(priced.models[k].domain, watchdog).contains(part)) << seed;
-      total += valueOfFormula(priced.models[k].objective, part).value();
+      total += valueOfFormula(priced.models[k].guarded, part).value();
     }
-    ASSERT_LE(total.lower(), valueOfFormula(model.objective, x).value().upper()) << seed;
+    ASSERT_LE(total.lower(), valueOfFormula(model.guarded, x).value().upper()) << seed;
   }
 }
 
@@ -135,8 +135,10 @@ TEST(Rewriting, JoinedExponentialsAndCompletedSquaresKeepValuesAndDomain) {
         "variables x; y; z; minimize (4 + 1.1*({0}) + {1}*z + 2.2*y)*(7 + {0} + z + 2*y) - {2}*({0} + z + 2*y) + "
         "{3}*{4};",
         shared, dice.pick({"1.1", "1.100000000001", "1.2"}), dice.pick({"0", "5"}), power(), power());
-    const Formula written = parseMinibex(text, "test").objective;
-    const Formula rewritten = reformulate(written, Box(3, between(-2, 2)), true, watchdog);
+    const Model model = parseMinibex(text, "test");
+    const Formula& written = model.guarded;
+    Passes passes;
+    const Formula rewritten = reformulate(model, Box(3, between(-2, 2)), passes, watchdog);
     for (int count = 0; count < 5; ++count) {
       ExactPoint x;
       for (int j = 0; j < 3; ++j) x.emplace_back(dice.pick({0.0, -1.0, dice.real(0.1, 2), dice.real(0.1, 2)}));

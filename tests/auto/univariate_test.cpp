@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "common/random_expression.hpp"
-#include "methods/auto/univariate/curve_fit.hpp"
+#include "proof/estimators/curve_fit.hpp"
 
 namespace polybb::test {
 namespace {

@@ -36,6 +36,22 @@ std::string portableBytes(const T& value) {
   return writer.bytes;
 }
 
+TEST(Chunk, KeepsTheAssumptionsOfARegionUnlessTheyAreMalformed) {
+  Entry entry = sampleEntry(-1);
+  auto& region = std::get<Region>(entry.subset.shape);
+  BlockClaim claim{2, -kInfinity, {0.5}, true, kInfinity, -1.5, 0.25, ~std::uint64_t{0}};
+  region.claim = std::make_shared<const BlockClaim>(claim);
+  region.part = std::make_shared<const PartLabel>(PartLabel{{between(-4, 4)}, 9});
+  region.warm = {{0.25F}, {7, 1}};
+  const Entry read = decodeChunk(chunkOf(entry), 2).at(0);
+  EXPECT_EQ(portableBytes(read), portableBytes(entry));
+  EXPECT_EQ(std::get<Region>(read.subset.shape).claim->later, 0.25);
+
+  claim.threshold = std::numeric_limits<double>::quiet_NaN();
+  region.claim = std::make_shared<const BlockClaim>(claim);
+  EXPECT_EQ(decodeChunk(chunkOf(entry), 2).at(0).layout, Entry::kHullOnly);
+}
+
 class CheckpointFile : public testing::Test {
  protected:
   void SetUp() override {
@@ -106,7 +122,7 @@ TEST_F(CheckpointFile, ABestPointThatIsShortOrNotFiniteIsNoticed) {
 }
 
 TEST_F(CheckpointFile, ANewerVersionAndAnotherKindOfFileAreNamed) {
-  EXPECT_THAT([&] { verifyCheckpointBytes(bytes().replace(8, 1, "\4")); },
+  EXPECT_THAT([&] { verifyCheckpointBytes(bytes().replace(8, 1, "\5")); },
               ThrowsMessage<InputError>(HasSubstr("newer polybb")));
   EXPECT_THAT([] { verifyCheckpointBytes("variables x;"); },
               ThrowsMessage<InputError>(HasSubstr("not a polybb checkpoint")));

@@ -7,9 +7,8 @@
 
 #include "cluster/simulation.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/block_claim.hpp"
-#include "methods/auto/structure/technique.hpp"
-#include "methods/auto/tuning.hpp"
+#include "support/technique.hpp"
+#include "tuning/search.hpp"
 
 namespace polybb {
 namespace {
@@ -82,7 +81,7 @@ class HardBlocks : public testing::Test {
     int count = 0;
     for (CheckpointReader reader(checkpoint_); reader.chunksLeft() > 0;) {
       for (const Entry& entry : decodeChunk(reader.takeLowest(), model_.domain.variables.size())) {
-        if (BlockClaim::of(entry.subset)) ++count;
+        if (std::get<Region>(entry.subset.shape).claim) ++count;
       }
     }
     return count;
@@ -149,31 +148,14 @@ TEST_F(HardBlocks, AnotherMethodTakesUpTheirRegionsSoundly) {
 TEST_F(HardBlocks, FollowARelativeGapAsTheIncumbentFalls) {
   choose(1);
   const double shift = 0.01 - apart_.lower_bound;
-  Formula& objective = model_.objective;
-  objective.root = objective.graph.sum({Rational(shift), {{objective.root, 1}}});
+  Formula& objective = model_.guarded;
+  objective.root = model_.objective = objective.graph.sum({Rational(shift), {{objective.root, 1}}});
   apart_.lower_bound += shift;
   apart_.upper_bound += shift;
   settings_.options.abs_gap = 0;
   settings_.options.rel_gap = 0.1;
   settings_.options.subset_limit = 5 * apart_.subsets;
   for (const int workers : {1, 3}) EXPECT_EQ(simulate(workers, 1).status, Status::Optimal);
-}
-
-TEST(BlockClaim, SurvivesItsSubsetAndIsRefusedWhenMalformed) {
-  Subset subset;
-  BlockClaim{2, -kInfinity, BlockClaim::Inside{kInfinity, -1.5, 0.25, 7, 0xffffffff}, {}}.attachTo(subset);
-  const BlockClaim claim = BlockClaim::of(subset).value();
-  EXPECT_EQ(std::pair(claim.block, claim.earlier), std::pair(2U, -kInfinity));
-  EXPECT_THAT(claim.inside, testing::Optional(testing::FieldsAre(kInfinity, -1.5, 0.25, 7, 0xffffffff)));
-  for (const std::size_t field : {0, 5, 6}) {
-    for (const double value : {-1.0, 0.5, 1e10}) {
-      Subset bad = subset;
-      bad.gradient[field] = Interval(value);
-      EXPECT_FALSE(BlockClaim::of(bad));
-    }
-  }
-  subset.gradient.pop_back();
-  EXPECT_FALSE(BlockClaim::of(subset));
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "cluster/pulse.hpp"
+#include "cluster/protocol/pulse.hpp"
 
 #include <gtest/gtest.h>
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <functional>
 
-#include "methods/methods.hpp"
+#include "methods/plan.hpp"
 
 namespace polybb {
 
@@ -49,7 +49,7 @@ struct RandomTree {
   // What the search is nominally about: x in [0, 1].
   static Model model() {
     Model model;
-    model.objective.root = model.objective.graph.variable(0);
+    model.guarded.root = model.objective = model.guarded.graph.variable(0);
     model.domain.variables.resize(1);
     model.domain.variables[0].range.lower = 0;
     model.domain.variables[0].range.upper = 1;

@@ -7,7 +7,7 @@
 #include <random>
 
 #include "cluster/master.hpp"
-#include "cluster/pacing.hpp"
+#include "cluster/protocol/pacing.hpp"
 #include "cluster/worker.hpp"
 
 namespace polybb {

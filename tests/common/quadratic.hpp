@@ -1,7 +1,7 @@
 #pragma once
 
 #include "common/precise.hpp"
-#include "qp/quadratic_model.hpp"
+#include "proof/quadratic_model.hpp"
 
 namespace polybb::test {
 

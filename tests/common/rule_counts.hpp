@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "search/statistics.hpp"
+#include "support/statistics.hpp"
 
 namespace polybb::test {
 

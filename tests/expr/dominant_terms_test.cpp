@@ -1,4 +1,4 @@
-#include "expr/dominant_terms.hpp"
+#include "expr/singular/dominant_terms.hpp"
 
 #include <gtest/gtest.h>
 

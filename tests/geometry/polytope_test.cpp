@@ -3,9 +3,9 @@
 #include <map>
 
 #include "geometry/cdd_oracle.hpp"
-#include "geometry/cut.hpp"
 #include "geometry/echelon.hpp"
-#include "geometry/faces.hpp"
+#include "geometry/polytope/cut.hpp"
+#include "geometry/polytope/faces.hpp"
 #include "geometry/random_polytope.hpp"
 #include "polybb/error.hpp"
 

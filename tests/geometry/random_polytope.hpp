@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "geometry/feasible_polytope.hpp"
+#include "geometry/polytope/feasible_polytope.hpp"
 
 namespace polybb {
 

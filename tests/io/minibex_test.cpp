@@ -383,7 +383,7 @@ TEST(ObjectiveVariable, IsReplacedByItsDefinition) {
 
 TEST(ObjectiveVariable, KeepsTheBoundsThatCanBind) {
   const Model loose = withDefinition("in [-1e8, 1e8]", "t = x^2");
-  EXPECT_EQ(loose.objective.graph[loose.objective.root].op, Op::IntegerPower);
+  EXPECT_EQ(loose.guarded.graph[loose.guarded.root].op, Op::IntegerPower);
   const Model equation = withDefinition("in [2, 10]", "t = x^2");
   EXPECT_TRUE(std::isnan(objectiveAt(equation, {1, 0})));
   EXPECT_EQ(objectiveAt(equation, {3, 0}), 9);

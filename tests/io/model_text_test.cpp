@@ -34,13 +34,13 @@ TEST(ModelText, ARandomFormulaKeepsItsValuesAndItsDomain) {
     builder.setObjective(root, seed % 2 == 1);
     builder.addConstraint({root, {}, ModelBuilder::kNowhere, ""});
     const ModelBuilder read = readBack(builder);
-    const Formula& objective = read.model().objective;
+    const Formula& objective = read.model().guarded;
     for (int trial = 0; trial < 4; ++trial) {
       const auto coordinate = [&] { return dice.oneIn(2) ? dice.integer(-2, 2) : dice.real(-2, 2); };
       const std::vector<double> x{coordinate(), coordinate()};
       const std::optional<test::Precise> expected = expression.valueAt(x);
       if (!expected) continue;
-      const std::optional<Interval> minimized = valueAt(objective.graph, objective.root, {x[0], x[1]});
+      const std::optional<Interval> minimized = valueAt(objective.graph, read.model().objective, {x[0], x[1]});
       const std::optional<Interval> body = valueAt(objective.graph, read.constraints().at(0).body, {x[0], x[1]});
       if (!expected->isDefined()) {
         ++undefined;
@@ -64,7 +64,7 @@ TEST(ModelText, EachNumberIsReadBackExactly) {
   for (int i = 0; i < 300; ++i) numbers.emplace_back(std::ldexp(dice.real(-1, 1), dice.integer(-1074, 1023)));
   for (const Rational& number : numbers) {
     for (const bool is_brief : {false, true}) {
-      const Formula read = parseMinibex("variables x; minimize " + numberText(number, is_brief), "m").objective;
+      const Formula read = parseMinibex("variables x; minimize " + numberText(number, is_brief), "m").guarded;
       ASSERT_TRUE(read.graph.rational(read.root) != nullptr && *read.graph.rational(read.root) == number) << number;
     }
   }

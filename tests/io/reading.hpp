@@ -30,7 +30,7 @@ std::string errorFrom(Read read) {
 
 // The function to minimize at a point; not a number where it is undefined.
 inline double objectiveAt(const Model& model, const ExactPoint& point) {
-  const std::optional<Interval> value = valueAt(model.objective.graph, model.objective.root, point);
+  const std::optional<Interval> value = valueAt(model.guarded.graph, model.guarded.root, point);
   return value ? midpoint(*value) : std::nan("");
 }
 

@@ -113,7 +113,7 @@ TEST(NlSteps, APiecewiseLinearTermIsTheIntegralOfItsSlopesFromZero) {
       }
       return integral;
     });
-    const Formula objective = textModel(term).objective;
+    const Formula objective = textModel(term).guarded;
     EXPECT_FALSE(objective.graph.hasJumps(objective.root));
   }
 }

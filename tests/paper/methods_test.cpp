@@ -8,7 +8,8 @@
 #include "expr/point_value.hpp"
 #include "io/read/minibex.hpp"
 #include "io/write/plot.hpp"
-#include "methods/methods.hpp"
+#include "methods/paper/paper_methods.hpp"
+#include "methods/plan.hpp"
 
 namespace polybb {
 namespace {
@@ -78,7 +79,7 @@ void expectEncloses(const Result& result, const Answer& answer) {
 // With the answer's minimizer as the debug solution, if it is exact.
 Result runWatched(const Model& model, Settings settings, const Answer& answer) {
   const auto value =
-      answer.minimizer.empty() ? std::nullopt : valueAt(model.objective.graph, model.objective.root, answer.minimizer);
+      answer.minimizer.empty() ? std::nullopt : valueAt(model.guarded.graph, model.guarded.root, answer.minimizer);
   if (value && contains(*value, enclose(answer.minimum))) settings.debug_solution = answer.minimizer;
   Result result = run(model, settings).result;
   if (settings.debug_solution) {

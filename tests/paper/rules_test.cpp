@@ -8,7 +8,7 @@
 
 #include "common/random_expression.hpp"
 #include "expr/point_value.hpp"
-#include "geometry/cut.hpp"
+#include "geometry/polytope/cut.hpp"
 #include "geometry/random_polytope.hpp"
 #include "io/read/minibex.hpp"
 #include "methods/paper/bisection.hpp"
@@ -305,7 +305,7 @@ TEST(FirstOrderBounds, EncloseTheValuesOnEverySubset) {
         std::vector<ExactPoint> points = set.exactVertices(polytope);
         points.push_back(meanOf(points));
         for (const ExactPoint& x : points) {
-          const auto value = valueAt(model.objective.graph, model.objective.root, x);
+          const auto value = valueAt(model.guarded.graph, model.guarded.root, x);
           EXPECT_TRUE(!value || (!discarded && subset.lower <= value->upper() && value->lower() <= subset.upper))
               << formula << ", seed " << seed;
         }

@@ -212,7 +212,7 @@ void expectEverythingSolvedSometimes(Counts& counts, std::uint64_t models) {
 std::vector<std::string> registeredRules() {
   const std::regex registration(R"re(\badd(?:Bound|Reduction|PointFinder|Branching)\([^";)]*"([^"]+)")re");
   std::vector<std::string> names;
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(POLYBB_SOURCE_DIR "/src/methods")) {
+  for (const auto& entry : std::filesystem::recursive_directory_iterator(POLYBB_SOURCE_DIR "/src")) {
     if (entry.path().extension() != ".cpp") continue;
     std::ifstream file(entry.path());
     const std::string text(std::istreambuf_iterator<char>(file), {});
@@ -227,6 +227,7 @@ void expectEveryRuleToSucceed(SuccessesByRule rules, std::uint64_t models) {
   for (const std::string& name : registered) rules.try_emplace(name);
   std::cout << "models in which each rule succeeded under a debug solution, and the extreme ones among them:\n";
   for (const auto& [name, successes] : rules) {
+    if (name.starts_with("presolve: ")) continue;  // passes_test.cpp reaches each
     std::cout << fmt::format("{:>8} {:>8}  {}\n", successes.all, successes.extreme, name);
     EXPECT_GT(models < kModelsOfLongRun ? successes.all : successes.extreme, 0) << name;
   }

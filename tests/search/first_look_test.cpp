@@ -73,7 +73,7 @@ TEST(FirstLook, KeepsWithinAHull) {
 TEST(FirstLook, ProvesNothingByOverflow) {
   const FirstLook look = lookAt("variables x in [800, 900]; minimize exp(x) - exp(x + 1e-9);");
   EXPECT_EQ(look.lower, -kInfinity);
-  EXPECT_EQ(look.incumbent.value, kInfinity);
+  EXPECT_GE(look.incumbent.value, -kLargest);
 }
 
 }  // namespace

@@ -5,9 +5,9 @@
 #include "common/dice.hpp"
 #include "expr/point_value.hpp"
 #include "io/read/minibex.hpp"
-#include "methods/auto/unbounded/proved_box.hpp"
-#include "methods/auto/unbounded/ray_search.hpp"
-#include "methods/auto/unbounded/tail_search.hpp"
+#include "methods/tails/proved_box.hpp"
+#include "methods/tails/ray_search.hpp"
+#include "methods/tails/tail_search.hpp"
 #include "unbounded/open_problem.hpp"
 
 namespace polybb::test {
@@ -18,7 +18,7 @@ struct OpenScene {
   explicit OpenScene(OpenProblem its_problem) : problem(std::move(its_problem)) {}
 
   [[nodiscard]] std::optional<Interval> valueOf(const ExactPoint& point) const {
-    return valueAt(model.objective.graph, model.objective.root, point);
+    return valueAt(model.guarded.graph, model.guarded.root, point);
   }
 
   [[nodiscard]] bool isFeasible(const ExactPoint& point) const {
@@ -59,7 +59,7 @@ TEST(Restatement, KeepsOrLowersTheValueAtFeasiblePoints) {
     const std::optional<Interval> value = scene.valueOf(scene.problem.point);
     if (!value) return;
     for (const Restating how : {Restating::Squares, Restating::Eliminated, Restating::Separated, Restating::Expanded}) {
-      const std::optional<Restatement> restated = restate(scene.model.objective, scene.set, how, scene.watchdog);
+      const std::optional<Restatement> restated = restate(scene.model.guarded, scene.set, how, scene.watchdog);
       if (!restated) continue;
       ExactPoint point = scene.problem.point;
       for (const Affine& form : restated->forms) {
@@ -135,7 +135,7 @@ TEST(Rays, ThatAreProvedAreFeasibleAndFall) {
       x += dice.oneIn(10) ? 1 : 0;
       ray.direction.emplace_back(dice.integer(-1, 1));
     }
-    if (const auto part = proveUnbounded(ray, scene.model.objective, scene.set, scene.watchdog)) {
+    if (const auto part = proveUnbounded(ray, scene.model.guarded, scene.set, scene.watchdog)) {
       ++proved;
       EXPECT_FALSE(is_planted);
       expectToFall(scene, *part);
@@ -156,7 +156,7 @@ TEST(Rays, ProveNothingWhereTheFallEndsOrTheDomainDoes) {
   for (const char* objective : {"-x + 1e-200*x^2", "-x + 0*sqrt(1e200 - x)", "-x + 0*ln(sin(x))", "-atan(x)", "1/x",
                                 "-x/(1 + x)", "max(-x, -1e300)", "-x + 1e-300*exp(x/1e300)", "x*(sin(x) - 1)"}) {
     OpenScene scene({std::string("variables x in [1, +oo]; minimize ") + objective + ";", {}});
-    EXPECT_FALSE(proveUnbounded({{1}, {1}}, scene.model.objective, scene.set, scene.watchdog)) << objective;
+    EXPECT_FALSE(proveUnbounded({{1}, {1}}, scene.model.guarded, scene.set, scene.watchdog)) << objective;
   }
 }
 

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "cluster/pacing.hpp"
+#include "cluster/protocol/pacing.hpp"
 
 namespace polybb {
 

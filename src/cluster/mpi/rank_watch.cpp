@@ -8,7 +8,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "cluster/pacing.hpp"
+#include "cluster/protocol/pacing.hpp"
 #include "search/check_options.hpp"
 
 namespace polybb {

@@ -5,7 +5,7 @@
 
 #include "cluster/background.hpp"
 #include "cluster/mpi/calls.hpp"
-#include "cluster/pulse.hpp"
+#include "cluster/protocol/pulse.hpp"
 
 namespace polybb {
 

@@ -11,8 +11,8 @@
 #include "cluster/master.hpp"
 #include "cluster/mpi/calls.hpp"
 #include "cluster/mpi/wire.hpp"
-#include "cluster/pacing.hpp"
 #include "cluster/process_host.hpp"
+#include "cluster/protocol/pacing.hpp"
 #include "cluster/worker.hpp"
 
 namespace polybb {

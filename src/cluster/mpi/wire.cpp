@@ -109,8 +109,8 @@ class Fields {
     (*this)(terms, range, place, name);
   }
   void field(VariableInfo& x) {
-    auto& [name, range, place] = x;
-    (*this)(name, range, place);
+    auto& [name, range, place, type] = x;
+    (*this)(name, range, place, type);
   }
   void field(VertexList::Item& x) { (*this)(x.numbers, x.place); }
   void field(VertexList& x) {
@@ -123,11 +123,19 @@ class Fields {
   }
   void field(Combination::Term& x) { (*this)(x.node, x.coefficient); }
   void field(Combination& x) { (*this)(x.constant, x.terms); }
-  void field(Formula& formula);
-  void field(Model& x) {
-    auto& [objective, maximize, domain, place_of_nonlinear, name_of_nonlinear, source_checksum, is_adjusted] = x;
-    (*this)(objective, maximize, domain, place_of_nonlinear, name_of_nonlinear, source_checksum, is_adjusted);
+  void field(NonlinearConstraint& x) {
+    auto& [slack, is_equation, place, subject] = x;
+    (*this)(slack, is_equation, place, subject);
   }
+  void field(Model& x) {
+    auto& [guarded, objective, constraints, maximize, domain, source_checksum, is_adjusted] = x;
+    (*this)(guarded.root, objective, constraints, maximize, domain, source_checksum, is_adjusted);
+    std::vector<NodeId*> roots{&guarded.root, &objective};
+    for (NonlinearConstraint& constraint : constraints) roots.push_back(&constraint.slack);
+    nodes(guarded.graph, roots);
+  }
+  // All that the roots depend on. Loading renumbers them.
+  void nodes(Graph& graph, std::span<NodeId* const> roots);
 
   Archive& archive_;
 };
@@ -136,9 +144,10 @@ bool hasExponent(Op op) { return op == Op::IntegerPower || op == Op::RealPower; 
 
 // A graph goes as the steps that build it, under the sender's node numbers.
 template <>
-void Fields<OutArchive>::field(Formula& formula) {
-  const Graph& graph = formula.graph;
-  std::vector<NodeId> cone = graph.cone(formula.root);
+void Fields<OutArchive>::nodes(Graph& graph, std::span<NodeId* const> roots) {
+  std::vector<NodeId> tops;
+  for (const NodeId* root : roots) tops.push_back(*root);
+  std::vector<NodeId> cone = graph.cone(tops);
   field(cone);
   for (const NodeId id : cone) {
     Graph::Node node = graph[id];
@@ -154,8 +163,7 @@ void Fields<OutArchive>::field(Formula& formula) {
 }
 
 template <>
-void Fields<InArchive>::field(Formula& formula) {
-  Graph& graph = formula.graph;
+void Fields<InArchive>::nodes(Graph& graph, std::span<NodeId* const> roots) {
   std::vector<NodeId> cone;
   field(cone);
   std::vector<NodeId> built(cone.back() + std::size_t{1});
@@ -180,7 +188,7 @@ void Fields<InArchive>::field(Formula& formula) {
       built[id] = node.op == Op::Pi ? graph.pi() : graph.variable(node.a);
     }
   }
-  formula.root = built.back();
+  for (NodeId* root : roots) *root = built[*root];
 }
 
 template <class... T>

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "cluster/messages.hpp"
+#include "cluster/protocol/messages.hpp"
 #include "search/settings.hpp"
 
 // What travels between ranks, as Boost.Serialization's binary archives. All ranks must run the same build.

@@ -1,6 +1,6 @@
 #include "geometry/sparse/projection.hpp"
 
-#include "qp/sparse/interior_point.hpp"
+#include "solvers/qp/interior_point.hpp"
 
 namespace polybb {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 
 namespace polybb {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 
 namespace polybb {
 

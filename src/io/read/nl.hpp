@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 
 // AMPL's .nl format, as described in D. M. Gay, "Writing .nl Files" (2005).
 namespace polybb {

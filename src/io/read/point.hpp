@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "model/loaded_model.hpp"
+#include "presolve/loaded_model.hpp"
 
 namespace polybb {
 

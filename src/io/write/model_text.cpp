@@ -183,9 +183,9 @@ class ModelWriter {
 
   const ModelBuilder& builder_;
   Watchdog watchdog_;
-  Graph graph_ = builder_.model().objective.graph;
+  Graph graph_ = builder_.model().guarded.graph;
   // In the user's sense.
-  NodeId objective_ = graph_.scale(builder_.model().maximize ? -1 : 1, builder_.model().objective.root);
+  NodeId objective_ = graph_.scale(builder_.model().maximize ? -1 : 1, builder_.model().objective);
   Names names_;
   std::vector<std::string> references_;  // one for each variable
   std::vector<std::string> parameters_;  // one for each scalar or vector: x[3]

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 
 namespace polybb {
 

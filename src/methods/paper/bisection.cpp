@@ -1,7 +1,7 @@
 #include "methods/paper/bisection.hpp"
 
-#include "geometry/cut.hpp"
-#include "geometry/faces.hpp"
+#include "geometry/polytope/cut.hpp"
+#include "geometry/polytope/faces.hpp"
 #include "methods/paper/first_order.hpp"
 
 namespace polybb {

@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "geometry/plane_table.hpp"
+#include "geometry/polytope/plane_table.hpp"
 
 // The division rules of pbb and sbb. Each gives nothing if doubles cannot tell the halves apart. Need RoundUpward.
 namespace polybb {

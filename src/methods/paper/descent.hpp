@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "geometry/faces.hpp"
-#include "geometry/plane_table.hpp"
+#include "geometry/polytope/faces.hpp"
+#include "geometry/polytope/plane_table.hpp"
 
 // The monotonicity test of pbb and sbb. Needs RoundUpward.
 namespace polybb {

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "geometry/scratch.hpp"
+#include "geometry/polytope/scratch.hpp"
 #include "numeric/packed.hpp"
 #include "search/frontier.hpp"
 

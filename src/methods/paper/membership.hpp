@@ -1,6 +1,6 @@
 #pragma once
 
-#include "geometry/plane_table.hpp"
+#include "geometry/polytope/plane_table.hpp"
 
 // Exact tests of whether a subset of pbb or sbb is in charge of a point. Need RoundUpward.
 namespace polybb {

@@ -1,4 +1,4 @@
-#include "geometry/cut.hpp"
+#include "geometry/polytope/cut.hpp"
 #include "methods/paper/bisection.hpp"
 #include "methods/paper/polytopal_search.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "geometry/cut.hpp"
-#include "geometry/feasible_polytope.hpp"
+#include "geometry/polytope/cut.hpp"
+#include "geometry/polytope/feasible_polytope.hpp"
 #include "methods/paper/descent.hpp"
 
 namespace polybb {

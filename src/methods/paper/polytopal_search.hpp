@@ -3,7 +3,7 @@
 #include <array>
 #include <map>
 
-#include "geometry/plane_table.hpp"
+#include "geometry/polytope/plane_table.hpp"
 #include "methods/paper/first_order.hpp"
 #include "methods/paper/membership.hpp"
 #include "methods/paper/paper_methods.hpp"

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "methods/paper/first_order.hpp"
-#include "search/statistics.hpp"
+#include "support/statistics.hpp"
 
 // The rules of the paper's methods by name, for --statistics and for the debug solution.
 namespace polybb::paper {

@@ -1,4 +1,4 @@
-#include "geometry/faces.hpp"
+#include "geometry/polytope/faces.hpp"
 #include "methods/paper/bisection.hpp"
 #include "methods/paper/polytopal_search.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "io/read/minibex/lexer.hpp"
 #include "io/read/minibex/symbols.hpp"
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 
 namespace polybb::minibex {
 

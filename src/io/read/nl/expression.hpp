@@ -2,9 +2,9 @@
 
 #include <functional>
 
+#include "io/read/model_builder.hpp"
 #include "io/read/nl/powers.hpp"
 #include "io/read/nl/stream.hpp"
-#include "model/model_builder.hpp"
 
 namespace polybb::nl {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "model/model_builder.hpp"
+#include "io/read/model_builder.hpp"
 
 namespace polybb::nl {
 

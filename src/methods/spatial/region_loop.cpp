@@ -1,0 +1,261 @@
+#include "methods/spatial/region_loop.hpp"
+
+#include "support/statistics.hpp"
+
+namespace polybb {
+namespace {
+
+// The share of its width in the frame that a variable has lost since.
+double lostShare(const Box& box, const Frame& frame, std::uint32_t variable) {
+  return 1 - widthOf(box[variable]) / (2 * frame.radius[variable]);
+}
+
+// A closed region is divided only if a later run asks for a tighter gap.
+void splitWidest(Region& region) {
+  region.split_facets.clear();
+  if (region.box.empty()) return;
+  const auto widest = std::ranges::max_element(region.box, {}, widthOf);
+  region.split_quantity = static_cast<std::uint32_t>(widest - region.box.begin());
+  region.split_at = midpoint(*widest);
+}
+
+// The children linearize where their parent last did.
+void storeReference(Region& region, std::span<const double> reference) {
+  region.warm.reference.resize(region.box.size());
+  for (std::size_t i = 0; i < region.box.size(); ++i) {
+    const Interval& side = region.box[i];
+    const double share = (clampTo(side, reference[i]) - side.lower()) / widthOf(side);
+    region.warm.reference[i] = share <= 1 ? static_cast<float>(share) : 0.5F;
+  }
+}
+
+// Gives back a little of what the rules have cut from `first_box`, so that the box packs well. What returns holds no
+// point that must be kept, so the region's bound and its division stay right for all that must.
+void coarsen(Region& region, const Box& first_box) {
+  for (std::size_t i = 0; i < first_box.size(); ++i) {
+    if (i != region.split_quantity) region.box[i] = coarsened(region.box[i], first_box[i]);
+  }
+}
+
+}  // namespace
+
+RegionLoop::RegionLoop(const Analysis& analysis, Watchdog& watchdog, bool counts)
+    : analysis_(analysis), work_(analysis, watchdog), rules_(makeRules(analysis, work_)), counts_(counts) {}
+
+const RegionWatch* RegionLoop::watchOf(const Region& region, Frontier& frontier) {
+  if (!frontier.debug_solution) return nullptr;
+  if (!watch_) watch_.emplace(analysis_, *frontier.debug_solution, work_.watchdog);
+  return watch_->certainlyHolds(region) ? &*watch_ : nullptr;
+}
+
+std::vector<RuleStatistics> RegionLoop::statistics() const {
+  std::vector<RuleStatistics> all;
+  for (const auto& stage : rules_.stages) std::ranges::transform(stage, std::back_inserter(all), &Rules::Step::counts);
+  std::ranges::transform(rules_.branches, std::back_inserter(all), &Rules::Branch::counts);
+  return all;
+}
+
+// The incumbent's value is at least the minimum. A closed region goes on shrinking if its box will be reported.
+RegionLoop::Verdict RegionLoop::judge(const Visit& visit) const {
+  if (visit.lower == kInfinity) return Verdict::Infeasible;
+  if (visit.lower > visit.frontier.upperBound()) return Verdict::AboveIncumbent;
+  return !analysis_.keeps_ties && visit.lower >= visit.frontier.closingBound() ? Verdict::Closed : Verdict::GoOn;
+}
+
+RegionLoop::Verdict RegionLoop::apply(const Bound& rule, Rules::Step& step, Visit& visit, Progress& progress) {
+  CountedCall call(counts_ ? &step.counts : nullptr);
+  const std::optional<double> bound = rule(visit);
+  if (!bound) {
+    call.skip();
+    return Verdict::GoOn;
+  }
+  call.succeededIf(*bound > progress.lower);
+  progress.lower = std::max(progress.lower, *bound);
+  // The first region holds a minimizer, and a bound on it leaves out only points above the incumbent. But a
+  // bound that it came with may be that of a smaller subset with the same hull.
+  if (visit.is_root && visit.inherited == -kInfinity && progress.lower < visit.frontier.upperBound())
+    visit.frontier.raiseGlobalBound(progress.lower);
+  // A bound may leave out the points above the incumbent.
+  if (visit.watch != nullptr && (*bound == kInfinity || !visit.watch->mayHold(work_.enclosures))) visit.reportLoss();
+  if (visit.watch != nullptr && visit.frontier.debug_solution) {
+    const double above = std::nextafter(visit.frontier.upperBound(), kInfinity);
+    visit.frontier.debug_solution->checkBound(step.counts.name, std::min(*bound, above));
+  }
+  return judge(visit);
+}
+
+RegionLoop::Verdict RegionLoop::apply(const Reduction& rule, Rules::Step& step, Visit& visit, Progress& progress) {
+  const std::uint64_t before = visit.narrowings + work_.facet_choices.size();
+  CountedCall call(counts_ ? &step.counts : nullptr);
+  const Effect effect = rule(visit);
+  const bool discards = effect >= Effect::NoneFeasible;
+  if (effect == Effect::Skipped) call.skip();
+  call.succeededIf(discards || visit.narrowings + work_.facet_choices.size() > before);
+  if (visit.watch != nullptr && (discards || (progress.is_enclosed && !visit.watch->mayHold(work_.enclosures))))
+    visit.reportLoss();
+  switch (effect) {
+    case Effect::Skipped:
+    case Effect::Done: break;
+    case Effect::Restart: return progress.rounds_left > 0 ? Verdict::Again : Verdict::Divide;
+    case Effect::NoneFeasible: return Verdict::Infeasible;
+    case Effect::NoneBelowIncumbent: return Verdict::AboveIncumbent;
+    case Effect::NoneOptimal: return Verdict::Monotone;
+  }
+  return Verdict::GoOn;
+}
+
+RegionLoop::Verdict RegionLoop::apply(const PointFinder& rule, Rules::Step& step, Visit& visit,
+                                      Progress& /*progress*/) {
+  CountedCall call(counts_ ? &step.counts : nullptr);
+  const double before = visit.frontier.upperBound();
+  if (!rule(visit)) call.skip();
+  call.succeededIf(visit.frontier.upperBound() < before);
+  return Verdict::GoOn;
+}
+
+RegionLoop::Verdict RegionLoop::run(Stage stage, Visit& visit, Progress& progress) {
+  progress.is_enclosed = stage > Stage::Enclosing;
+  for (Rules::Step& step : rules_.at(stage)) {
+    if (!step.needs.isMetBy(progress.given)) continue;
+    visit.reason = {step.counts.name, step.keeps};
+    const Verdict verdict = std::visit([&](const auto& rule) { return apply(rule, step, visit, progress); }, step.rule);
+    if (verdict != Verdict::GoOn) return verdict;
+  }
+  return Verdict::GoOn;
+}
+
+// The relaxed minimizer shows where the gap comes from, and may lead to a better incumbent.
+void RegionLoop::takeCandidate(Visit& visit) {
+  const bool is_linear = visit.round.isLinearBest();
+  const Relaxation* solved = visit.round.solved;
+  std::vector<double>& candidate = work_.candidate;
+  if (is_linear) {
+    candidate = work_.linear_relaxation.point();
+  } else if (solved != nullptr) {
+    solved->solution(visit.enclosed(), candidate);
+  } else {
+    candidate = midpoints(visit.region.box);
+  }
+  work_.candidate_value = work_.evaluator.value(candidate);
+  ++visit.frontier.points;
+  largest_term_ =
+      std::abs(work_.candidate_value) + tuning::kTermsPerWidth * widthOf(work_.enclosures.polynomial().constant());
+  for (const double value : work_.evaluator.slots()) {
+    if (std::abs(value) < tuning::kLarge) largest_term_ = std::max(largest_term_, std::abs(value));
+  }
+  work_.gap_shares.reset(analysis_.objective.slotCount());
+  if (is_linear) {
+    const double gap = visit.frontier.upperBound() - visit.lower;
+    const double scale = gap < kInfinity ? gap : 1 + capped(widthOf(work_.enclosures.rangeOfObjective()));
+    work_.linear_relaxation.chargeGap(work_.enclosures, analysis_.set.box(), scale, work_.gap_shares);
+  } else if (solved != nullptr) {
+    solved->chargeGap(work_.enclosures, work_.evaluator.slots(), work_.gap_shares);
+  } else {
+    work_.gap_shares.chargeWidths(work_.enclosures);
+  }
+  for (std::size_t i = 0; i < candidate.size(); ++i) {
+    visit.reference[i] = (1 - tuning::kReferenceStep) * clampTo(visit.region.box[i], visit.reference[i]) +
+                         tuning::kReferenceStep * candidate[i];
+  }
+}
+
+RegionLoop::Verdict RegionLoop::runRound(Visit& visit, Progress& progress) {
+  visit.round = {};
+  work_.facet_choices.clear();
+  const Box& box = visit.region.box;
+  const Frame& frame = work_.enclosures.frame();
+  for (const Stage stage : {Stage::Enclosing, Stage::Enclosed}) {
+    if (const Verdict verdict = run(stage, visit, progress); verdict != Verdict::GoOn) return verdict;
+  }
+  const auto has_shrunk = [&](std::uint32_t i) { return lostShare(box, frame, i) > tuning::kShrinkageToRestart; };
+  if (progress.rounds_left > 0 && std::ranges::any_of(frame.free, has_shrunk)) return Verdict::Again;
+
+  const std::vector<double>& best = visit.frontier.incumbent().x;
+  if (!progress.is_relinearizing && holds(box, best)) visit.reference = best;
+  if (const Verdict verdict = run(Stage::Relaxing, visit, progress); verdict != Verdict::GoOn) return verdict;
+  takeCandidate(visit);
+  if (const Verdict verdict = run(Stage::Candidate, visit, progress); verdict != Verdict::GoOn) return verdict;
+  if (const Verdict verdict = judge(visit); verdict != Verdict::GoOn) return verdict;
+  if (const Verdict verdict = run(Stage::Tightening, visit, progress); verdict != Verdict::GoOn) return verdict;
+
+  if (!visit.round.isRelaxed() || progress.rounds_left <= 0) return Verdict::Divide;
+  double lost = visit.round.shrinkage;
+  for (const std::uint32_t i : frame.free) lost += lostShare(box, frame, i);
+  const double gap = visit.frontier.upperBound() - visit.lower;
+  progress.is_relinearizing =
+      work_.gap_shares.by_reference > tuning::kGainOfRelinearization * gap && progress.relinearizations_left-- > 0;
+  return progress.is_relinearizing || lost > tuning::kShrinkageToRepeat ? Verdict::Again : Verdict::Divide;
+}
+
+bool RegionLoop::chooseDivision(const Visit& visit, const Needs& given, Region& region) {
+  work_.gap_shares.passDown(work_.enclosures, analysis_.quantities);
+  Division best;
+  RuleStatistics* winner = nullptr;
+  for (Rules::Branch& branch : rules_.branches) {
+    if (!branch.needs.isMetBy(given)) continue;
+    const CountedCall call(counts_ ? &branch.counts : nullptr);
+    const Division division = branch.rule(visit);
+    if (!(division.score > best.score)) continue;
+    best = division;
+    winner = &branch.counts;
+  }
+  if (winner == nullptr) return false;
+  ++winner->successes;
+  region.split_quantity = best.quantity;
+  region.split_at = best.at;
+  region.split_facets.clear();
+  if (best.facets) region.split_facets.assign(best.facets->begin(), best.facets->end());
+  if (analysis_.has(Technique::Relaxation)) storeReference(region, visit.reference);
+  return true;
+}
+
+// Whether the bound is as close to the candidate's value as rounding lets anything be.
+bool RegionLoop::isLostInNoise(const Visit& visit) {
+  const double gap = std::max(visit.frontier.upperBound(), work_.candidate_value) - visit.lower;
+  const double most_noise = tuning::kMostNoise * largest_term_;
+  if (!(gap < most_noise)) return false;
+  Region point;
+  point.box.assign(work_.candidate.begin(), work_.candidate.end());
+  if (!work_.enclosures.assign(point, false)) return false;
+  const double noise = widthOf(work_.enclosures.rangeOfObjective());
+  return noise < most_noise && gap <= tuning::kNoiseToStall * noise;
+}
+
+Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_root, Frontier& frontier) {
+  ++frontier.subsets;
+  auto& region = std::get<Region>(subset.shape);
+  POLYBB_CHECK(reference.size() == region.box.size());
+  Visit visit(analysis_, work_, frontier, subset);
+  visit.number = ++visits_;
+  visit.is_root = is_root;
+  visit.reference = std::move(reference);
+  visit.watch = watchOf(region, frontier);
+  Progress progress{subset.lower,
+                    is_root ? tuning::kMostRootRounds : tuning::kMostRounds,
+                    is_root ? tuning::kMostRootRelinearizations : tuning::kMostRelinearizations,
+                    {.continuous = analysis_.is_continuous, .box = true}};
+  const bool packs = region.box.size() >= PackedBox::kLeastSides && !is_root && !analysis_.keeps_ties;
+  const Box first_box = packs ? region.box : Box();
+  Verdict verdict = is_root ? run(Stage::Start, visit, progress) : Verdict::GoOn;
+  while (verdict == Verdict::GoOn || verdict == Verdict::Again) {
+    --progress.rounds_left;
+    const double upper_before = frontier.upperBound();
+    verdict = runRound(visit, progress);
+    // What the first region gains from a better incumbent, all others inherit.
+    if (is_root && verdict == Verdict::Divide && frontier.upperBound() < upper_before && progress.rounds_left > 0) {
+      verdict = Verdict::Again;
+    }
+  }
+  if (verdict == Verdict::Infeasible) return Fate::Infeasible;
+  if (verdict == Verdict::AboveIncumbent) return Fate::AboveIncumbent;
+  if (verdict == Verdict::Monotone) return Fate::Monotone;
+  if (verdict == Verdict::Closed || subset.lower >= frontier.closingBound()) {
+    splitWidest(region);
+    return Fate::Open;
+  }
+  if (!chooseDivision(visit, progress.given, region) || isLostInNoise(visit)) return Fate::Stalled;
+  coarsen(region, first_box);
+  return Fate::Open;
+}
+
+}  // namespace polybb

@@ -1,0 +1,30 @@
+#include "rules/rule.hpp"
+
+namespace polybb {
+namespace {
+
+// The minimum of a convex quadratic below the objective, or below its Lagrangian if there are nonlinear constraints.
+// underestimate() and proveBound() say why that is sound.
+std::optional<double> boundByQuadratic(Visit& visit) {
+  Workspace& work = visit.work;
+  if (!work.enclosures.refitCurves()) return kInfinity;
+  const Incumbent& best = visit.frontier.incumbent();
+  Relaxation::Request request{visit.reference, best.value, visit.tolerance(), visit.analysis.has(Technique::Curvature)};
+  if (!visit.analysis.objective.constraints.empty() && !work.enclosures.cuts().empty()) {
+    const bool is_elsewhere = visit.round.linear_bound && !holds(visit.region.box, best.x);
+    request.prices = is_elsewhere ? work.linear_relaxation.prices() : work.local_search.pricesAt(best);
+  }
+  visit.round.relaxed_bound = work.relaxation.solve(visit.enclosed(), request);
+  visit.round.solved = work.relaxation.hasSolution() ? &work.relaxation : nullptr;
+  return visit.round.relaxed_bound;
+}
+
+}  // namespace
+
+void addQuadraticBound(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
+  if (analysis.has(Technique::Relaxation)) {
+    rules.addBound(Stage::Relaxing, "alpha-BB bound", boundByQuadratic);
+  }
+}
+
+}  // namespace polybb

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "solvers/local/point_evaluator.hpp"
+#include "solvers/qp/sparse_ldl.hpp"
+
+namespace polybb {
+
+// The objective's second derivatives as a sparse symmetric system. A slot that depends on many variables would fill
+// it, so the slot's differential becomes an unknown of its own, with a row that defines it. It proves nothing.
+class SparseHessian {
+ public:
+  // Those unknowns and rows alternate, from the index `first_extra` on. The objective must outlive this.
+  SparseHessian(const Decomposition& objective, std::size_t first_extra)
+      : objective_(objective), first_extra_(static_cast<std::uint32_t>(first_extra)) {}
+
+  // After PointEvaluator::differentiate(). Every call gives the same indices in the same order.
+  void assign(const PointEvaluator& evaluator);
+
+  [[nodiscard]] const std::vector<double>& gradient() const { return gradient_; }
+  // As long as the system.
+  [[nodiscard]] const std::vector<double>& diagonal() const { return diagonal_; }
+  // Off the diagonal, in either triangle. A pair of indices may recur, and its values then add up.
+  [[nodiscard]] const std::vector<SparseEntry>& entries() const { return entries_; }
+
+ private:
+  struct Part {
+    std::uint32_t index;
+    double factor;
+  };
+
+  [[nodiscard]] std::span<const Part> differentialOf(std::uint32_t slot) const {
+    return std::span(parts_).subspan(starts_[slot], starts_[slot + 1] - starts_[slot]);
+  }
+  void addDifferential(std::uint32_t slot, const PointEvaluator::Partials& partials);
+  void addSquare(std::uint32_t slot, double curvature);
+  void addProduct(std::uint32_t first, std::uint32_t second, double curvature);
+  void addPair(std::uint32_t first, std::uint32_t second, double value);
+
+  const Decomposition& objective_;
+  std::uint32_t first_extra_;
+  std::vector<Part> parts_;
+  std::vector<std::size_t> starts_;
+  std::vector<double> gradient_;
+  std::vector<double> diagonal_;
+  std::vector<SparseEntry> entries_;
+};
+
+}  // namespace polybb

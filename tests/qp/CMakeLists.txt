@@ -1,1 +1,0 @@
-polybb_tests(qp polybb_qp)

@@ -1,0 +1,1 @@
+polybb_tests(solvers polybb_methods)
