@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The measurements of docs/cluster.md. Run `speed` and `limits` on a quiet machine.
+"""The measurements of docs/internals/cluster.md. Run `speed` and `limits` on a quiet machine.
 
 speed     3 ranks beside the most that two cores give, and beside the simulator's prediction
 wide      subsets on 64 real ranks, and the cost of a message

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""What delay and packet loss cost, on the test hosts. Needs root and a quiet machine. See docs/test-hosts.md.
+"""What delay and packet loss cost, on the test hosts. Needs root and a quiet machine. See docs/internals/cluster.md.
 
 Each call adds a round to those in the build folder, and prints medians of the ratios within each round.
 """

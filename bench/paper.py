@@ -1,8 +1,10 @@
 #!/usr/bin/env python3
-"""Rerun the comparison of Casado et al. (2025) with all four methods. docs/paper.md shows the results.
+"""Rerun the comparison of Casado et al. (2025) with all four methods.
 
-    bench/paper.py table --into docs/paper.md          the paper's Table 4
-    bench/paper.py dimensions docs/img/dimensions.svg  time against dimension on instances/graded
+docs/internals/paper-results.md shows the results.
+
+    bench/paper.py table --into docs/internals/paper-results.md  the paper's Table 4
+    bench/paper.py dimensions docs/img/dimensions.svg            time against dimension on instances/graded
 
 Every answer is checked against the known minimum; a wrong one ends the run with exit code 1.
 """

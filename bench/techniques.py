@@ -8,7 +8,7 @@ import pathlib
 import re
 import subprocess
 
-TECHNIQUES = pathlib.Path(__file__).parent.parent / "src/methods/auto/structure/technique.hpp"
+TECHNIQUES = pathlib.Path(__file__).parent.parent / "src/support/technique.hpp"
 
 
 def main() -> None:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""The measurements of docs/threads.md. Run them on a quiet machine.
+"""The measurements of docs/internals/cluster.md. Run them on a quiet machine.
 
 speed  two threads beside two separate processes, which show the most that two cores give
 small  whole commands on models of about a millisecond, with and without threads

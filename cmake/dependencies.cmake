@@ -10,7 +10,7 @@ find_path(POLYBB_CLI11_INCLUDE_DIR CLI/App.hpp)
 if(NOT (Boost_FOUND AND fmt_FOUND AND Eigen3_FOUND AND POLYBB_C_LIBS_FOUND AND POLYBB_CLI11_INCLUDE_DIR))
   message(FATAL_ERROR "polybb needs pkg-config and the headers of Boost, {fmt}, Eigen, GMP, MPFR, zlib and CLI11. "
                       "On Debian or Ubuntu:\n  sudo apt-get install pkg-config libboost-dev libfmt-dev libeigen3-dev "
-                      "libgmp-dev libmpfr-dev zlib1g-dev libcli11-dev\ndocs/install.md has other ways.")
+                      "libgmp-dev libmpfr-dev zlib1g-dev libcli11-dev\ndocs/manual/install.md has other ways.")
 endif()
 if(POLYBB_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

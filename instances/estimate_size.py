@@ -23,7 +23,7 @@ from pathlib import Path
 from statistics import mean
 
 HEADER_BYTES = 12
-SUBSETS, SUMMARY = 1, 2  # the kinds of record in docs/checkpoints.md
+SUBSETS, SUMMARY = 1, 2  # the kinds of record in docs/internals/checkpoint-format.md
 MARGIN = 1e-12  # keeps the incumbent's value above the minimum
 
 

@@ -5,7 +5,7 @@
     generate.py --graded instances/graded
     generate.py --scaling instances/scaling
 
-docs/instances.md describes the families and proves the minimum.
+docs/internals/instances.md describes the families and proves the minimum.
 """
 
 import argparse

@@ -113,4 +113,4 @@ def advice_on(name: str) -> str:
             f"np.{name} cannot be traced, since a symbol is never NaN or infinite: a point where the function is "
             "undefined is simply no candidate. Leave the guard out, or write np.where(x > 0, np.log(x), value)"
         )
-    return f"polybb has no rigorous form of {name}; write it with the functions that docs/python.md lists"
+    return f"polybb has no rigorous form of {name}; write it with the functions that docs/manual/python.md lists"

@@ -1,6 +1,6 @@
 """Each ufunc that can be traced, for one entry, in terms of the solver's functions.
 
-A formula equals its ufunc wherever that is finite, but for the single points that docs/python.md lists.
+A formula equals its ufunc wherever that is finite, but for the single points that docs/manual/python.md lists.
 """
 
 from __future__ import annotations

@@ -162,7 +162,7 @@ def _failure_on_symbols(role: str, error: BaseException) -> InputError:
     elif "ufunc" in text and "linalg" not in "".join(traceback.format_tb(error.__traceback__)):
         advice = "If the argument is a list or an array of objects, pass it through np.array first"
     else:
-        advice = "Write this step with the operations that docs/python.md lists; compiled code cannot be traced"
+        advice = "Write this step with the operations that docs/manual/python.md lists; compiled code cannot be traced"
     frames = reversed(list(traceback.walk_tb(error.__traceback__)))
     return in_users_code(
         f"{role} works on numbers, but not on symbols ({type(error).__name__}: {text}). {advice}", frames

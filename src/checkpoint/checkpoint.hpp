@@ -11,7 +11,7 @@
 #include "search/frontier.hpp"
 #include "support/watchdog.hpp"
 
-// docs/checkpoints.md describes the format.
+// docs/internals/checkpoint-format.md describes the format.
 
 namespace polybb {
 

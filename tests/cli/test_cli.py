@@ -54,7 +54,7 @@ class Case(unittest.TestCase):
 class Usage(Case):
     def test_the_manual_describes_every_option_in_the_help(self):
         flags = set(re.findall(r"--[a-z-]+", self.run_polybb("--help").stdout))
-        manual = (SAMPLES.parents[2] / "docs" / "command-line.md").read_text()
+        manual = (SAMPLES.parents[2] / "docs/manual/command-line.md").read_text()
         self.assertIn("--time-limit", flags)
         self.assertEqual([flag for flag in flags if f"`{flag}" not in manual], [])
 
@@ -240,7 +240,7 @@ class Ampl(Case):
     def test_the_manual_describes_the_keywords_that_are_no_flags(self):
         keywords = [line.split()[0] for line in self.run_polybb("-=").stdout.splitlines()]
         flags = self.run_polybb("--help").stdout
-        manual = (SAMPLES.parents[2] / "docs" / "modelling-systems.md").read_text()
+        manual = (SAMPLES.parents[2] / "docs/manual/modelling-systems.md").read_text()
         own = [keyword for keyword in keywords if "--" + keyword.replace("_", "-") not in flags]
         self.assertEqual(own, ["objno", "outlev", "wantsol", "timelim"])
         self.assertTrue(all(f"`{keyword}=" in manual for keyword in own))

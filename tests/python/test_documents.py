@@ -35,7 +35,7 @@ def test_one_mixture_splits_and_one_is_stable():
     assert stable.success and stable.lower_bound >= -2e-6
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/manual/python.md"])
 def test_the_code_of_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

@@ -43,7 +43,7 @@ def assert_same_value(function, point):
 
 UFUNCS = [getattr(np, name) for name in _formulas.NUMPY if not name.startswith(("bitwise", "invert", "clip"))]
 UFUNCS += [getattr(special, name) for name in _formulas.SCIPY_SPECIAL]
-# Where NumPy gives a limit or a convention, and polybb has no value. docs/python.md lists them.
+# Where NumPy gives a limit or a convention, and polybb has no value. docs/manual/python.md lists them.
 UNDEFINED = {"power": [(0, 0), (-1, -1), (-1, 0), (-1, 1)], "arctan2": [(0, 0)]}
 UNDEFINED["float_power"] = UNDEFINED["power"]
 UNDEFINED["betaln"] = [(-1, 1), (1, -1)]

@@ -2,8 +2,8 @@
 
 #include "random/tree.hpp"
 
-// Evaluates formulas by the rules of docs/model-language.md, with none of the solver's code: in rationals as far as
-// they are algebraic, and otherwise with MPFR's directed rounding.
+// Evaluates formulas by the rules of docs/manual/model-language.md, with none of the solver's code: in rationals as far
+// as they are algebraic, and otherwise with MPFR's directed rounding.
 namespace polybb::oracle {
 
 struct Span {

@@ -1,4 +1,4 @@
-"""Runs the commands of docs/tutorial.md in a scratch folder, and checks the output that the page shows.
+"""Runs the commands of docs/manual/tutorial.md in a scratch folder, and checks the output that the page shows.
 
 The words must be the page's. Counts and times may differ, since tuning changes them. Coordinates must be close, and
 all bounds on one model, shown or printed, must have a value in common.
@@ -17,7 +17,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGE = (ROOT / "docs/tutorial.md").read_text()
+PAGE = (ROOT / "docs/manual/tutorial.md").read_text()
 NUMBER = r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 # As in scripts/common.sh. The page itself passes --oversubscribe.
 LOOPBACK = "--allow-run-as-root --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo"

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// What the readers accept. docs/model-language.md states these numbers.
+// What the readers accept. docs/manual/model-language.md states these numbers.
 namespace polybb::limits {
 
 // Fuzzers get lower limits on work, so that they reach them many times a second.

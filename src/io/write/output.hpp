@@ -22,7 +22,7 @@ std::string formatPoint(const Model& model, const std::vector<double>& x);
 std::string progressHeading();
 std::string formatProgress(const Progress& progress);
 
-// For programs; see docs/command-line.md.
+// For programs; see docs/manual/command-line.md.
 std::string formatJson(const Model& model, const Options& options, const Result& result);
 // `text` as a JSON string, with its quotes.
 std::string jsonString(std::string_view text);
