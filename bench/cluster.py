@@ -31,7 +31,10 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "mpi_tests"))
 import launch
 
 # For instances/generate.py: family, dimension, and the dimension of the minimizer's face.
-MODELS = {"auto": ["cutcube-9-4", "simplex-16-16", "tilted-8-4"], "pbb": ["cross-6-2", "tilted-5-4", "simplex-7-6"]}
+MODELS = {
+    "auto": ["tangled-cutcube-9-4", "tangled-simplex-16-16", "tangled-tilted-8-4"],
+    "pbb": ["cross-6-2", "tilted-5-4", "simplex-7-6"],
+}
 STORE: Path = launch.BUILD / "cluster-runs"
 SECONDS_PER_MESSAGE = 20e-6  # at each end; see `wide`
 SECONDS_PER_BYTE = 2e-9  # assumed, at each end
@@ -40,8 +43,9 @@ PBB = ("--method", "pbb")
 
 def generated(name: str) -> tuple[Path, Fraction]:
     """A model's file and its minimum."""
-    family, dimension, face = name.split("-")
+    family, dimension, face = name.removeprefix("tangled-").split("-")
     generate = [sys.executable, launch.ROOT / "instances/generate.py", family, dimension, "--face", face, "--seed", 1]
+    generate += ["--tangle"] * name.startswith("tangled-")
     text = subprocess.check_output([str(word) for word in generate], text=True)
     path = STORE / f"{name}.bch"
     path.write_text(text)

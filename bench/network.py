@@ -25,7 +25,7 @@ NETWORKS = {
     "1% loss": ["--loss", "1"],
     "5% loss": ["--loss", "5"],
 }
-MODELS = {"auto": "simplex-16-face8", "pbb": "cutcube-05-inside"}
+MODELS = {"auto": "tangled-simplex-16-vertex", "pbb": "cutcube-05-inside"}
 PORT, PINGS = 7000, 21
 SELF = [sys.executable, "-B", str(Path(__file__).resolve())]
 

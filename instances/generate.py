@@ -2,7 +2,9 @@
 """Write benchmark models over polytopes whose global minimum is known by construction.
 
     generate.py cutcube 8 --face 3 --seed 5 > model.bch
+    generate.py cutcube 8 --tangle > harder.bch
     generate.py --graded instances/graded
+    generate.py --tangled instances/tangled
     generate.py --scaling instances/scaling
 
 docs/internals/instances.md describes the families and proves the minimum.
@@ -21,6 +23,7 @@ from pathlib import Path
 Vector = list[Fraction]
 
 GRADED_DIMENSIONS = (2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 20, 30)
+TANGLED_DIMENSIONS = (4, 5, 6, 8, 10, 12, 16, 20)
 
 
 class Draws:
@@ -209,23 +212,31 @@ def combination(terms: Sequence[tuple[Fraction, str]]) -> str:
     return text[3:] if text.startswith(" +") else "-" + text[3:]
 
 
-def objective(made: Construction, minimum: Fraction, draws: Draws) -> list[str]:
+def objective(made: Construction, minimum: Fraction, draws: Draws, tangle: bool) -> list[str]:
     """One line for each variable.
 
     With y = x - point and u = sin(frequency * y), the function is
         minimum + slope.y + sum(bowl * y^2) + sum(u_i^2 + coupling_i * u_i * u_next).
     Couplings below 1 keep the last sum nonnegative, which interval arithmetic does not see. It vanishes on a whole
     lattice, and so makes local minima.
+
+    With `tangle`, each coupling is also multiplied by the cosine of one of three linear forms in all variables. The sum
+    stays nonnegative, but is no longer a quadratic form in u, and no longer sparse.
     """
     count = len(made.point)
     offsets = [combination([(Fraction(1), f"x{i + 1}"), (-p, "")]) for i, p in enumerate(made.point)]
     offsets = [f"({offset})" if " " in offset else offset for offset in offsets]
     waves = [f"sin({decimal(draws.hundredths(300, 500))}*{offset})" for offset in offsets]
+    forms = [[(draws.sign() * draws.hundredths(5, 25), f"x{j + 1}") for j in range(count)] for _ in range(3 * tangle)]
+    factors = [f"*cos({combination(form)})" for form in forms] or [""]
     lines = []
     for i in range(count):
         terms = [
             (Fraction(1), f"{waves[i]}^2"),
-            (draws.sign() * draws.hundredths(50, 90), f"{waves[i]}*{waves[(i + 1) % count]}"),
+            (
+                draws.sign() * draws.hundredths(50, 90),
+                f"{waves[i]}*{waves[(i + 1) % count]}{factors[i % len(factors)]}",
+            ),
             (draws.hundredths(20, 40), f"{offsets[i]}^2"),
             (made.slope[i], f"x{i + 1}"),
         ]
@@ -243,7 +254,7 @@ class Instance:
     minimizer: Vector
 
 
-def generate(family: str, dimension: int, face: int, seed: int) -> Instance:
+def generate(family: str, dimension: int, face: int, seed: int, tangle: bool = False) -> Instance:
     """A model over a polytope of the given dimension, with its only minimizer inside a face of dimension `face`."""
     draws = Draws(f"{family} {dimension} {face} {seed}")
     made = FAMILIES[family](dimension, face, draws)
@@ -251,12 +262,12 @@ def generate(family: str, dimension: int, face: int, seed: int) -> Instance:
     names = [f"x{i + 1}" for i in range(len(made.point))]
     ranges = [f" in [{decimal(lower)}, {decimal(upper)}]" for lower, upper in made.bounds] or [""] * len(names)
     lines = [
-        f"// generate.py {family} {dimension} --face {face} --seed {seed}",
+        f"// generate.py {family} {dimension} --face {face} --seed {seed}{' --tangle' * tangle}",
         f"// The minimum is {decimal(minimum)}, at ({', '.join(map(decimal, made.point))}).",
         "variables",
         *(f"  {name}{limits};" for name, limits in zip(names, ranges, strict=True)),
         "minimize",
-        "  " + "\n  ".join(objective(made, minimum, draws)) + ";",
+        "  " + "\n  ".join(objective(made, minimum, draws, tangle)) + ";",
     ]
     if made.vertices:
         lines += ["vertices", *(f"  ({', '.join(map(decimal, vertex))});" for vertex in made.vertices)]
@@ -266,22 +277,23 @@ def generate(family: str, dimension: int, face: int, seed: int) -> Instance:
         left = combination(list(zip(row.coefficients, names, strict=True)))
         lines.append(f"  {left} {row.relation} {decimal(row.bound)};")
     place = "vertex" if face == 0 else "inside" if face == dimension else f"face{face}"
-    return Instance(f"{family}-{dimension:02}-{place}", "\n".join([*lines, "end", ""]), minimum, made.point)
+    name = f"{'tangled-' * tangle}{family}-{dimension:02}-{place}"
+    return Instance(name, "\n".join([*lines, "end", ""]), minimum, made.point)
 
 
-def graded_set() -> list[Instance]:
-    """Every family in every graded dimension. The minimizer's place rotates: vertex, middle face, inside."""
+def graded_set(dimensions: Sequence[int], tangle: bool) -> list[Instance]:
+    """Every family in every dimension. The minimizer's place rotates: vertex, middle face, inside."""
     return [
-        generate(family, dimension, (0, dimension // 2, dimension)[(f + d) % 3], seed=1)
+        generate(family, dimension, (0, dimension // 2, dimension)[(f + d) % 3], seed=1, tangle=tangle)
         for f, family in enumerate(FAMILIES)
-        for d, dimension in enumerate(GRADED_DIMENSIONS)
+        for d, dimension in enumerate(dimensions)
     ]
 
 
 def scaling_set() -> list[Instance]:
-    """For slurm/scaling.py. estimate_size.py gives each some tens of seconds on the ranks in its name."""
-    sizes = {64: 12, 1024: 14}
-    return [replace(generate("cutcube", m, m, seed=1), name=f"ranks-{ranks}") for ranks, m in sizes.items()]
+    """For slurm/scaling.py. estimate_size.py gives each some seconds on the ranks in its name."""
+    sizes = {64: 11, 1024: 13}
+    return [replace(generate("cutcube", m, m, 1, tangle=True), name=f"ranks-{ranks}") for ranks, m in sizes.items()]
 
 
 def write_set(instances: list[Instance], folder: Path) -> None:
@@ -302,15 +314,18 @@ def main() -> None:
         "--face", type=int, help="dimension of the face with the minimizer: 0 for a vertex (default: inside)"
     )
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--tangle", action="store_true", help="couple all variables, which makes the model far harder")
     sets = parser.add_mutually_exclusive_group()
     sets.add_argument("--graded", type=Path, metavar="FOLDER", help="write the graded set and its expected.tsv")
+    sets.add_argument("--tangled", type=Path, metavar="FOLDER", help="the same for its harder form")
     sets.add_argument("--scaling", type=Path, metavar="FOLDER", help="the same for the scaling experiment's models")
     args = parser.parse_args()
-    if folder := args.graded or args.scaling:
+    if folder := args.graded or args.tangled or args.scaling:
         if args.family:
-            parser.error("--graded and --scaling write whole sets; leave out the family and dimension")
+            parser.error("--graded, --tangled and --scaling write whole sets; leave out the family and dimension")
+        dimensions = TANGLED_DIMENSIONS if args.tangled else GRADED_DIMENSIONS
         try:
-            write_set(graded_set() if args.graded else scaling_set(), folder)
+            write_set(scaling_set() if args.scaling else graded_set(dimensions, bool(args.tangled)), folder)
         except OSError as error:
             parser.error(f"cannot write to {folder}: {error.strerror}")
         return
@@ -319,7 +334,7 @@ def main() -> None:
     face = args.dimension if args.face is None else args.face
     if not 0 <= face <= args.dimension:
         parser.error(f"--face must lie between 0 and the dimension, {args.dimension}")
-    sys.stdout.write(generate(args.family, args.dimension, face, args.seed).text)
+    sys.stdout.write(generate(args.family, args.dimension, face, args.seed, args.tangle).text)
 
 
 if __name__ == "__main__":

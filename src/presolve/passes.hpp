@@ -43,6 +43,7 @@ enum class Relation : std::uint8_t {
   PASS(HiddenSquares, "hidden squares", SameFunction)             \
   PASS(ProductsOfForms, "products of long forms", SameFunction)   \
   PASS(MergedSquares, "merged squares", SameFunction)             \
+  PASS(CentredForms, "centred forms", SameOptimum)                \
   PASS(PricedConstraints, "priced constraints", LowerBound)       \
   PASS(CompletedSquares, "completed squares", SameOptimum)        \
   PASS(EliminatedVariables, "eliminated variables", SameOptimum)  \

@@ -51,6 +51,8 @@ std::string exampleOf(Pass pass) {
       {Pass::HiddenSquares, box + "(x + y + sqrt(y))*(2*x + 2.00000000001*y + 2*sqrt(y) - 5);"},
       {Pass::ProductsOfForms, "variables x[25] in [0, 1]; minimize sum(i=1:9, i*x(i))*sum(i=5:25, (i - 12)*x(i));"},
       {Pass::MergedSquares, box + "(x*sqrt(y) - 1)^2 + 3*(x*sqrt(y) - 2)^2;"},
+      {Pass::CentredForms,
+       "variables x[4] in [0, 1]; minimize sin(sum(i=1:4, (5 + i)*x(i))); constraints sum(i=1:4, x(i)) = 1; end"},
       {Pass::PricedConstraints, "variables x; y; minimize y - x; constraints y >= x^2; end"},
       {Pass::CompletedSquares, "variables x; y; minimize x^4 + y^4 - 4*x*y;"},
       {Pass::EliminatedVariables, "variables x; y; minimize y^4 - y^2 - x; constraints x <= 2*y; end"},

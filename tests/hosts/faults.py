@@ -32,7 +32,7 @@ import launch  # noqa: E402
 HOSTS = ["host1", "host2", "host3", "host4"]
 FAULTS = ["freeze", "cut", "kill"]
 MOMENTS = ["search", "checkpoint"]
-MODELS = [("simplex-06-face3", "pbb"), ("tilted-05-face2", "auto")]
+MODELS = [("simplex-06-face3", "pbb"), ("tangled-tilted-05-inside", "auto")]
 PATIENCE_SECONDS = 180
 LOG, RESULT, CHECKPOINT, PARTIAL, REQUEST = map(Path, ["log", "run.json", "run.ckpt", "run.ckpt.tmp", "requeue"])
 

@@ -39,7 +39,7 @@ class Generator(unittest.TestCase):
         def contents(folder):
             return {path.name: path.read_text() for path in Path(folder).iterdir()}
 
-        for name in ("graded", "scaling"):
+        for name in ("graded", "tangled", "scaling"):
             with tempfile.TemporaryDirectory() as folder:
                 self.assertEqual(run("instances/generate.py", f"--{name}", folder).returncode, 0)
                 self.assertEqual(contents(folder), contents(ROOT / "instances" / name))
@@ -71,7 +71,7 @@ class Generator(unittest.TestCase):
 
 class Estimate(unittest.TestCase):
     def test_a_thinned_search_gives_about_the_size_of_the_whole(self):
-        model, polybb = ROOT / "instances/graded/cutcube-05-inside.bch", os.environ["POLYBB"]
+        model, polybb = ROOT / "instances/tangled/tangled-cutcube-06-face3.bch", os.environ["POLYBB"]
         subsets = json.loads(subprocess.check_output([polybb, model, "--json", "-"]))["subsets"]
         done = run("instances/estimate_size.py", model, "--polybb", polybb, "--stage", "40")
         self.assertEqual(done.returncode, 0, done.stderr)

@@ -1,5 +1,6 @@
 #include "random/generator.hpp"
 
+#include "random/coupled_families.hpp"
 #include "random/draft.hpp"
 
 namespace polybb::oracle {
@@ -7,6 +8,7 @@ namespace {
 
 // They cost some five times as much as the others.
 constexpr int kOneStructuredModelIn = 30;
+constexpr std::uint64_t kOneCoupledModelIn = 61;
 
 Tree anyFormula(test::Dice& dice, Draft& draft, const std::vector<Draft::Scope>& scopes) {
   const bool is_planted = draft.has("planted");
@@ -53,6 +55,7 @@ RandomModel smallModel(test::Dice& dice) {
 
 RandomModel randomModel(std::uint64_t seed) {
   test::Dice dice(seed);
+  if (seed % kOneCoupledModelIn == 1) return coupledModel(dice);
   return dice.oneIn(kOneStructuredModelIn) ? structuredModel(dice) : smallModel(dice);
 }
 

@@ -6,6 +6,7 @@
   RULE(addRowPropagation)          \
   RULE(addIntervalBound)           \
   RULE(addDualDecomposition)       \
+  RULE(addKernelBound)             \
   RULE(addFbbt)                    \
   RULE(addSingularBound)           \
   RULE(addMonotonicity)            \
@@ -24,6 +25,8 @@
   RULE(addTiltedDuals)             \
   RULE(addObbt)                    \
   RULE(addSeparableBound)          \
+  RULE(addLiftedFormBound)         \
+  RULE(addGridBound)               \
   RULE(addVariableSplit)           \
   RULE(addInnerSplit)              \
   RULE(addJumpSplit)               \

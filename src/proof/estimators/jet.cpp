@@ -1,6 +1,7 @@
 #include "proof/estimators/jet.hpp"
 
 #include "expr/binary.hpp"
+#include "proof/estimators/partial_jet.hpp"
 
 namespace polybb {
 namespace {
@@ -37,10 +38,10 @@ Jet jetOfUnary(const Unary& function, const Jet& a) {
 
 }  // namespace
 
-Jet jetOn(const Tape& tape, const Interval& u, std::vector<Jet>& slots) {
+Jet jetAlong(const Tape& tape, std::span<const Interval> box, std::size_t variable, std::vector<Jet>& slots) {
   slots.resize(tape.steps.size());
-  slots[0] = {u, Interval(1.0), Interval(0.0)};
-  for (std::size_t slot = 1; slot < slots.size(); ++slot) {
+  for (std::size_t i = 0; i < box.size(); ++i) slots[i] = {box[i], Interval(i == variable ? 1.0 : 0.0), Interval(0.0)};
+  for (std::size_t slot = box.size(); slot < slots.size(); ++slot) {
     const Tape::Step& step = tape.steps[slot];
     Jet& y = slots[slot];
     if (step.op == Op::Sum) {
@@ -58,6 +59,8 @@ Jet jetOn(const Tape& tape, const Interval& u, std::vector<Jet>& slots) {
   }
   return slots.back();
 }
+
+Jet jetOn(const Tape& tape, const Interval& u, std::vector<Jet>& slots) { return jetAlong(tape, {&u, 1}, 0, slots); }
 
 Interval valueOn(const Tape& tape, const Interval& u, Box& slots) {
   slots.resize(tape.steps.size());

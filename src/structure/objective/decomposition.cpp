@@ -1,5 +1,6 @@
 #include "structure/objective/decomposition.hpp"
 
+#include "presolve/centred_forms.hpp"
 #include "presolve/reformulation.hpp"
 #include "structure/objective/exact_limits.hpp"
 #include "structure/objective/product_rows.hpp"
@@ -328,7 +329,10 @@ Decomposition decompose(const Model& model, const Box& box, Techniques technique
 Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques techniques, Passes& passes,
                         Watchdog& watchdog) {
   if (!techniques.has(Technique::Reformulation)) passes = Passes::only(Pass::SharedForms);
-  const Formula formula = reformulate(model, set.box(), passes, watchdog);
+  Formula formula = reformulate(model, set.box(), passes, watchdog);
+  // Under constraints, the linear relaxation has the equations already.
+  if (model.constraints.empty())
+    passes.run(Pass::CentredForms, [&] { return centreForms(formula, set.rows(), set.box(), watchdog); });
   std::vector<std::optional<std::uint32_t>> slots;
   Tape tape = transcribe(formula, set.variableCount(), slots);
   std::map<std::uint32_t, Interval> limits;

@@ -1,0 +1,1 @@
+polybb_tests(couplings polybb_io_write polybb_cluster)
