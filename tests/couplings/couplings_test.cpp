@@ -128,6 +128,22 @@ TEST(Grid, IsBelowAMinimumBetweenItsNodes) {
   }
 }
 
+// The minimizer is the middle of a cell, where a parabola is as far below its chord as the tables allow.
+TEST(Grid, IsExactForAParabola) {
+  const Model model =
+      parseMinibex("variables x in [-2, 2]; y in [-2, 2]; minimize (x + y - 1)^2 + (x - y + 0.5)^2;", "test");
+  const RoundUpward upward;
+  Watchdog watchdog;
+  std::optional<Coupling> coupling = findCoupling(model.guarded, 2, watchdog);
+  if (!coupling) FAIL();
+  const GridRelaxation relaxation(std::move(*coupling), Rows(FeasibleSet(model.domain, watchdog)), watchdog);
+  Sieve sieve = relaxation.start(Box(2, between(-2, 2)));
+  relaxation.sift(sieve, 0, kInfinity);
+  EXPECT_EQ(sieve.lower, 0);
+  EXPECT_FALSE(isEmpty(sieve.hullIn(0, 0.25)));
+  EXPECT_TRUE(isEmpty(sieve.hullIn(0, between(1.1, 2))));
+}
+
 Interval valueOfModel(const QuadraticModel& model, const Box& d) {
   Interval value = model.safeConstant();
   for (std::size_t i = 0; i < d.size(); ++i) {
