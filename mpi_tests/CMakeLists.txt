@@ -24,6 +24,7 @@ add_test(NAME Mpi.Transport
 foreach(suite Answers Errors Signals Kills Memory Scaling)
   add_test(NAME Mpi.${suite} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_programs.py ${suite})
 endforeach()
+add_test(NAME Mpi.Polytopes COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_polytopes.py)
 foreach(suite Frozen Slow)
   add_test(NAME Mpi.${suite} COMMAND ${python} -B ${CMAKE_CURRENT_SOURCE_DIR}/test_silence.py ${suite})
 endforeach()

@@ -14,6 +14,13 @@ enum class Method {
   Ibblc,  // its baseline: boxes with linear constraints
 };
 
+// The shape of the subsets of Method::Auto.
+enum class Subsets {
+  Auto,       // whichever suits the model
+  Boxes,      // cut by the rows, without a list of vertices
+  Polytopes,  // with their vertices, unless those are too many
+};
+
 // The state of a running search. The bounds enclose the optimum.
 struct Progress {
   double seconds = 0;
@@ -57,6 +64,8 @@ struct Options {
   int threads = 1;
   // Under MPI, a rank that is frozen or cut off ends the job within this time. At least 1; infinity waits for ever.
   double silence_limit_seconds = 300;
+
+  Subsets subsets = Subsets::Auto;
 };
 
 }  // namespace polybb

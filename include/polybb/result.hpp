@@ -22,6 +22,11 @@ enum class Status {
 // As in the JSON output: "optimal", "time_limit", ...
 const char* toString(Status status);
 
+enum class SubsetShape { Boxes, Polytopes, Mixed };
+
+// As in the JSON output: "boxes", "polytopes" or "mixed".
+const char* toString(SubsetShape shape);
+
 // Coordinates are in the order in which the variables were declared.
 struct BoundingBox {
   std::vector<double> lower;
@@ -80,6 +85,8 @@ struct Result {
 
   // Empty unless that point is only proved to exist, as on a nonlinear equation. Then this holds both it and `x`.
   BoundingBox x_box;
+
+  SubsetShape subset_shape = SubsetShape::Boxes;  // of the subsets that this run examined
 };
 
 }  // namespace polybb

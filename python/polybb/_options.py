@@ -21,7 +21,7 @@ PATHS = {"json", "plot", "polytope", "checkpoint", "resume", "debug_solution"}
 EXACT_NUMBERS = {"relax", "default_bound"}
 OTHER_VALUES = {
     *("method", "abs_gap", "rel_gap", "threads", "time_limit", "subset_limit", "memory_limit"),
-    *("plot_axes", "checkpoint_every", "silence_limit"),
+    *("plot_axes", "checkpoint_every", "silence_limit", "subsets"),
 }
 KNOWN = SWITCHES | PATHS | EXACT_NUMBERS | OTHER_VALUES
 

@@ -41,6 +41,7 @@ class Result(dict[str, Any]):
     minimizers: list[dict[str, list[float]]] | None
     stalled_at: dict[str, list[float]] | None
     subsets: int
+    subset_shape: str
     points: int
     seconds: float
     notes: list[str]

@@ -68,6 +68,13 @@ Method methodValue(const std::string& flag, const std::string& text) {
   throw InputError("", fmt::format("{} takes auto, pbb, sbb or ibblc, not {}", flag, inQuotes(text)));
 }
 
+Subsets subsetsValue(const std::string& flag, const std::string& text) {
+  if (equalsInAnyCase(text, "auto")) return Subsets::Auto;
+  if (equalsInAnyCase(text, "boxes")) return Subsets::Boxes;
+  if (equalsInAnyCase(text, "polytopes")) return Subsets::Polytopes;
+  throw InputError("", fmt::format("{} takes auto, boxes or polytopes, not {}", flag, inQuotes(text)));
+}
+
 std::string textValue(const std::string& flag, const std::string& text) {
   if (text.empty() || text.starts_with("--")) throw InputError("", flag + " needs a value");
   return text;
@@ -87,6 +94,7 @@ void declareOptions(CLI::App& app, Arguments& arguments, bool for_ampl) {
     app.add_option(flag, CLI::callback_t(store), help)->type_name(value_name)->group(group)->take_last();
   };
   add("--method", "NAME", options.method, methodValue, "auto (the default and the fastest), pbb, sbb or ibblc");
+  add("--subsets", "SHAPE", options.subsets, subsetsValue, "Of the default method: auto (default), boxes or polytopes");
   add("--abs-gap", "A", options.abs_gap, realValue, "Stop when upper - lower <= A (default 1e-6)");
   add("--rel-gap", "R", options.rel_gap, realValue, "Stop when upper - lower <= R * min(|lower|, |upper|) (default 0)");
   app.add_flag("--all-minimizers", options.all_minimizers, "Also report boxes that hold every global minimizer")

@@ -277,6 +277,8 @@ void Master::takeSummaries() {
   result.stalled_at = std::move(summary_.stalled_at);
   result.notes = std::move(summary_.notes);
   result.statistics = std::move(summary_.method_statistics);
+  if (summary_.shapes.polytopes || options_.method == Method::Pbb || options_.method == Method::Sbb)
+    result.subset_shape = summary_.shapes.boxes ? SubsetShape::Mixed : SubsetShape::Polytopes;
   if (!summary_.partition.empty()) outcome_.partition = std::move(summary_.partition.front());
 }
 

@@ -349,6 +349,7 @@ void Worker::summarize(Summary& summary, bool is_solved) {
     summary.stalled_lower = search_->stalled().lowest();
     summary.stalled_at = FinalList(model_.domain.variables.size()).shortened(search_->stalled().begin()->subset.hull());
   }
+  summary.shapes = search_->frontier().shapes;
   if (auto partition = search_->takePartition()) summary.partition.push_back(std::move(*partition));
   if (method_ && settings_.options.statistics) summary.method_statistics = method_->statistics();
   if (settings_.options.all_minimizers)

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "geometry/packed_box.hpp"
+#include "geometry/simplex/simplex.hpp"
 
 namespace polybb {
 
@@ -43,9 +44,7 @@ struct PartLabel {
 
 // For a field that most regions lack, and that children share with their parent.
 template <class Archive, class T>
-void serializeShared(Archive& archive, std::shared_ptr<const T>& field) {
-  bool is_present = field != nullptr;
-  archive& is_present;
+void serializeShared(Archive& archive, std::shared_ptr<const T>& field, bool is_present) {
   if (!is_present) return;
   T value = field ? *field : T();
   archive& value;
@@ -69,6 +68,8 @@ struct Region {
   // The shape.
   Box box;
   std::vector<Restriction> restrictions;  // by ascending quantity; none is a variable
+  // If set, the region lies in it too, and is divided as it says.
+  std::shared_ptr<const Simplex> simplex;
   // Stands for a long box, which is then empty, while the region waits in a list.
   std::shared_ptr<const PackedBox> packed_box;
 
@@ -97,6 +98,7 @@ struct Region {
     return (packed_box ? packed_box->bytes() : 0) + box.capacity() * sizeof(Interval) +
            restrictions.capacity() * sizeof(Restriction) + warm.reference.capacity() * sizeof(float) +
            (ceded_facets.capacity() + split_facets.capacity() + warm.basis.capacity()) * sizeof(std::uint32_t) +
+           (simplex ? sizeof(Simplex) + simplex->steps.capacity() * sizeof(Simplex::Step) : 0) +
            (claim ? sizeof(BlockClaim) + claim->point.capacity() * sizeof(double) : 0);
   }
 
@@ -105,8 +107,14 @@ struct Region {
     Box unpacked = packed_box ? packed_box->unpack() : Box();
     Box& stored = packed_box ? unpacked : box;
     archive& stored& restrictions& ceded_facets& split_quantity& split_at& split_facets& warm.reference& warm.basis;
-    serializeShared(archive, claim);
-    serializeShared(archive, part);
+    bool has_claim = claim != nullptr;
+    archive& has_claim;
+    serializeShared(archive, claim, has_claim);
+    // One byte, so that a region without a simplex has the bytes that it had before there were any.
+    auto present = static_cast<std::uint8_t>((part ? 1 : 0) + (simplex ? 2 : 0));
+    archive& present;
+    serializeShared(archive, part, (present & 1U) != 0);
+    serializeShared(archive, simplex, (present & 2U) != 0);
   }
 };
 

@@ -1,9 +1,11 @@
 #include "rules/region_watch.hpp"
 
+#include "structure/vertices/shapes.hpp"
+
 namespace polybb {
 
 RegionWatch::RegionWatch(const Analysis& analysis, DebugSolution& solution, Watchdog& watchdog)
-    : facets_(analysis.facets), solution_(solution) {
+    : shapes_(analysis.shapes.get()), facets_(analysis.facets), solution_(solution) {
   Region point;
   point.box = solution.box();
   Enclosures enclosures(analysis.objective, watchdog);
@@ -13,12 +15,17 @@ RegionWatch::RegionWatch(const Analysis& analysis, DebugSolution& solution, Watc
   for (std::uint32_t slot = 0; slot < analysis.objective.slotCount(); ++slot) slots_.push_back(enclosures.range(slot));
 }
 
+bool RegionWatch::liesInShapeOf(const Region& region) const {
+  return solution_.liesIn(region.box) && (!region.simplex || shapes_ == nullptr || !shapes_->simplex ||
+                                          shapes_->simplex->holds(*region.simplex, solution_.point()));
+}
+
 bool RegionWatch::certainlyHolds(const Region& region) const {
   const auto is_met = [&](const Region::Restriction& limit) { return contains(limit.range, slots_[limit.quantity]); };
   const auto may_lie_on = [&](std::uint32_t facet) {
     return !isEmpty(meet(facets_.placeOf(facet), solution_.box()[Facets::variableOf(facet)]));
   };
-  return solution_.liesIn(region.box) && std::ranges::all_of(region.restrictions, is_met) &&
+  return liesInShapeOf(region) && std::ranges::all_of(region.restrictions, is_met) &&
          std::ranges::none_of(region.ceded_facets, may_lie_on);
 }
 
@@ -28,7 +35,7 @@ bool RegionWatch::mayLieIn(std::uint32_t quantity, const Interval& range) const 
 }
 
 bool RegionWatch::mayHold(const Region& region) const {
-  return solution_.liesIn(region.box) && std::ranges::all_of(region.restrictions, [&](const auto& limit) {
+  return liesInShapeOf(region) && std::ranges::all_of(region.restrictions, [&](const auto& limit) {
            return mayLieIn(limit.quantity, limit.range);
          });
 }

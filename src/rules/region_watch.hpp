@@ -18,6 +18,9 @@ class RegionWatch {
   [[nodiscard]] bool mayHold(const Enclosures& enclosures) const;
 
  private:
+  [[nodiscard]] bool liesInShapeOf(const Region& region) const;
+
+  const Shapes* shapes_;
   const Facets& facets_;
   const DebugSolution& solution_;
   Box slots_;

@@ -42,6 +42,11 @@ struct Workspace {
   double candidate_value = 0;
   GapShares gap_shares;
 
+  // From the stage Vertices on, those of a superset of the region, if it lists them.
+  Vertices vertices;
+  std::optional<Polytope> polytope;  // with their edges and facets, unless they are those of a simplex
+  std::vector<double> mixture;       // a guess: where a bound from them is attained
+
   Box gradient;  // see Visit::gradient()
   Adjoints adjoints;
 };
@@ -51,9 +56,11 @@ struct Needs {
   bool continuous = false;  // variables that can move by any amount
   bool box = false;         // a region whose shape is its box
   bool vertices = false;    // a region that lists its vertices
+  bool simplex = false;     // a region whose shape is a simplex
 
   [[nodiscard]] bool isMetBy(const Needs& given) const {
-    return (given.continuous || !continuous) && (given.box || !box) && (given.vertices || !vertices);
+    return (given.continuous || !continuous) && (given.box || !box) && (given.vertices || !vertices) &&
+           (given.simplex || !simplex);
   }
 };
 
@@ -84,6 +91,9 @@ class Visit {
     const Frame& frame = work.enclosures.frame();
     return narrow(frame.free[column], isEmpty(d) ? d : frame.toVariable(frame.free[column], d));
   }
+  // The one way to shrink a simplex: to the facet opposite a vertex. The last vertex takes its number. Returns false if
+  // there was no other.
+  bool dropVertex(std::size_t vertex);
   // Whether narrowing an inner quantity keeps the region small. Divisions may add more.
   [[nodiscard]] bool hasRoomFor(std::uint32_t quantity) const;
   [[nodiscard]] Region::WarmStart& warmStart() { return region_.warm; }
@@ -104,6 +114,7 @@ class Visit {
   Reason reason;
   const RegionWatch* watch = nullptr;  // while the region certainly holds the debug solution
   std::uint64_t narrowings = 0;
+  bool was_listed = false;  // its vertices, in some round
 
   // Begins anew with each round.
   struct Round {
@@ -165,6 +176,7 @@ struct Division {
   std::uint32_t quantity = 0;
   double at = 0;
   std::optional<std::array<std::uint32_t, 2>> facets{};  // in place of the two above
+  std::optional<Simplex::Step> edge{};                   // for a simplex, in place of all
 };
 using Branching = std::function<Division(const Visit&)>;
 // In place of a quantity: search the blocks one by one.
@@ -173,13 +185,14 @@ inline constexpr std::uint32_t kByBlocks = std::numeric_limits<std::uint32_t>::m
 // When a rule runs. All but the first come once in each round.
 enum class Stage : std::uint8_t {
   Start,      // before the first region
+  Vertices,   // the only stage for a simplex, but for the first
   Enclosing,  // while the workspace is brought up to date
   Enclosed,   // cheap rules, on intervals
   Relaxing,
   Candidate,
   Tightening,  // after the incumbent has had its chance to improve
 };
-inline constexpr std::size_t kStageCount = 6;
+inline constexpr std::size_t kStageCount = 7;
 
 // The rules of one search, in the order in which they were added.
 struct Rules {

@@ -9,6 +9,16 @@ bool Visit::cut(std::uint32_t quantity, const Interval& range) {
   return region_.restrict(quantity, range);
 }
 
+bool Visit::dropVertex(std::size_t vertex) {
+  if (work.vertices.count == 1) return false;
+  const Simplex::Step drop{static_cast<std::uint32_t>(vertex), vertex == 0 ? 1U : 0U, 0};
+  region_.simplex = std::make_shared<const Simplex>(region.simplex->after(drop));
+  work.vertices.take(drop);
+  ++narrowings;
+  if (watch != nullptr && !watch->mayHold(region)) reportLoss();
+  return true;
+}
+
 bool Visit::hasRoomFor(std::uint32_t quantity) const {
   return region.restrictions.size() + std::min(region.box.size(), tuning::kVariablesCounted) < tuning::kMostRanges ||
          region.restrictionOf(quantity) != nullptr;

@@ -19,6 +19,10 @@ void requireOption(bool holds, const char* field, double value, const char* rang
 void checkOptions(const Options& options) {
   requireOption(options.method >= Method::Auto && options.method <= Method::Ibblc, "method",
                 static_cast<int>(options.method), "one of Auto, Pbb, Sbb and Ibblc");
+  requireOption(options.subsets >= Subsets::Auto && options.subsets <= Subsets::Polytopes, "subsets",
+                static_cast<int>(options.subsets), "one of Auto, Boxes and Polytopes");
+  if (options.subsets != Subsets::Auto && options.method != Method::Auto)
+    throw InputError("", "the paper's methods have their own shapes; leave out --subsets, or use --method auto");
   requireOption(options.abs_gap >= 0 && std::isfinite(options.abs_gap), "abs_gap", options.abs_gap,
                 "finite and at least 0");
   requireOption(options.rel_gap >= 0 && options.rel_gap < 1, "rel_gap", options.rel_gap, "at least 0 and below 1");

@@ -28,6 +28,14 @@ struct Incumbent {
   }
 };
 
+// Of the subsets that auto has examined.
+struct ShapesSeen {
+  bool boxes = false;
+  bool polytopes = false;
+
+  void add(const ShapesSeen& other) { *this = {boxes || other.boxes, polytopes || other.polytopes}; }
+};
+
 // What a method sees of the search, and where it puts its results. Needs RoundUpward.
 class Frontier {
  public:
@@ -82,15 +90,17 @@ class Frontier {
   void stall(Subset subset) { stalled.push_back(std::move(subset)); }
   // Methods record every fate but Open, CutOff and Stalled, which the search loop records.
   void record(const Subset& subset, Fate fate, std::span<const Interval> descent = {}) {
-    if (partition) partition->record(subset, fate, descent);
+    if (partition) partition->record(subset, fate, descent, list_vertices);
   }
 
   std::uint64_t subsets = 0;  // generated
   std::uint64_t points = 0;   // evaluated
+  ShapesSeen shapes;
   // The search loop empties these two after every step.
   std::vector<Subset> kept;
   std::vector<Subset> stalled;
   std::optional<Partition> partition;
+  Partition::ListVertices list_vertices;
   std::optional<DebugSolution> debug_solution;
 
  private:

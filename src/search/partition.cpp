@@ -37,7 +37,8 @@ std::vector<double> outlineOf(std::vector<PlanePoint> points) {
 }
 
 // With one variable on both axes, a subset is a segment of the diagonal.
-std::vector<PlanePoint> project(const Subset& subset, std::array<std::uint32_t, 2> axes) {
+std::vector<PlanePoint> project(const Subset& subset, std::array<std::uint32_t, 2> axes,
+                                const Partition::ListVertices& list) {
   std::vector<PlanePoint> points;
   if (const auto* polytope = std::get_if<Polytope>(&subset.shape)) {
     for (std::size_t v = 0; v < polytope->vertex_count; ++v) {
@@ -45,6 +46,10 @@ std::vector<PlanePoint> project(const Subset& subset, std::array<std::uint32_t, 
     }
     return points;
   }
+  const Vertices vertices = list ? list(subset) : Vertices();
+  for (std::size_t v = 0; v < vertices.count; ++v)
+    points.push_back({midpoint(vertices.point(v)[axes[0]]), midpoint(vertices.point(v)[axes[1]])});
+  if (!points.empty()) return points;
   const Box hull = subset.hull();
   const Interval& x = hull[axes[0]];
   const Interval& y = hull[axes[1]];
@@ -75,14 +80,14 @@ void thinOut(std::vector<Partition::Piece>& pieces) {
 
 }  // namespace
 
-void Partition::record(const Subset& subset, Fate fate, std::span<const Interval> descent) {
+void Partition::record(const Subset& subset, Fate fate, std::span<const Interval> descent, const ListVertices& list) {
   ++counts_[static_cast<std::size_t>(fate)];
   if (fate == Fate::Divided) return;
   Piece& piece = pieces_.emplace_back();
   piece.fate = static_cast<std::uint32_t>(fate);
   piece.sequence = std::accumulate(counts_.begin(), counts_.end(), std::uint64_t{0}) - 1;
   piece.lower = subset.lower;
-  const std::vector<PlanePoint> points = project(subset, axes_);
+  const std::vector<PlanePoint> points = project(subset, axes_, list);
   for (const std::size_t axis : {0U, 1U}) {
     const auto [least, most] = std::ranges::minmax(points, {}, [axis](const PlanePoint& point) { return point[axis]; });
     piece.size += most[axis] - least[axis];

@@ -2,10 +2,11 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
-#include "numeric/interval.hpp"
+#include "geometry/simplex/vertices.hpp"
 
 namespace polybb {
 
@@ -40,8 +41,11 @@ class Partition {
   Partition() = default;
   explicit Partition(std::array<std::uint32_t, 2> axes) : axes_(axes) {}
 
+  // Gives none for a region that is to be drawn as its box.
+  using ListVertices = std::function<Vertices(const Subset&)>;
+
   // `descent` is empty, or has an entry for each variable.
-  void record(const Subset& subset, Fate fate, std::span<const Interval> descent = {});
+  void record(const Subset& subset, Fate fate, std::span<const Interval> descent = {}, const ListVertices& list = {});
   // Adds another rank's record.
   void merge(const Partition& other);
 

@@ -26,6 +26,7 @@ Search::Search(const Model& model, const Settings& settings)
 void Search::useMethod(SearchMethod& method, std::uint64_t layout, Box set_box) {
   frontier_.evaluator();  // while the set-up lasts
   method_ = &method;
+  frontier_.list_vertices = std::bind_front(&SearchMethod::verticesOf, method_);
   layout_ = layout;
   set_box_ = std::move(set_box);
 }

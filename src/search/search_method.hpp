@@ -43,6 +43,9 @@ class SearchMethod {
   // Whether expand() can take the subset: a stored one may hold any numbers. If not, its hull is covered.
   [[nodiscard]] virtual bool canExpand(const Subset& /*subset*/) const { return true; }
 
+  // For a picture of any region, also one of another layout. None if it has only its box.
+  [[nodiscard]] virtual Vertices verticesOf(const Subset& /*subset*/) const { return {}; }
+
   // Identifies the meaning of the numbers inside this method's subsets for this model. A stored subset of another
   // layout is taken up by covering its hull.
   [[nodiscard]] virtual std::uint64_t layout() const = 0;

@@ -1,5 +1,6 @@
 #include "structure/analysis.hpp"
 
+#include "structure/vertices/shapes.hpp"
 #include "tuning/search.hpp"
 
 namespace polybb {
@@ -61,7 +62,8 @@ Analysis::Analysis(const MethodInputs& inputs)
       occurrences(objective),
       quantities(objective, has(Technique::InnerSplits)),
       blocks(has(Technique::Blocks) ? findBlocks(model, set) : Blocks()),
-      optimality_keeps(mayHaveRoundedCoefficients(model.domain) ? Keeps::LeastMinimizer : Keeps::Minimizers) {}
+      optimality_keeps(mayHaveRoundedCoefficients(model.domain) ? Keeps::LeastMinimizer : Keeps::Minimizers),
+      shapes(Shapes::choose(inputs)) {}
 
 std::vector<Finding> Analysis::findings() const {
   const auto count = [](const auto& items, auto matches) {

@@ -10,6 +10,8 @@
 
 namespace polybb {
 
+struct Shapes;
+
 enum class DescentKind : std::uint8_t { None, Sqp, Barrier };
 
 // The local solver that suits the model's constraints and size.
@@ -48,6 +50,8 @@ struct Analysis {
   const Blocks blocks;
   // What the rules that follow moves, and the search by blocks, can promise.
   const Keeps optimality_keeps;
+  // Null if the subsets are boxes.
+  const std::shared_ptr<const Shapes> shapes;
 };
 
 }  // namespace polybb

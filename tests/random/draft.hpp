@@ -66,5 +66,7 @@ class Draft {
 
 // A larger model with the structure that some rules wait for; in families.cpp.
 RandomModel structuredModel(test::Dice& dice);
+// One for the rules on simplices; in mixtures.cpp.
+RandomModel mixtureModel(test::Dice& dice);
 
 }  // namespace polybb::oracle

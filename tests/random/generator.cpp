@@ -9,6 +9,7 @@ namespace {
 // They cost some five times as much as the others.
 constexpr int kOneStructuredModelIn = 30;
 constexpr std::uint64_t kOneCoupledModelIn = 61;
+constexpr std::uint64_t kOneMixtureIn = 23;
 
 Tree anyFormula(test::Dice& dice, Draft& draft, const std::vector<Draft::Scope>& scopes) {
   const bool is_planted = draft.has("planted");
@@ -56,6 +57,7 @@ RandomModel smallModel(test::Dice& dice) {
 RandomModel randomModel(std::uint64_t seed) {
   test::Dice dice(seed);
   if (seed % kOneCoupledModelIn == 1) return coupledModel(dice);
+  if (seed % kOneMixtureIn == kOneMixtureIn - 1) return mixtureModel(dice);
   return dice.oneIn(kOneStructuredModelIn) ? structuredModel(dice) : smallModel(dice);
 }
 

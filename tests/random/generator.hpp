@@ -57,6 +57,7 @@ inline constexpr std::array kTraits{"planted",
                                     "fit",
                                     "many blocks",
                                     "ratio",
+                                    "mixture",
                                     "quadratic"};
 
 RandomModel randomModel(std::uint64_t seed);

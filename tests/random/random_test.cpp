@@ -62,6 +62,8 @@ Settings randomSettings(std::uint64_t seed, const RandomModel& model) {
   };
   if (dice.oneIn(model.has("small") ? 2 : 4)) settings.disabled_techniques = random_bits();
   if (dice.oneIn(2)) settings.disabled_techniques &= random_bits();
+  if (settings.options.method == Method::Auto && dice.integer(0, 4) < (model.has("mixture") ? 4 : 1))
+    settings.options.subsets = Subsets::Polytopes;
   return settings;
 }
 
@@ -121,6 +123,7 @@ class Trial {
     const Options& options = settings_.options;
     std::string text = fmt::format("// seed {}: --method {} --subset-limit {} --disable-techniques {}", seed_,
                                    methodName(), options.subset_limit, settings_.disabled_techniques);
+    if (options.subsets == Subsets::Polytopes) text += " --subsets polytopes";
     if (options.all_minimizers) text += " --all-minimizers";
     if (options.abs_gap != Options().abs_gap) text += fmt::format(" --abs-gap {}", options.abs_gap);
     if (model_.relax != 0) text += " --relax " + model_.relax.get_str();

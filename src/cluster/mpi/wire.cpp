@@ -70,8 +70,9 @@ class Fields {
   void field(Summary::Rank& x) { (*this)(x.address, x.statistics); }
   void field(Summary::Advice& x) { (*this)(x.lower, x.is_open, x.notes); }
   void field(Summary& x) {
-    auto& [minimizers, stalled_lower, stalled_at, notes, advice, set_is_empty, partition, ranks, of_method] = x;
+    auto& [minimizers, stalled_lower, stalled_at, notes, advice, set_is_empty, partition, ranks, of_method, shapes] = x;
     (*this)(minimizers, stalled_lower, stalled_at, notes, advice, set_is_empty, partition, ranks, of_method);
+    (*this)(shapes.boxes, shapes.polytopes);
   }
 
   void field(BoundingBox& x) { (*this)(x.lower, x.upper); }
@@ -83,15 +84,16 @@ class Fields {
   void field(Finding& x) { (*this)(x.name, x.count); }
   void field(Statistics& x) { (*this)(x.detected, x.rules); }
   void field(Result& result) {
-    auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box] =
-        result;
+    auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box,
+           shape] = result;
     (*this)(status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box);
+    (*this)(shape);
   }
   void field(Options& x) {
     auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period,
-           statistics, threads, silence] = x;
+           statistics, threads, silence, shape] = x;
     (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period, statistics);
-    (*this)(threads, silence);
+    (*this)(threads, silence, shape);
   }
   void field(Settings& x) {
     auto& [options, plot_axes, keeps_closed, disabled_techniques, debug_solution, group_size, warn, show_point, stop] =

@@ -33,6 +33,7 @@ void Summary::add(Summary other) {
   std::ranges::move(other.ranks, std::back_inserter(ranks));
   if (method_statistics.detected.empty()) method_statistics.detected = std::move(other.method_statistics.detected);
   addUp(method_statistics.rules, other.method_statistics.rules);
+  shapes.add(other.shapes);
   set_is_empty = set_is_empty || other.set_is_empty;
   if (other.stalled_lower < stalled_lower) {
     stalled_lower = other.stalled_lower;

@@ -111,6 +111,7 @@ struct Summary {
   std::vector<Partition> partition;  // one or none
   std::vector<Rank> ranks;
   Statistics method_statistics;
+  ShapesSeen shapes;
 
   void add(Summary other);
 };

@@ -94,6 +94,11 @@ Polytope simplexBetween(std::vector<Polytope::Plane> face, std::vector<Polytope:
 }
 
 Polytope enumerateVertices(const PlaneTable& table, const Box& box, Watchdog& watchdog) {
+  return enumerateFewVertices(table, box, std::numeric_limits<std::size_t>::max(), watchdog).value_or(Polytope());
+}
+
+std::optional<Polytope> enumerateFewVertices(const PlaneTable& table, const Box& box, std::size_t most,
+                                             Watchdog& watchdog) {
   PlaneTable extended = table;
   Polytope polytope = simplexAround(extended, box, watchdog);
   const std::vector<Polytope::Plane> applied = polytope.planes;
@@ -101,6 +106,7 @@ Polytope enumerateVertices(const PlaneTable& table, const Box& box, Watchdog& wa
     if (table[number].isEquation() || std::ranges::count(applied, number, &Polytope::Plane::number) > 0) continue;
     auto part = clip(std::move(polytope), {.number = number}, Side::Below, extended, watchdog);
     if (!part) throw std::logic_error("the halfspaces to enumerate have no common point");
+    if (part->vertex_count > most) return std::nullopt;
     polytope = std::move(*part);
   }
   dropRedundantPlanes(polytope, watchdog);

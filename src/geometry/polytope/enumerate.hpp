@@ -15,6 +15,10 @@ Polytope simplexBetween(std::vector<Polytope::Plane> face, std::vector<Polytope:
 // their order, and only facets remain as planes.
 Polytope enumerateVertices(const PlaneTable& table, const Box& box, Watchdog& watchdog);
 
+// The same, or nothing if there are more than `most` vertices on the way.
+std::optional<Polytope> enumerateFewVertices(const PlaneTable& table, const Box& box, std::size_t most,
+                                             Watchdog& watchdog);
+
 struct SpannedPolytope {
   Polytope polytope;
   std::vector<std::size_t> point_of_vertex;

@@ -97,6 +97,7 @@ std::string formatJson(const Model& model, const Options& options, const Result&
   field("x", jsonPoint(model, result.x));
   if (!result.x_box.lower.empty()) field("x_box", jsonBox(result.x_box));
   field("subsets", std::to_string(result.subsets));
+  field("subset_shape", jsonString(toString(result.subset_shape)));
   field("points", std::to_string(result.points));
   field("seconds", jsonNumber(result.seconds));
   if (options.all_minimizers) field("minimizers", jsonList(result.minimizers, jsonBox));

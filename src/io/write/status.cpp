@@ -16,4 +16,8 @@ const char* toString(Status status) {
   return "unknown";
 }
 
+const char* toString(SubsetShape shape) {
+  return shape == SubsetShape::Boxes ? "boxes" : shape == SubsetShape::Polytopes ? "polytopes" : "mixed";
+}
+
 }  // namespace polybb

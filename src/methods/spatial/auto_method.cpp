@@ -6,6 +6,7 @@
 #include "methods/spatial/stored_regions.hpp"
 #include "primal/idle_starts.hpp"
 #include "rules/branch/children.hpp"
+#include "structure/vertices/shapes.hpp"
 #include "support/statistics.hpp"
 
 namespace polybb {
@@ -25,6 +26,7 @@ class AutoMethod final : public SearchMethod {
       region.box[i] = meet(region.box[i], box[i]);
       if (isEmpty(region.box[i])) return;
     }
+    if (is_root && analysis_.shapes && analysis_.shapes->simplex) region.simplex = std::make_shared<const Simplex>();
     std::vector<double> reference = midpoints(region.box);
     examine({lower, kInfinity, std::move(region), {}}, std::move(reference), is_root, frontier);
   }
@@ -47,7 +49,7 @@ class AutoMethod final : public SearchMethod {
   // Of the children, those whose numbers leave the remainder `part` on division by `parts`.
   void examineChildren(const Subset& subset, std::size_t part, std::size_t parts, Frontier& frontier) {
     const auto& parent = std::get<Region>(subset.shape);
-    const bool by_facets = !parent.split_facets.empty();
+    const bool by_facets = parent.simplex ? parent.simplex->split.isDrop() : !parent.split_facets.empty();
     if (part == 0) frontier.record(subset, by_facets ? Fate::Reduced : Fate::Divided);
     std::vector<double> reference(parent.box.size());
     for (std::size_t i = 0; i < reference.size(); ++i) {
@@ -78,6 +80,11 @@ class AutoMethod final : public SearchMethod {
   [[nodiscard]] bool canExpand(const Subset& subset) const override {
     const auto* region = std::get_if<Region>(&subset.shape);
     return region != nullptr && (fitsModel(*region, analysis_) || blocks_.isInsideBlock(subset));
+  }
+
+  [[nodiscard]] Vertices verticesOf(const Subset& subset) const override {
+    const auto* region = std::get_if<Region>(&subset.shape);
+    return analysis_.shapes && region != nullptr && !region->claim ? analysis_.shapes->verticesOf(*region) : Vertices();
   }
 
   [[nodiscard]] std::uint64_t layout() const override { return layoutOfRegions(analysis_); }

@@ -81,6 +81,7 @@ BlockSolver::Findings BlockSolver::search(std::uint64_t enough, std::uint64_t mo
   do {
     inner.step(whole);
   } while (!inner.isOver() && own.subsets < most && (own.subsets < enough || own.upperBound() == kInfinity));
+  whole.shapes.add(own.shapes);
   frontier_->adopt(own.incumbent());
   if (settings_.options.statistics) addUp(counts_, inner.method().statistics().rules);
   if (own.debug_solution && !own.debug_solution->suspect().empty()) {
@@ -117,6 +118,7 @@ void BlockSolver::expand(const Subset& subset, std::uint64_t layout, Frontier& w
   } else {
     method_->cover(subset.hull(), subset.lower, *frontier_);
   }
+  whole.shapes.add(frontier_->shapes);
   whole.subsets += std::exchange(frontier_->subsets, 0);
   whole.points += std::exchange(frontier_->points, 0);
 }

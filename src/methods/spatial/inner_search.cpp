@@ -10,6 +10,7 @@ Settings InnerSearch::settingsFor(const Settings& outer, Gap gap) {
   settings.options.abs_gap = gap.absolute;
   settings.options.rel_gap = gap.relative;
   settings.options.statistics = outer.options.statistics;
+  settings.options.subsets = outer.options.subsets == Subsets::Polytopes ? Subsets::Polytopes : Subsets::Boxes;
   settings.disabled_techniques = outer.disabled_techniques | static_cast<std::uint32_t>(Technique::Blocks);
   return settings;
 }

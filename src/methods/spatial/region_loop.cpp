@@ -1,6 +1,7 @@
 #include "methods/spatial/region_loop.hpp"
 
 #include "support/statistics.hpp"
+#include "tuning/vertices.hpp"
 
 namespace polybb {
 namespace {
@@ -13,7 +14,7 @@ double lostShare(const Box& box, const Frame& frame, std::uint32_t variable) {
 // A closed region is divided only if a later run asks for a tighter gap.
 void splitWidest(Region& region) {
   region.split_facets.clear();
-  if (region.box.empty()) return;
+  if (region.box.empty() || region.simplex) return;
   const auto widest = std::ranges::max_element(region.box, {}, widthOf);
   region.split_quantity = static_cast<std::uint32_t>(widest - region.box.begin());
   region.split_at = midpoint(*widest);
@@ -76,7 +77,9 @@ RegionLoop::Verdict RegionLoop::apply(const Bound& rule, Rules::Step& step, Visi
   if (visit.is_root && visit.inherited == -kInfinity && progress.lower < visit.frontier.upperBound())
     visit.frontier.raiseGlobalBound(progress.lower);
   // A bound may leave out the points above the incumbent.
-  if (visit.watch != nullptr && (*bound == kInfinity || !visit.watch->mayHold(work_.enclosures))) visit.reportLoss();
+  const bool is_enclosed = progress.stage >= Stage::Enclosing;
+  if (visit.watch != nullptr && (*bound == kInfinity || (is_enclosed && !visit.watch->mayHold(work_.enclosures))))
+    visit.reportLoss();
   if (visit.watch != nullptr && visit.frontier.debug_solution) {
     const double above = std::nextafter(visit.frontier.upperBound(), kInfinity);
     visit.frontier.debug_solution->checkBound(step.counts.name, std::min(*bound, above));
@@ -91,7 +94,8 @@ RegionLoop::Verdict RegionLoop::apply(const Reduction& rule, Rules::Step& step, 
   const bool discards = effect >= Effect::NoneFeasible;
   if (effect == Effect::Skipped) call.skip();
   call.succeededIf(discards || visit.narrowings + work_.facet_choices.size() > before);
-  if (visit.watch != nullptr && (discards || (progress.is_enclosed && !visit.watch->mayHold(work_.enclosures))))
+  if (visit.watch != nullptr &&
+      (discards || (progress.stage > Stage::Enclosing && !visit.watch->mayHold(work_.enclosures))))
     visit.reportLoss();
   switch (effect) {
     case Effect::Skipped:
@@ -114,8 +118,10 @@ RegionLoop::Verdict RegionLoop::apply(const PointFinder& rule, Rules::Step& step
 }
 
 RegionLoop::Verdict RegionLoop::run(Stage stage, Visit& visit, Progress& progress) {
-  progress.is_enclosed = stage > Stage::Enclosing;
+  progress.stage = stage;
+  if (stage == Stage::Vertices) work_.vertices.count = 0;
   for (Rules::Step& step : rules_.at(stage)) {
+    progress.given.vertices = work_.vertices.count > 0;
     if (!step.needs.isMetBy(progress.given)) continue;
     visit.reason = {step.counts.name, step.keeps};
     const Verdict verdict = std::visit([&](const auto& rule) { return apply(rule, step, visit, progress); }, step.rule);
@@ -164,7 +170,7 @@ RegionLoop::Verdict RegionLoop::runRound(Visit& visit, Progress& progress) {
   work_.facet_choices.clear();
   const Box& box = visit.region.box;
   const Frame& frame = work_.enclosures.frame();
-  for (const Stage stage : {Stage::Enclosing, Stage::Enclosed}) {
+  for (const Stage stage : {Stage::Vertices, Stage::Enclosing, Stage::Enclosed}) {
     if (const Verdict verdict = run(stage, visit, progress); verdict != Verdict::GoOn) return verdict;
   }
   const auto has_shrunk = [&](std::uint32_t i) { return lostShare(box, frame, i) > tuning::kShrinkageToRestart; };
@@ -187,20 +193,64 @@ RegionLoop::Verdict RegionLoop::runRound(Visit& visit, Progress& progress) {
   return progress.is_relinearizing || lost > tuning::kShrinkageToRepeat ? Verdict::Again : Verdict::Divide;
 }
 
-bool RegionLoop::chooseDivision(const Visit& visit, const Needs& given, Region& region) {
-  work_.gap_shares.passDown(work_.enclosures, analysis_.quantities);
+RegionLoop::Verdict RegionLoop::runRounds(Visit& visit, Progress& progress) {
+  Verdict verdict = Verdict::Again;
+  while (verdict == Verdict::Again) {
+    --progress.rounds_left;
+    const double upper_before = visit.frontier.upperBound();
+    verdict = runRound(visit, progress);
+    // What the first region gains from a better incumbent, all others inherit.
+    const bool has_improved = visit.frontier.upperBound() < upper_before;
+    if (visit.is_root && verdict == Verdict::Divide && has_improved && progress.rounds_left > 0)
+      verdict = Verdict::Again;
+  }
+  return verdict;
+}
+
+// Only the first simplex also meets the box rules, which settle some models at once. One that is no longer worth
+// dividing gives way to its box, which holds it; the result is then GoOn.
+RegionLoop::Verdict RegionLoop::runOnSimplex(Visit& visit, Progress& progress, Region& region) {
+  const Needs on_box = std::exchange(progress.given, {.continuous = analysis_.is_continuous, .simplex = true});
+  Verdict verdict = Verdict::GoOn;
+  double upper_before = 0;
+  int rounds_left = tuning::kMostRoundsOnSimplex;
+  do {
+    upper_before = visit.frontier.upperBound();
+    verdict = run(Stage::Vertices, visit, progress);
+    if (verdict == Verdict::GoOn) verdict = judge(visit);
+  } while (verdict == Verdict::GoOn && visit.frontier.upperBound() < upper_before && --rounds_left > 0);
+  const bool has_edge = work_.vertices.count > 1 && region.simplex->steps.size() < Simplex::kMostSteps;
+  const auto edge = verdict == Verdict::GoOn && has_edge ? bestDivision(visit, progress.given).edge : std::nullopt;
+  progress.given = on_box;
+  visit.was_listed = edge || verdict != Verdict::GoOn;
+  if (!edge) {
+    if (verdict == Verdict::GoOn || (verdict == Verdict::Closed && !has_edge)) region.simplex.reset();
+    return verdict;
+  }
+  region.simplex = std::make_shared<const Simplex>(Simplex{region.simplex->steps, *edge});
+  return visit.is_root ? runRounds(visit, progress) : Verdict::Divide;
+}
+
+// A simplex is divided only by the rules that are made for one.
+Division RegionLoop::bestDivision(const Visit& visit, const Needs& given) {
   Division best;
   RuleStatistics* winner = nullptr;
   for (Rules::Branch& branch : rules_.branches) {
-    if (!branch.needs.isMetBy(given)) continue;
+    if (!branch.needs.isMetBy(given) || branch.needs.simplex != given.simplex) continue;
     const CountedCall call(counts_ ? &branch.counts : nullptr);
     const Division division = branch.rule(visit);
     if (!(division.score > best.score)) continue;
     best = division;
     winner = &branch.counts;
   }
-  if (winner == nullptr) return false;
-  ++winner->successes;
+  if (winner != nullptr) ++winner->successes;
+  return best;
+}
+
+bool RegionLoop::chooseDivision(const Visit& visit, const Needs& given, Region& region) {
+  work_.gap_shares.passDown(work_.enclosures, analysis_.quantities);
+  const Division best = bestDivision(visit, given);
+  if (!(best.score > 0)) return false;
   region.split_quantity = best.quantity;
   region.split_at = best.at;
   region.split_facets.clear();
@@ -234,18 +284,13 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
                     is_root ? tuning::kMostRootRounds : tuning::kMostRounds,
                     is_root ? tuning::kMostRootRelinearizations : tuning::kMostRelinearizations,
                     {.continuous = analysis_.is_continuous, .box = true}};
-  const bool packs = region.box.size() >= PackedBox::kLeastSides && !is_root && !analysis_.keeps_ties;
+  const bool packs =
+      region.box.size() >= PackedBox::kLeastSides && !is_root && !analysis_.keeps_ties && !region.simplex;
   const Box first_box = packs ? region.box : Box();
   Verdict verdict = is_root ? run(Stage::Start, visit, progress) : Verdict::GoOn;
-  while (verdict == Verdict::GoOn || verdict == Verdict::Again) {
-    --progress.rounds_left;
-    const double upper_before = frontier.upperBound();
-    verdict = runRound(visit, progress);
-    // What the first region gains from a better incumbent, all others inherit.
-    if (is_root && verdict == Verdict::Divide && frontier.upperBound() < upper_before && progress.rounds_left > 0) {
-      verdict = Verdict::Again;
-    }
-  }
+  if (verdict == Verdict::GoOn && region.simplex) verdict = runOnSimplex(visit, progress, region);
+  if (verdict == Verdict::GoOn) verdict = runRounds(visit, progress);
+  frontier.shapes.add({!visit.was_listed, visit.was_listed});
   if (verdict == Verdict::Infeasible) return Fate::Infeasible;
   if (verdict == Verdict::AboveIncumbent) return Fate::AboveIncumbent;
   if (verdict == Verdict::Monotone) return Fate::Monotone;
@@ -253,6 +298,7 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
     splitWidest(region);
     return Fate::Open;
   }
+  if (region.simplex) return Fate::Open;
   if (!chooseDivision(visit, progress.given, region) || isLostInNoise(visit)) return Fate::Stalled;
   coarsen(region, first_box);
   return Fate::Open;

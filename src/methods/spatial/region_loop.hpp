@@ -31,10 +31,12 @@ class RegionLoop {
     int rounds_left;
     int relinearizations_left;
     Needs given;
-    bool is_enclosed = false;
+    Stage stage = Stage::Start;
     bool is_relinearizing = false;
   };
 
+  Verdict runOnSimplex(Visit& visit, Progress& progress, Region& region);
+  Verdict runRounds(Visit& visit, Progress& progress);
   Verdict runRound(Visit& visit, Progress& progress);
   Verdict run(Stage stage, Visit& visit, Progress& progress);
   Verdict apply(const Bound& rule, Rules::Step& step, Visit& visit, Progress& progress);
@@ -43,6 +45,7 @@ class RegionLoop {
   [[nodiscard]] Verdict judge(const Visit& visit) const;
 
   void takeCandidate(Visit& visit);
+  Division bestDivision(const Visit& visit, const Needs& given);
   bool chooseDivision(const Visit& visit, const Needs& given, Region& region);
   bool isLostInNoise(const Visit& visit);
 

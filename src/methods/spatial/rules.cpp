@@ -3,6 +3,10 @@
 // Within a stage, rules run in this order. Among divisions of equal score the first wins.
 #define POLYBB_FOR_EACH_RULE(RULE) \
   RULE(addCentreStart)             \
+  RULE(addVertexListing)           \
+  RULE(addBernsteinRules)          \
+  RULE(addVertexBound)             \
+  RULE(addMixtureStart)            \
   RULE(addRowPropagation)          \
   RULE(addIntervalBound)           \
   RULE(addDualDecomposition)       \
@@ -10,6 +14,7 @@
   RULE(addFbbt)                    \
   RULE(addSingularBound)           \
   RULE(addMonotonicity)            \
+  RULE(addEdgeDescent)             \
   RULE(addConcavity)               \
   RULE(addVariableProjection)      \
   RULE(addSideSearch)              \

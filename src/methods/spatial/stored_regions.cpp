@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "rules/rule.hpp"
+#include "structure/vertices/shapes.hpp"
 #include "support/hash.hpp"
 
 namespace polybb {
@@ -35,7 +36,7 @@ std::uint64_t layoutOfRegions(const Analysis& analysis) {
   std::uint64_t hash = mixTape(mix(written.graph.hashInOrder(written.root), kRevision), analysis.objective.tape);
   for (const Curve& curve : analysis.objective.curves)
     hash = mixTape(mixFunction(hash, curve.elementary().value_or(Unary())), curve.tape());
-  return hash;
+  return analysis.shapes && analysis.shapes->simplex ? mix(hash, analysis.shapes->simplex->checksum()) : hash;
 }
 
 bool fitsModel(const Region& region, const Analysis& analysis) {
@@ -47,6 +48,9 @@ bool fitsModel(const Region& region, const Analysis& analysis) {
   const auto is_share = [](float hint) { return hint >= 0 && hint <= 1; };
   constexpr auto kQuantity = &Region::Restriction::quantity;
   const std::uint32_t split = region.split_quantity;
+  if (region.simplex && !(analysis.shapes && analysis.shapes->simplex && split == 0 && region.split_facets.empty() &&
+                          region.simplex->canStartFrom(analysis.shapes->simplex->vertices().count)))
+    return false;
   return !region.part && (!region.claim || (split == kByBlocks && !region.claim->is_inside)) &&
          contains(analysis.set.box(), region.box) && std::ranges::all_of(region.restrictions, is_inner, kQuantity) &&
          std::ranges::adjacent_find(region.restrictions, std::greater_equal(), kQuantity) ==

@@ -23,7 +23,12 @@ bool takeFace(Region& region, std::size_t k, const Facets& facets) {
 
 std::optional<Region> childOf(const Region& parent, std::size_t k, const Facets& facets) {
   std::optional<Region> child = parent;
-  if (!(parent.split_facets.empty() ? takeHalf(*child, k == 0) : takeFace(*child, k, facets))) child.reset();
+  if (const Simplex* simplex = parent.simplex.get()) {
+    child->simplex =
+        std::make_shared<const Simplex>(simplex->after(k == 0 ? simplex->split : simplex->split.opposite()));
+  } else if (!(parent.split_facets.empty() ? takeHalf(*child, k == 0) : takeFace(*child, k, facets))) {
+    child.reset();
+  }
   return child;
 }
 
