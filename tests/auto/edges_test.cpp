@@ -158,10 +158,11 @@ TEST(StoredRegions, AreRefusedWithAnyNumberOutOfRange) {
   const SmallModel small;
   const std::uint32_t sum = small.analysis.quantities.innerSums().at(0);
   const std::uint32_t slots = small.analysis.objective.slotCount();
-  const Region good{small.set.box(), {{sum, between(0, 1)}}, {}, {3}, {}, {}, sum, 0.5, {0, 1}, {{0.5F, 1.0F}, {}}};
+  const Region good{small.set.box(), {{sum, between(0, 1)}}, {}, {}, {3}, {}, {}, sum, 0.5, {0, 1}, {{0.5F, 1.0F}, {}}};
   EXPECT_TRUE(fitsModel(good, small.analysis));
   const std::vector<std::function<void(Region&)>> faults = {
       [](Region& r) { r.box.pop_back(); },
+      [](Region& r) { r.simplex = std::make_shared<const Simplex>(); },
       [](Region& r) { r.box[0] = between(0, kInfinity); },
       [](Region& r) { r.restrictions[0].quantity = 1; },
       [&](Region& r) { r.restrictions[0].quantity = slots - 1; },
