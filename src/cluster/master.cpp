@@ -7,8 +7,8 @@
 #include "cluster/memory_guard.hpp"
 #include "cluster/protocol/pacing.hpp"
 #include "search/check_options.hpp"
-#include "search/final_list.hpp"
 #include "search/first_look.hpp"
+#include "search/minimizers/final_list.hpp"
 #include "support/ambient_limits.hpp"
 
 namespace polybb {

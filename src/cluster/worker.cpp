@@ -4,7 +4,7 @@
 #include "checkpoint/fingerprint.hpp"
 #include "checkpoint/portable_archive.hpp"
 #include "cluster/protocol/pacing.hpp"
-#include "search/final_list.hpp"
+#include "search/minimizers/final_list.hpp"
 #include "support/statistics.hpp"
 
 namespace polybb {

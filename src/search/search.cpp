@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "search/separation.hpp"
+#include "search/minimizers/separation.hpp"
 
 namespace polybb {
 namespace {

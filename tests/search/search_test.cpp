@@ -10,8 +10,8 @@
 #include "cluster/random_tree.hpp"
 #include "polybb/error.hpp"
 #include "search/check_options.hpp"
-#include "search/final_list.hpp"
 #include "search/memory.hpp"
+#include "search/minimizers/final_list.hpp"
 
 namespace polybb {
 namespace {

@@ -1,4 +1,4 @@
-#include "search/separation.hpp"
+#include "search/minimizers/separation.hpp"
 
 #include <deque>
 

@@ -1,4 +1,4 @@
-#include "search/final_list.hpp"
+#include "search/minimizers/final_list.hpp"
 
 #include <algorithm>
 #include <tuple>
