@@ -119,6 +119,7 @@ class FeasibleSet::Builder {
     const auto [number, is_new] = row_numbers_.insert(set_.rows_.size() - 1);
     if (is_new) return set_.row_factors_.push_back(factor);
     ++set_.rewritings_.parallel_rows;
+    set_.row_factors_[*number] = std::min(set_.row_factors_[*number], factor);
     intersect(set_.rows_[*number].range, set_.rows_.back().range);
     set_.rows_.pop_back();
   }
@@ -245,7 +246,17 @@ class FeasibleSet::Builder {
     return row.name.empty() ? "(unnamed)" : row.name;
   }
 
-  // The size is the least amount by which all ranges involved, as they were written, would have to be widened.
+  // A row `a * x <= b` that is widened by 1 moves the bound of x by 1 / |a|. This is the least of those moves.
+  [[nodiscard]] Rational boundFactor(std::size_t variable) const {
+    Rational largest;
+    for (const LinearConstraint& row : domain_.constraints) {
+      if (row.terms.size() != 1 || row.terms.front().variable != variable) continue;
+      largest = std::max(largest, Rational(abs(row.terms.front().coefficient)));
+    }
+    return largest == 0 ? Rational(1) : Rational(1 / largest);
+  }
+
+  // The size is an amount by which it is enough to widen all ranges involved, as they were written.
   [[nodiscard]] std::string explain(const ExactSimplex::Conflict& conflict) const {
     constexpr std::size_t kMostNamed = 8;
     std::vector<std::string> parts;
@@ -258,7 +269,7 @@ class FeasibleSet::Builder {
         row_weight += abs(multiplier) * set_.row_factors_[row];
         part = "the constraint " + describe(set_.rows_[row]);
       } else {
-        bound_weight += abs(multiplier);
+        bound_weight += abs(multiplier) * boundFactor(quantity);
         part = quantity < domain_.variables.size() ? "the range of " + domain_.variables[quantity].name : "the hull";
       }
       if (parts.size() <= kMostNamed && std::ranges::find(parts, part) == parts.end()) parts.push_back(part);

@@ -184,6 +184,15 @@ class Files(Case):
         self.assertRegex(" ".join(result["notes"]), r"e-1\d.*--relax")
         self.assert_optimum(self.solve(model, "--relax", "1e-9"), (1 - Fraction(1, 10**9)) / 3)
 
+    def test_the_advised_relaxation_ends_the_conflict_at_any_scale(self):
+        for rows in (
+            "3000*x = 1000; 1000*x = 333.3333333",
+            "x + y >= 0; 3000*(x + y) = 1000; 1000*(x + y) = 333.3333333",
+        ):
+            model = f"variables x in [0, 1]; y in [0, 1]; minimize x + y; constraints {rows}; end"
+            advised = re.search(r"--relax (\S+)", " ".join(self.solve(model)["notes"]))[1]
+            self.assertEqual(self.solve(model, "--relax", advised)["status"], "optimal")
+
     def test_an_objective_variable_is_reported_with_its_value(self):
         result = self.solve("variables t; x in [1, 2]; minimize t; constraints t = x^2 + 2; end")
         self.assert_optimum(result, 3)
