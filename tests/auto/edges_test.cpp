@@ -37,6 +37,16 @@ void expectSolved(const std::string& text, double minimum, const ExactPoint& min
   }
 }
 
+TEST(Edges, TheOtherVariablesDescendWhereOneHasAnInfiniteSlope) {
+  const Result result = solveText(
+      "variables x in [0, 3]; y in [-2, 2]; z in [-2, 2]; w in [0.1, 2];"
+      "minimize sqrt(y)/2 + 0.3*sin(2*x) + 3*sin(2*w) + min(w^2, w + 1) + z^2;"
+      "constraints -x - 2*min(x^2, y + 1) <= 3; z <= 1; 0.3*w/(z^2 + 1) - exp(w) <= 3; end",
+      {}, 500);
+  EXPECT_EQ(result.status, Status::Optimal);
+  EXPECT_NEAR(result.upper_bound, 3 * std::sin(0.2) - 0.29, 1e-6);
+}
+
 TEST(Edges, APowerIsZeroAtAZeroBase) {
   expectSolved("variables x in [0, 1]; y in [1, 2]; z in [0, 2]; minimize z + sqrt((z - 1)*(z + x^y));", 0, {0, 2, 0});
   expectSolved("variables x in [0, 0]; y in [1, 2]; minimize x^y + (y - 1.5)^2;", 0, {0, Rational(3, 2)});

@@ -123,10 +123,17 @@ bool PointEvaluator::differentiate(std::span<const double> x, std::span<const Pr
       if (step.op != Op::Sum) partials_[slot] = partialsOf(slot);
     }
   }
+  findAdjoints(prices);
+  objective_.polynomial.shiftTo(x, shifted_);
+  return true;
+}
+
+void PointEvaluator::findAdjoints(std::span<const Price> prices) {
+  const Tape& tape = objective_.tape;
   adjoints_.assign(values_.size(), 0.0);
   adjoints_.back() = 1;
   for (const auto& [slot, value] : prices) adjoints_[slot] -= value;
-  for (std::size_t slot = values_.size(); slot-- > x.size();) {
+  for (std::size_t slot = values_.size(); slot-- > objective_.variableCount();) {
     const Tape::Step& step = tape.steps[slot];
     const double adjoint = adjoints_[slot];
     if (step.op == Op::Sum) {
@@ -136,16 +143,37 @@ bool PointEvaluator::differentiate(std::span<const double> x, std::span<const Pr
     adjoints_[step.a] += adjoint * partials_[slot].a;
     if (step.op != Op::Curve) adjoints_[step.b] += adjoint * partials_[slot].b;
   }
-  objective_.polynomial.shiftTo(x, shifted_);
-  return true;
+}
+
+bool PointEvaluator::derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian,
+                                 std::span<const Price> prices) {
+  return differentiate(x, prices) && assembleDerivatives(gradient, hessian);
+}
+
+std::vector<std::size_t> PointEvaluator::derivativesAlongEdges(std::span<const double> x, dense::Vector& gradient,
+                                                               dense::Matrix& hessian, std::span<const Price> prices) {
+  if (!differentiate(x, prices)) return {};
+  std::vector<std::uint32_t> arguments;
+  for (std::size_t slot = x.size(); slot < values_.size(); ++slot) {
+    const Tape::Step& step = objective_.tape.steps[slot];
+    if (step.op != Op::Curve || std::abs(partials_[slot].a) + std::abs(partials_[slot].aa) < tuning::kHuge) continue;
+    partials_[slot] = {};
+    arguments.push_back(step.a);
+  }
+  findAdjoints(prices);
+  if (arguments.empty() || !assembleDerivatives(gradient, hessian)) return {};
+  std::vector<std::size_t> fixed;
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (std::ranges::any_of(arguments, [&](std::uint32_t slot) { return gradients_[slot][i] != 0; }))
+      fixed.push_back(i);
+  }
+  return fixed;
 }
 
 // The gradients of all slots go forward; each step then adds its own curvature, times its weight.
-bool PointEvaluator::derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian,
-                                 std::span<const Price> prices) {
-  if (!differentiate(x, prices)) return false;
+bool PointEvaluator::assembleDerivatives(dense::Vector& gradient, dense::Matrix& hessian) {
   const Tape& tape = objective_.tape;
-  const std::size_t size = x.size();
+  const std::size_t size = objective_.variableCount();
   gradients_.setZero(values_.size(), size);
   const std::size_t width = gradients_.width();
   for (std::size_t i = 0; i < size; ++i) gradients_[i][i] = 1;

@@ -42,12 +42,18 @@ class PointEvaluator {
   // The objective's gradient and the Lagrangian's Hessian, as dense arrays. Returns whether all came out finite.
   bool derivatives(std::span<const double> x, dense::Vector& gradient, dense::Matrix& hessian,
                    std::span<const Price> prices = {});
-  // After that call.
+  // Likewise, but a function whose slope is infinite counts as a constant. Returns the variables of its argument, which
+  // must stay where they are for that to be true; none if the derivatives are still not finite.
+  std::vector<std::size_t> derivativesAlongEdges(std::span<const double> x, dense::Vector& gradient,
+                                                 dense::Matrix& hessian, std::span<const Price> prices);
+  // After those calls.
   [[nodiscard]] const double* gradientOf(std::uint32_t slot) const { return gradients_[slot]; }
   // The sum of the magnitudes of what adds up to the slot, by which its rounding goes.
   [[nodiscard]] double sizeOfTerms(std::uint32_t slot) const;
 
  private:
+  void findAdjoints(std::span<const Price> prices);
+  bool assembleDerivatives(dense::Vector& gradient, dense::Matrix& hessian);
   [[nodiscard]] double combine(const Tape::Step& step) const;
   [[nodiscard]] Partials partialsOf(std::size_t slot) const;
   double valueOf(const Curve& curve, double u);

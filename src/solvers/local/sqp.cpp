@@ -46,17 +46,23 @@ bool SqpDescent::linearize(std::span<const double> x, bool with_hessian) {
   work_ += tuning::kCostOfDerivatives;
   watchdog_.poll(evaluator_.slots().size() * (20 + x.size()));
   const std::vector<Price> weights = with_hessian ? prices() : std::vector<Price>();
+  std::vector<std::size_t> fixed;
   if (!evaluator_.derivatives(x, gradient_, hessian_, weights)) {
     // An infinite slope at a bound is finite just inside it.
     trial_.assign(x.begin(), x.end());
     for (std::size_t i = 0; i < x.size(); ++i) trial_[i] += tuning::kDomainSlack * (midpoint(box_[i]) - x[i]);
-    if (!evaluator_.derivatives(trial_, gradient_, hessian_, weights)) return false;
+    if (!evaluator_.derivatives(trial_, gradient_, hessian_, weights)) {
+      // At any other edge of the domain, the variables that it does not involve can still descend.
+      if (with_hessian) fixed = evaluator_.derivativesAlongEdges(x, gradient_, hessian_, weights);
+      if (fixed.empty()) return false;
+    }
   }
   for (std::size_t i = 0; i < x.size(); ++i) {
     const double size =
         std::max(std::abs(x[i]), tuning::kSmallestScale * std::min(widthOf(box_[i]), tuning::kWidestScale));
     scales_[i] = std::min(widthOf(box_[i]), tuning::kScalePerSize * size);
   }
+  for (const std::size_t i : fixed) scales_[i] = 0;
   const std::size_t nonlinear = objective_.constraints.size();
   for (std::size_t k = 0; k < conditions_.size(); ++k) {
     Condition& condition = conditions_[k];
