@@ -41,12 +41,12 @@ FirstLook takeFirstLook(const Model& model) {
   if (std::ranges::any_of(box, isEmpty)) return {};
   Frontier frontier(model, {}, false);
   const Interval value = frontier.evaluator().value(box);
-  if (!domain.hulls.empty() && passes_left > 0) frontier.offer(domain.hulls.front().points.front());
+  if (!domain.hulls.empty() && passes_left > 0) frontier.offer(domain.hulls.front().points.front(), true);
   ExactPoint point(box.size());
   for (const Spot spot : {Spot::Centre, Spot::NearZero, Spot::LowerCorner, Spot::UpperCorner}) {
     if (!domain.hulls.empty() || passes_left-- <= 0) break;
     for (std::size_t i = 0; i < point.size(); ++i) moveTo(spot, domain.safeRangeOf(i), point[i]);
-    frontier.offer(point);
+    frontier.offer(point, true);
   }
   return {isEmpty(value) ? -kInfinity : value.lower(), frontier.incumbent()};
 }

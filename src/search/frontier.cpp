@@ -32,7 +32,7 @@ bool Frontier::fitsVariables(const Box& box) const {
 }
 
 // The guards make the value undefined where a nonlinear constraint fails.
-bool Frontier::offer(const ExactPoint& point) {
+bool Frontier::offer(const ExactPoint& point, bool in_a_hurry) {
   const Box around = enclose(point);
   if (!fitsVariables(around)) return false;
   const Interval value = evaluator().value(around);
@@ -45,7 +45,7 @@ bool Frontier::offer(const ExactPoint& point) {
   for (const Rational& coordinate : point) bits += bitSize(coordinate);
   const double tolerated =
       std::min(bits > kMostBitsOfShortPoint ? kInfinity : 1e-8, 0.01 * (upper - gap_.closingBound(upper)));
-  if (upper == kInfinity || widthOf(value) > tolerated) {
+  if (!in_a_hurry && (upper == kInfinity || widthOf(value) > tolerated)) {
     if (const auto exact = valueAt(model_.guarded.graph, model_.guarded.root, point)) {
       upper = std::min(upper, exact->upper());
     }

@@ -59,7 +59,8 @@ class Frontier {
   // the model's own ranges and rows, and all but the first point of a hull are refused.
   void useSet(const FeasibleSet& set) { set_ = &set; }
   // The gate for all incumbents: takes any point if it is proved feasible, and better. Returns whether it did.
-  bool offer(const ExactPoint& point);
+  // `in_a_hurry` leaves out the evaluation in rationals, which may take many times as long as that in intervals.
+  bool offer(const ExactPoint& point, bool in_a_hurry = false);
   // The same for a box that is proved to hold a point of the set at which all nonlinear equations hold.
   bool offerSolution(const Box& box);
   // Takes an incumbent from another rank or a checkpoint if it is better, and returns whether it was.

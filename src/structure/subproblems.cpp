@@ -51,7 +51,7 @@ bool ignoresScale(const Formula& objective) {
 
 std::vector<Model> facesAcrossRays(const Model& original, const FeasibleSet& set) {
   const auto fixes_scale = [](const Range& range) { return range.isEquation() && *range.lower != 0; };
-  if (!set.isExact() || std::ranges::any_of(set.bounds(), fixes_scale) ||
+  if (!original.domain.isContinuous() || !set.isExact() || std::ranges::any_of(set.bounds(), fixes_scale) ||
       std::ranges::any_of(set.rows(), fixes_scale, &LinearConstraint::range) || !ignoresScale(original.guarded)) {
     return {};
   }
