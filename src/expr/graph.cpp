@@ -157,7 +157,8 @@ std::vector<NodeId> Graph::cone(std::span<const NodeId> roots) const {
     seen[id] = true;
   };
   std::ranges::for_each(roots, visit);
-  for (std::size_t next = 0; next < found.size(); ++next) forEachOperand(found[next], visit);
+  std::size_t next = 0;
+  while (next < found.size()) forEachOperand(found[next++], visit);
   std::ranges::sort(found);
   return found;
 }

@@ -223,8 +223,8 @@ TEST_F(RunAlone, SoundCheckpointsGoOnWithTheirBounds) {
 
 // Both inner sums are undefined in the middle of the box, so no value there tells them apart.
 TEST_F(RunAlone, ResumesAModelWhoseTermsWereSwapped) {
-  const auto model = [](const std::string& terms) {
-    return parseMinibex("variables x in [-4, 4]; y in [-3, 4]; z in [-3, 4]; minimize " + terms +
+  const auto model = [](const std::string& a, const std::string& b) {
+    return parseMinibex("variables x in [-4, 4]; y in [-3, 4]; z in [-3, 4]; minimize " + a + " + " + b +
                             " + (x - 1)^2/5 + (y - 3)^2/6 + (z - 2)^2;",
                         "model");
   };
@@ -234,10 +234,10 @@ TEST_F(RunAlone, ResumesAModelWhoseTermsWereSwapped) {
     options_ = {};
     options_.subset_limit = subsets;
     options_.checkpoint_path = checkpoint_;
-    solve(model(first + " + " + second));
+    solve(model(first, second));
     options_ = {};
     options_.resume_path = checkpoint_;
-    const Result result = solve(model(second + " + " + first));
+    const Result result = solve(model(second, first));
     EXPECT_NEAR(result.lower_bound, -3.96300, 1e-5);
     EXPECT_THAT(result.notes, Contains(HasSubstr("resumed after")));
   }
