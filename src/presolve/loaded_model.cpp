@@ -48,7 +48,9 @@ double valueNear(const Graph& graph, const ObjectiveVariable& variable, const st
   }
   const auto middle_of = [&](const Interval& value) {
     const Interval finite = meet(value, between(-kLargest, kLargest));
-    return clampTo(variable.declared, isBounded(value) ? midpoint(value) : clampTo(finite, bound));
+    // After an overflow, the middle may be far on the infeasible side. The side of the bound is the feasible one.
+    const bool is_narrow = isBounded(value) && widthOf(value) <= 0x1p-20 * (1 + magnitude(value));
+    return clampTo(variable.declared, is_narrow ? midpoint(value) : clampTo(finite, bound));
   };
   std::optional<double> best;
   for (const ExactPoint& point : {ExactPoint(x.begin(), x.end()), fractions}) {

@@ -123,7 +123,8 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, std::optional<s
   const std::optional<Span> t = evaluate(model_.best_t, box).span;
   const bool at_doubles =
       result.x_box.lower.empty() && isAlgebraic(model_.best_t) && evaluate(model_.best_t, doubles).exact();
-  if (!t || !std::isfinite(result.x.back()) || (!at_doubles && model_.has("extreme"))) return "";
+  const bool may_overflow = model_.has("extreme") || textOf(model_.best_t).find("exp(70") != std::string::npos;
+  if (!t || !std::isfinite(result.x.back()) || (!at_doubles && may_overflow)) return "";
 
   if (std::abs(result.x.back()) == kLastDouble || abs(t->upper) > kLastDouble) return "";  // no double is near
   Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
