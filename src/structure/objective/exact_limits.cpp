@@ -25,6 +25,21 @@ std::vector<Trouble> findTroubles(const Graph& graph, std::span<const NodeId> no
   return troubles;
 }
 
+// The interval of a linear sum, with each sum directly inside it evaluated on its own.
+Interval roundedByParts(const Graph& graph, NodeId sum, const Box& box) {
+  const Combination outer = graph.termsOf(sum);
+  Interval total = enclose(outer.constant);
+  for (const auto& [part, factor] : outer.terms) {
+    const Combination inner = graph.flatten(part);
+    Interval value = enclose(inner.constant);
+    for (const auto& [node, coefficient] : inner.terms)
+      value +=
+          enclose(coefficient) * (graph[node].op == Op::Variable ? box[graph[node].a] : between(-kInfinity, kInfinity));
+    total += enclose(factor) * value;
+  }
+  return total;
+}
+
 Range rangeByBounds(const Graph& graph, const Combination& form, const FeasibleSet& set) {
   Range range{form.constant, form.constant, 0, 0};
   for (const auto& [node, coefficient] : form.terms) {
@@ -82,6 +97,8 @@ std::map<NodeId, Interval> findExactLimits(const Formula& formula, const Feasibl
     watchdog.poll(200 * form.terms.size());
     Interval rounded = enclose(form.constant);
     for (const auto& term : form.terms) rounded += enclose(term.coefficient) * set.box()[graph[term.node].a];
+    // A tape keeps an inner sum that something else uses too, and then rounds its coefficients.
+    rounded = join(rounded, roundedByParts(graph, id, set.box()));
     const auto is_troubled = [&](const std::optional<Rational>& end, double rounded_end) {
       return end && (troubles[id] == Trouble::AtZero ? *end == 0 : end->get_den() == 1) &&
              enclose(*end).lower() != rounded_end;
