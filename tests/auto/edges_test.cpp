@@ -106,6 +106,33 @@ TEST(Edges, TheObjectivesVariableBelongsToTheExactPointAndNotItsDoubles) {
 }
 
 // Sums and products inside the proofs overflow here.
+TEST(Edges, TheObjectivesVariableIsFeasibleWhereItsDefinitionOverflows) {
+  const Result result =
+      solveText("variables x in [1, 1]; t; minimize t; constraints t >= -min(7, exp(x + 709)/exp(709)); end", {}, 50);
+  EXPECT_GE(result.x.at(1), -std::numbers::e - 1e-12);
+}
+
+TEST(Edges, AFormWithARoundedCommonFactorStaysOnItsSideOfAJump) {
+  const Result result = solveText(
+      "variables x[4] in [0, 1]; minimize floor(2*(3*x(1) + 3*x(2) + 4*x(3) + 2*x(4))) + cos(6*x(3))/2;"
+      "constraints sum(i=1:4, x(i)) = 1; end",
+      {});
+  EXPECT_EQ(result.status, Status::Optimal);
+}
+
+// No minimizer exists, so it proves nothing that each point has a better one nearer to the face.
+TEST(Edges, NoVertexIsDroppedOnTheWayToAFaceWhereTheObjectiveIsUndefined) {
+  Settings settings;
+  settings.options.subsets = Subsets::Polytopes;
+  const auto lower_bound = [&](const std::string& objective) {
+    const std::string text =
+        "variables x[4] in [0, 1]; minimize " + objective + "; constraints sum(i=1:4, x(i)) = 1; end";
+    return solveText(text, settings).lower_bound;
+  };
+  EXPECT_EQ(lower_bound("-(1 + x(2) + 2*x(3) + 3*x(4))^3/x(1)"), -kInfinity);
+  EXPECT_LE(lower_bound("1e9/(1 + 1/x(1)) + x(2)^3 - x(2)*x(3)"), -5.0 / 27);
+}
+
 TEST(Edges, HugeCoefficientsLoseNoMinimizer) {
   for (int exponent = 270; exponent <= 308; ++exponent) {
     for (const std::string factor : {"1e", "2e", "5e"}) {

@@ -146,6 +146,7 @@ class Grid::Builder {
       const Jet jet = jetAlong(factor_->tape, std::span(box).first(rank()), k, jets_);
       range = jet.value;
       if (isEmpty(range)) return {-kDeepest};
+      // Lipschitz allows a kink, but the curvature across one is unbounded.
       const bool is_smooth = jet.regularity == Regularity::Lipschitz && isBounded(range) && isBounded(jet.curvature);
       const double width = widthOf(box[k]);
       const double sag = is_smooth ? orHighest(std::max(jet.curvature.upper(), 0.0) * width * width / 8) : kInfinity;

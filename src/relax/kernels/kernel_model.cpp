@@ -115,7 +115,7 @@ bool KernelModel::build(const Frame& frame, const Constraints& constraints, cons
     const double size = (kernel.weight * enclosure::exp(exponent.interval() + between(-error, error) + touch)).lower();
     const double end = size > 0
                            ? std::min(subDown(leastOf(slope, 1, constraints), touch), -tuning::kLeastSpanOfExponent)
-                           : std::max(-leastOf(slope, -1, constraints) - touch, tuning::kLeastSpanOfExponent);
+                           : std::max(opaque(-leastOf(slope, -1, constraints)) - touch, tuning::kLeastSpanOfExponent);
     const Interval bend = (enclosure::exp(end) - 1.0 - end) / enclosure::square(end);
     const double curvature = (size * bend).lower();
     if (!(std::abs(size) + std::abs(curvature) < tuning::kLarge)) return false;

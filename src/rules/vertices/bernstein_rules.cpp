@@ -221,13 +221,15 @@ void addBernsteinRules(const Analysis& analysis, Workspace& work, Rules& rules) 
   const auto all =
       std::make_shared<BernsteinRules>(*analysis.shapes->form, analysis.shapes->simplex->vertices().count, work);
   constexpr Needs kNeeds{.continuous = true, .simplex = true};
-  if (analysis.has(Technique::Monotonicity)) {
+  // The rules that go to a face need a minimizer to exist. Near a pole or a hole, the infimum may only be approached.
+  const bool has_minimizer = analysis.shapes->is_defined;
+  if (has_minimizer && analysis.has(Technique::Monotonicity)) {
     rules.addReduction(Stage::Vertices, "drop vertices", Keeps::Minimizers,
                        std::bind_front(&BernsteinRules::dropVertices, all), kNeeds);
   }
   rules.addBound(Stage::Vertices, "Bernstein bound", std::bind_front(&BernsteinRules::bound, all), kNeeds);
   rules.addBranching("halve an edge", std::bind_front(&BernsteinRules::halveEdge, all), kNeeds);
-  if (analysis.has(Technique::Concavity))
+  if (has_minimizer && analysis.has(Technique::Concavity))
     rules.addBranching("split into two facets", std::bind_front(&BernsteinRules::splitIntoFacets, all), kNeeds);
 }
 

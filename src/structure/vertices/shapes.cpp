@@ -41,6 +41,7 @@ std::optional<FirstSimplex> findSimplex(const MethodInputs& inputs, bool is_aske
 void findBoundOnSimplex(Shapes& shapes, const FirstSimplex& simplex, bool is_asked, Watchdog& watchdog) {
   if (!is_asked && suitsBoxes(shapes.objective)) return;
   shapes.concave = Bends::on(shapes.objective, simplex.vertices());
+  shapes.is_defined = shapes.concave.has_value();
   const Bends::Bend bend = shapes.concave ? shapes.concave->ofResult() : Bends::Bend::Unknown;
   if (bend == Bends::Bend::Concave) return;
   shapes.concave.reset();

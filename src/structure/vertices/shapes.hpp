@@ -21,6 +21,7 @@ struct Shapes {
 
   // Set if the search starts from this simplex. The objective is then concave on it, or has a form.
   std::optional<FirstSimplex> simplex;
+  bool is_defined = false;  // on all of the simplex
   std::optional<Bends> concave;
   std::optional<BernsteinForm> form;
 
