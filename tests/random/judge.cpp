@@ -127,7 +127,8 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, std::optional<s
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && may_overflow)) return "";
 
   if (std::abs(result.x.back()) == kLastDouble || abs(t->upper) > kLastDouble) return "";  // no double is near
-  Exact rounding = (1 + abs(t->upper)) * (at_doubles ? 0x1p-46 : 0x1p-20);
+  // A power such as 1e160^(3/2) is enclosed through its logarithm, which costs some bits.
+  Exact rounding = (1 + abs(t->upper)) * (!at_doubles ? 0x1p-20 : may_overflow ? 0x1p-38 : 0x1p-46);
   if (!at_doubles) {
     // Elsewhere it has an interval of doubles. Cancellation, as in cosh(x) - 1, costs that half the digits of x.
     for (Span& side : box) {
