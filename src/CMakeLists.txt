@@ -63,6 +63,10 @@ if(POLYBB_MPI)
 endif()
 add_subdirectory(cli)
 
+# For a wheel that is made from this build. The folder may also hold the libraries of older layouts.
+get_property(layers GLOBAL PROPERTY POLYBB_LAYERS)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/layers.txt "${layers}")
+
 # Eigen is headers only, so what is installed does not depend on it.
 target_include_directories(polybb_solvers SYSTEM PRIVATE $<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
 

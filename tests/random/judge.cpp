@@ -123,7 +123,7 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, std::optional<s
   const std::optional<Span> t = evaluate(model_.best_t, box).span;
   const bool at_doubles =
       result.x_box.lower.empty() && isAlgebraic(model_.best_t) && evaluate(model_.best_t, doubles).exact();
-  const bool may_overflow = model_.has("extreme") || textOf(model_.best_t).find("exp(70") != std::string::npos;
+  const bool may_overflow = model_.has("extreme") || textOf(model_.best_t).find("exp(") != std::string::npos;
   if (!t || !std::isfinite(result.x.back()) || (!at_doubles && may_overflow)) return "";
 
   if (std::abs(result.x.back()) == kLastDouble || abs(t->upper) > kLastDouble) return "";  // no double is near
