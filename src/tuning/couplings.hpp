@@ -50,7 +50,7 @@ inline constexpr std::size_t kMostVariablesOfBucket = 5;
 // Coupled variables for each one of the largest bucket. With fewer, a grid is little better than dividing boxes.
 inline constexpr double kLeastVariablesPerBucket = 2.5;
 // Rows beyond which cutting planes find their prices too slowly.
-inline constexpr std::size_t kMostPricedRows = 64;
+inline constexpr std::size_t kMostRowsOfGrid = 64;
 // Regions that a search visits before it looks for the structure; most searches have ended by then.
 inline constexpr std::uint64_t kRegionsBeforeGrid = 16;
 // Cells of one variable, at first and at most.

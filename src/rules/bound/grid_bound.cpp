@@ -187,7 +187,7 @@ class GridBound {
 }  // namespace
 
 void addGridBound(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
-  if (!analysis.has(Technique::Curves) || analysis.rows.count() > tuning::kMostPricedRows ||
+  if (!analysis.has(Technique::Curves) || analysis.rows.count() > tuning::kMostRowsOfGrid ||
       static_cast<double>(analysis.variableCount()) < 2 * tuning::kLeastVariablesPerBucket) {
     return;
   }
