@@ -248,8 +248,8 @@ TEST(Decimal, BoundsLieOutwardAndReadBackAsThemselves) {
   for (int i = 0; i < 1000; ++i) {
     const double x = i % 2 == 0 ? std::bit_cast<double>(random()) : static_cast<double>(random() % 2001) / 1000 - 1;
     if (!std::isfinite(x)) continue;
-    for (const Side side : {Side::Lower, Side::Upper}) {
-      const int sign = side == Side::Upper ? 1 : -1;
+    for (const BoundSide side : {BoundSide::Lower, BoundSide::Upper}) {
+      const int sign = side == BoundSide::Upper ? 1 : -1;
       const std::string digits = faithfulOutwardDigits(x, side);
       ASSERT_GE(sign * (*parseDecimal(digits) - x), 0) << digits;
       ASSERT_EQ(std::strtod(digits.c_str(), nullptr), x) << digits;
@@ -258,9 +258,9 @@ TEST(Decimal, BoundsLieOutwardAndReadBackAsThemselves) {
       ASSERT_TRUE(moved >= 0 && moved <= slack) << digits;
     }
   }
-  EXPECT_EQ(faithfulOutwardDigits(0.1, Side::Lower), "0.1");
-  EXPECT_EQ(faithfulOutwardDigits(0.1, Side::Upper), "0.10000000000000001");
-  EXPECT_EQ(outwardDigits(-kInfinity, Side::Lower, 3), "-inf");
+  EXPECT_EQ(faithfulOutwardDigits(0.1, BoundSide::Lower), "0.1");
+  EXPECT_EQ(faithfulOutwardDigits(0.1, BoundSide::Upper), "0.10000000000000001");
+  EXPECT_EQ(outwardDigits(-kInfinity, BoundSide::Lower, 3), "-inf");
 }
 
 TEST(Decimal, AnOptimalResultStaysWithinItsGapInPrint) {
@@ -269,8 +269,8 @@ TEST(Decimal, AnOptimalResultStaysWithinItsGapInPrint) {
     result.upper_bound = upper;
     result.lower_bound = enclose(Rational(upper) - 0.999e-6).upper();
     const double slack = printingSlack(result, {});
-    EXPECT_LE(*parseDecimal(outwardDigits(upper, Side::Upper, 3, slack)) -
-                  *parseDecimal(outwardDigits(result.lower_bound, Side::Lower, 3, slack)),
+    EXPECT_LE(*parseDecimal(outwardDigits(upper, BoundSide::Upper, 3, slack)) -
+                  *parseDecimal(outwardDigits(result.lower_bound, BoundSide::Lower, 3, slack)),
               Rational(1, 1000000));
   }
 }

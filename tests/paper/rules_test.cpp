@@ -181,7 +181,7 @@ TEST(Reduction, CedingVisitsEachFaceOfACubeOnce) {
   std::set<std::vector<ExactPoint>> distinct;
   for (std::size_t k = 0; k < faces.size(); ++k) {
     distinct.insert(set.exactVertices(faces[k]));
-    Descent blocked_everywhere;
+    FallingDirection blocked_everywhere;
     blocked_everywhere.blockers.resize(faces[k].planes.size(), true);
     for (Polytope& part : reduce(faces[k], {blocked_everywhere}, set.watchdog)) faces.push_back(std::move(part));
   }
@@ -194,7 +194,7 @@ TEST(Descent, NoDirectionMovesAVariableWithAnUnboundedSlope) {
   const Box gradient{between(1, kInfinity), between(1, 2)};
   const auto descents = findDescents(set.root, Box(2, 0.0), gradient, true, set.table, set.watchdog);
   ASSERT_FALSE(descents.empty());
-  for (const Descent& descent : descents) EXPECT_EQ(magnitude(descent.direction[0]), 0);
+  for (const FallingDirection& descent : descents) EXPECT_EQ(magnitude(descent.direction[0]), 0);
 }
 
 // In this flat triangle only directions very near the first axis descend, and no vertex or centre lies that way.

@@ -15,17 +15,17 @@ namespace {
 // Enough to write any double exactly.
 constexpr int kMostDigits = 800;
 
-bool liesOutward(const std::string& digits, double x, Side side, double slack) {
-  const Rational outward = (*parseDecimal(digits) - x) * (side == Side::Upper ? 1 : -1);
+bool liesOutward(const std::string& digits, double x, BoundSide side, double slack) {
+  const Rational outward = (*parseDecimal(digits) - x) * (side == BoundSide::Upper ? 1 : -1);
   return outward >= 0 && (slack == kInfinity || outward <= slack);
 }
 
-std::string roundedOutward(double x, Side side, int digits) {
+std::string roundedOutward(double x, BoundSide side, int digits) {
   mpfr_t value;
   mpfr_init2(value, std::numeric_limits<double>::digits);
   mpfr_set_d(value, x, MPFR_RNDN);
   std::array<char, kMostDigits + 16> text{};
-  mpfr_snprintf(text.data(), text.size(), "%.*R*g", digits, side == Side::Upper ? MPFR_RNDU : MPFR_RNDD, value);
+  mpfr_snprintf(text.data(), text.size(), "%.*R*g", digits, side == BoundSide::Upper ? MPFR_RNDU : MPFR_RNDD, value);
   mpfr_clear(value);
   return text.data();
 }
@@ -44,7 +44,7 @@ std::string nearestDigits(double x) {
   return {text.data(), std::to_chars(text.data(), text.data() + text.size(), x == 0 ? 0 : x, format).ptr};
 }
 
-std::string outwardDigits(double x, Side side, int digits, double slack) {
+std::string outwardDigits(double x, BoundSide side, int digits, double slack) {
   if (x == 0 || !std::isfinite(x)) return nearestDigits(x);
   constexpr int kMostUsualDigits = 25;
   for (; digits <= kMostUsualDigits; ++digits) {
@@ -54,7 +54,7 @@ std::string outwardDigits(double x, Side side, int digits, double slack) {
   return roundedOutward(x, side, kMostDigits);
 }
 
-std::string faithfulOutwardDigits(double x, Side side, double slack) {
+std::string faithfulOutwardDigits(double x, BoundSide side, double slack) {
   std::string text = nearestDigits(x);
   if (!std::isfinite(x) || liesOutward(text, x, side, slack)) return text;
   // Cutting off after 18 digits always errs by less than half the distance to the next double.

@@ -12,7 +12,7 @@ namespace {
 
 std::string jsonNumber(double x) { return std::isfinite(x) ? nearestDigits(x) : "null"; }
 
-std::string jsonBound(double x, Side side, double slack = kInfinity) {
+std::string jsonBound(double x, BoundSide side, double slack = kInfinity) {
   return std::isfinite(x) ? faithfulOutwardDigits(x, side, slack) : "null";
 }
 
@@ -34,8 +34,8 @@ std::string jsonList(const Items& items, Format format) {
 
 std::string jsonBox(const BoundingBox& box) {
   return fmt::format(R"({{"lower": [{}], "upper": [{}]}})",
-                     joined(box.lower, ", ", [](double x) { return jsonBound(x, Side::Lower); }),
-                     joined(box.upper, ", ", [](double x) { return jsonBound(x, Side::Upper); }));
+                     joined(box.lower, ", ", [](double x) { return jsonBound(x, BoundSide::Lower); }),
+                     joined(box.upper, ", ", [](double x) { return jsonBound(x, BoundSide::Upper); }));
 }
 
 std::string jsonRank(const RankStatistics& rank) {
@@ -92,8 +92,8 @@ std::string formatJson(const Model& model, const Options& options, const Result&
   };
   const double slack = printingSlack(result, options);
   field("status", jsonString(toString(result.status)));
-  field("lower_bound", jsonBound(result.lower_bound, Side::Lower, slack));
-  field("upper_bound", jsonBound(result.upper_bound, Side::Upper, slack));
+  field("lower_bound", jsonBound(result.lower_bound, BoundSide::Lower, slack));
+  field("upper_bound", jsonBound(result.upper_bound, BoundSide::Upper, slack));
   field("x", jsonPoint(model, result.x));
   if (!result.x_box.lower.empty()) field("x_box", jsonBox(result.x_box));
   field("subsets", std::to_string(result.subsets));

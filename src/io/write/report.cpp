@@ -24,7 +24,7 @@ std::string_view meaningOf(Status status) {
 
 std::string gapBetween(double lower, double upper) {
   if (!std::isfinite(upper - lower)) return "inf";
-  return outwardDigits(enclose(Rational(upper) - Rational(lower)).upper(), Side::Upper, 3);
+  return outwardDigits(enclose(Rational(upper) - Rational(lower)).upper(), BoundSide::Upper, 3);
 }
 
 // One line for each variable, with `value(i)` after its name.
@@ -44,8 +44,8 @@ std::string listByVariable(const Model& model, std::string_view relation, Value 
 std::string sideOf(const BoundingBox& box, std::size_t i) {
   const double half_width = std::max((box.upper[i] - box.lower[i]) / 2, std::numeric_limits<double>::denorm_min());
   const double slack = box.lower[i] < box.upper[i] ? half_width : kInfinity;
-  return fmt::format("[{}, {}]", outwardDigits(box.lower[i], Side::Lower, kReportDigits, slack),
-                     outwardDigits(box.upper[i], Side::Upper, kReportDigits, slack));
+  return fmt::format("[{}, {}]", outwardDigits(box.lower[i], BoundSide::Lower, kReportDigits, slack),
+                     outwardDigits(box.upper[i], BoundSide::Upper, kReportDigits, slack));
 }
 
 std::string listBox(const Model& model, const BoundingBox& box) {
@@ -128,8 +128,8 @@ std::string formatReport(const Model& model, const Options& options, const Resul
   if (!provesNoOptimum(result.status)) {
     const double slack = printingSlack(result, options);
     text += fmt::format("lower bound  {}\nupper bound  {}\ngap          {}\n",
-                        outwardDigits(result.lower_bound, Side::Lower, kReportDigits, slack),
-                        outwardDigits(result.upper_bound, Side::Upper, kReportDigits, slack),
+                        outwardDigits(result.lower_bound, BoundSide::Lower, kReportDigits, slack),
+                        outwardDigits(result.upper_bound, BoundSide::Upper, kReportDigits, slack),
                         gapBetween(result.lower_bound, result.upper_bound));
   }
   text += fmt::format("subsets      {}\npoints       {}\nseconds      {:.4f}\n", result.subsets, result.points,
@@ -164,8 +164,8 @@ std::string progressHeading() {
 
 std::string formatProgress(const Progress& progress) {
   return fmt::format("{:>9.1f} {:>13} {:>11} {:>17} {:>17} {:>9}\n", progress.seconds, progress.subsets,
-                     progress.open_subsets, outwardDigits(progress.lower_bound, Side::Lower, kReportDigits),
-                     outwardDigits(progress.upper_bound, Side::Upper, kReportDigits),
+                     progress.open_subsets, outwardDigits(progress.lower_bound, BoundSide::Lower, kReportDigits),
+                     outwardDigits(progress.upper_bound, BoundSide::Upper, kReportDigits),
                      gapBetween(progress.lower_bound, progress.upper_bound));
 }
 

@@ -56,9 +56,9 @@ std::string solverMessage(std::string_view solver, const Options& options, const
   std::string message = fmt::format("{}: {}", solver, statusInWords(result));
   if (!provesNoOptimum(result.status)) {
     const double slack = printingSlack(result, options);
-    message +=
-        fmt::format("; the optimum lies in [{}, {}]", faithfulOutwardDigits(result.lower_bound, Side::Lower, slack),
-                    faithfulOutwardDigits(result.upper_bound, Side::Upper, slack));
+    message += fmt::format("; the optimum lies in [{}, {}]",
+                           faithfulOutwardDigits(result.lower_bound, BoundSide::Lower, slack),
+                           faithfulOutwardDigits(result.upper_bound, BoundSide::Upper, slack));
   }
   message += fmt::format("; {} subsets", result.subsets);
   for (const std::string& note : result.notes) message += "\nnote: " + printable(note);

@@ -138,9 +138,9 @@ class DescentSearch {
     tryDirection(start, end, from);
   }
 
-  std::vector<Descent> result() && {
+  std::vector<FallingDirection> result() && {
     if (found_.size() > 1)
-      std::ranges::stable_sort(found_, {}, [](const Descent& descent) { return descent.blockers.count(); });
+      std::ranges::stable_sort(found_, {}, [](const FallingDirection& descent) { return descent.blockers.count(); });
     return std::move(found_);
   }
 
@@ -176,7 +176,8 @@ class DescentSearch {
     for (std::size_t j = 0; j < blockers_.size(); ++j) {
       blockers_[j] = polytope_.planes[j].ceded == 0 && mayBlock(j, from_vertex);
     }
-    if (std::ranges::any_of(found_, [&](const Descent& old) { return old.blockers.is_subset_of(blockers_); })) return;
+    if (std::ranges::any_of(found_, [&](const FallingDirection& old) { return old.blockers.is_subset_of(blockers_); }))
+      return;
     rejects_ = blockers_.none();
     found_.push_back({Box(direction_.begin(), direction_.end()), blockers_});
   }
@@ -187,7 +188,7 @@ class DescentSearch {
   Watchdog& watchdog_;
   Scratch<Interval, 32> direction_;
   boost::dynamic_bitset<std::uint64_t> blockers_;
-  std::vector<Descent> found_;
+  std::vector<FallingDirection> found_;
   std::size_t vertex_directions_ = 0;
   bool rejects_ = false;  // some direction has no blocker
 };
@@ -195,7 +196,7 @@ class DescentSearch {
 // From a minimizer, a short move along a descent direction would lower the objective, so it must leave the feasible
 // set: the minimizer lies on a blocker. Each face is therefore replaced by its contacts with the blockers, whatever
 // their dimension. Gives up if there are going to be more than `most`.
-std::optional<std::vector<VertexSet>> keepBlocked(const std::vector<VertexSet>& faces, const Descent& descent,
+std::optional<std::vector<VertexSet>> keepBlocked(const std::vector<VertexSet>& faces, const FallingDirection& descent,
                                                   const std::vector<VertexSet>& contacts,
                                                   const Scratch<const VertexSet*>& ceded, std::size_t most,
                                                   Watchdog& watchdog) {
@@ -252,8 +253,8 @@ Box centreOf(const Polytope& polytope, const Box& hull) {
   return centre;
 }
 
-std::vector<Descent> findDescents(const Polytope& polytope, const Box& centre, const Box& gradient, bool search_locally,
-                                  const PlaneTable& table, Watchdog& watchdog) {
+std::vector<FallingDirection> findDescents(const Polytope& polytope, const Box& centre, const Box& gradient,
+                                           bool search_locally, const PlaneTable& table, Watchdog& watchdog) {
   if (std::ranges::all_of(gradient, [](const Interval& slope) { return contains(slope, 0.0); })) return {};
   DescentSearch search(polytope, gradient, table, watchdog);
   search.tryAxes();
@@ -263,7 +264,8 @@ std::vector<Descent> findDescents(const Polytope& polytope, const Box& centre, c
   return std::move(search).result();
 }
 
-std::vector<Polytope> reduce(const Polytope& polytope, const std::vector<Descent>& descents, Watchdog& watchdog) {
+std::vector<Polytope> reduce(const Polytope& polytope, const std::vector<FallingDirection>& descents,
+                             Watchdog& watchdog) {
   if (descents.front().blockers.none()) return {};
   const std::vector<VertexSet> contacts = contactsOf(polytope, watchdog);
   Scratch<const VertexSet*> ceded;
@@ -274,7 +276,7 @@ std::vector<Polytope> reduce(const Polytope& polytope, const std::vector<Descent
   // Every descent holds on every face, so each refines the last result. One that would multiply the faces is skipped.
   std::vector<VertexSet> faces{allVertices(polytope)};
   std::size_t most = contacts.size();
-  for (const Descent& descent : descents) {
+  for (const FallingDirection& descent : descents) {
     if (auto refined = keepBlocked(faces, descent, contacts, ceded, most, watchdog)) faces = std::move(*refined);
     most = faces.size();
   }

@@ -213,7 +213,7 @@ void PolytopalSearch::settleVertex(Subset subset, const Watch& watch, Frontier& 
 bool PolytopalSearch::tryToReduce(const Subset& subset, const Box& centre, const Box& gradient, Frontier& frontier) {
   if (!may_reduce_) return false;
   const auto& polytope = std::get<Polytope>(subset.shape);
-  std::vector<Descent> descents;
+  std::vector<FallingDirection> descents;
   std::vector<Polytope> faces;
   {
     CountedCall call = counts_.count(Rule::Monotonicity);

@@ -16,7 +16,8 @@ void MixtureProgram::solve(std::span<const double> costs, std::span<const double
   bool is_feasible = true;
   for (std::size_t row = 0; row < rows; ++row) is_feasible = is_feasible && slacks[row * items + cheapest] >= 0;
   const double scale = std::max(*most - *least, kUlp * std::max(std::abs(*least), 1.0));
-  if (is_feasible || !std::ranges::all_of(costs, [&](double cost) { return (cost - *least) / scale <= 2; })) return;
+  if (is_feasible || !std::ranges::all_of(costs, [&](double cost) { return (cost - costs[cheapest]) / scale <= 2; }))
+    return;
 
   if (!solver_) solver_.emplace(items, rows + 1, watchdog_);
   entries_.clear();
