@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy import asarray  # bound here, since a trace replaces np.asarray
 
-from . import _formulas, _symbols
+from . import _formulas, _linalg, _symbols
 from ._errors import advice_on, refusal
 from ._expression import Expression, Rules
 from ._kinds import holds_truth_values, kind_of, settle
@@ -71,11 +71,44 @@ def _interpolated(x: Any, xp: Any, fp: Any) -> Any:
     return fp[0] + np.sum(ramps * np.diff(np.concatenate([[0], slopes, [0]])), axis=-1)
 
 
+def _rounded(a: Any, decimals: int = 0, out: Any = None) -> Any:
+    if out is not None:
+        raise refusal("np.round cannot be traced with out=; leave that out")
+    return _symbols.elementwise(lambda entry: _formulas.rounded(entry, decimals), a)
+
+
+def _sorted(a: Any, axis: Any = -1, *_how: Any, **_keywords: Any) -> Any:
+    """Batcher's merge exchange compares pairs that do not depend on the values, so minimum and maximum can do it."""
+    entries = asarray(a, dtype=object).flatten() if axis is None else asarray(a, dtype=object).copy()
+    lanes = np.moveaxis(entries, -1 if axis is None else axis, -1)
+    if not _symbols.holds_symbols(entries):
+        lanes.sort()
+        return _symbols.wrapped(entries)
+    size = lanes.shape[-1]
+    top = bit = 1 << (size - 1).bit_length() >> 1
+    while bit > 0:
+        distance, wanted, reach = bit, 0, top
+        while distance > 0:
+            low = np.flatnonzero(np.arange(size - distance) & bit == wanted)
+            pair = lanes[..., low], lanes[..., low + distance]
+            for places, name in (low, "minimum"), (low + distance, "maximum"):
+                lanes[..., places] = _symbols.elementwise(_formulas.NUMPY[name], *pair)
+            distance, wanted, reach = reach - bit, bit, reach >> 1
+        bit >>= 1
+    return _symbols.wrapped(entries)
+
+
 _REWRITTEN: dict[Callable[..., Any], Callable[..., Any]] = {
     np.where: _where,
     np.select: _select,
     np.dot: _dot,
     np.linalg.norm: _norm,
+    np.linalg.det: _linalg.det,
+    np.linalg.solve: _linalg.solve,
+    np.linalg.inv: _linalg.inv,
+    np.round: _rounded,
+    np.around: _rounded,
+    np.sort: _sorted,
     np.var: _variance,
     np.std: lambda *args, **keywords: np.sqrt(_variance(*args, **keywords)),
     np.interp: _interpolated,
@@ -111,7 +144,7 @@ _COMPUTING = """all amax amin angle any astype average clip cross cumprod cumsum
     vecdot vector_norm"""
 _DESCRIBING = """array2string array_repr array_str can_cast diag_indices_from iscomplex iscomplexobj isreal isrealobj
     may_share_memory ndim result_type shape shares_memory size tril_indices_from triu_indices_from"""
-_COMPARING = """argmax argmin argsort argwhere array_equal flatnonzero median nonzero searchsorted sort unique"""
+_COMPARING = """argmax argmin argsort argwhere array_equal flatnonzero median nonzero searchsorted unique"""
 _EXACT = {*f"{_MOVING} {_COMPUTING} {_DESCRIBING} {_COMPARING}".split()} | _KEEPING_THE_TYPE | _STORING | _CALLING_BACK
 
 
@@ -164,6 +197,8 @@ def apply_function(function: Callable[..., Any], args: Any, keywords: dict[str, 
         is_storing = name in _STORING and isinstance(operands[0], np.ndarray)
         with _symbols.keeping_kind(operands[0]) if is_storing else contextlib.nullcontext():
             result = _PLAIN_ARRAY.__array_function__(function, (np.ndarray,), arguments, options)
+    if name in ("solve", "inv"):  # the form cannot be had from a matrix of ones, which is singular
+        return result
     has_labels = any(map(_symbols.is_pandas, given))
     if name.endswith("_like") and result.dtype == object:  # these stay arrays, even of one entry
         if name == "empty_like":

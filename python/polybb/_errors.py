@@ -104,8 +104,6 @@ def is_tracing() -> bool:
 
 def advice_on(name: str) -> str:
     """Why the function `name` is refused, and what to write."""
-    if name in ("rint", "round", "around"):
-        return "rounding to the nearest cannot be traced; write np.floor(x + 0.5), which rounds halves up"
     if name in ("isclose", "allclose"):
         return f"np.{name} cannot be traced; write abs(a - b) <= tolerance"
     if name in ("isnan", "isinf", "isfinite", "fmin", "fmax") or name.startswith("nan"):

@@ -15,7 +15,7 @@ import numpy as np
 
 from . import _core
 from ._core import Node
-from ._errors import advice_on, is_tracing, is_users_code, package_of, refusal
+from ._errors import is_tracing, is_users_code, package_of, refusal
 
 ZERO = Node(0.0)
 ONE = Node(1.0)
@@ -27,7 +27,7 @@ _NUMBERS = (numbers.Real, decimal.Decimal, np.bool_)
 _KEEPING_INTEGERS = {"add", "subtract", "multiply", "floor_divide", "remainder", "power"}
 _KEEPING_INTEGERS |= {"negative", "positive", "absolute"}
 _SCALAR_METHODS = {"sum", "mean", "max", "min", "prod", "var", "std", "cumsum", "any", "all", "clip", "astype", "copy"}
-_SCALAR_METHODS |= {"squeeze", "reshape", "ravel", "flatten", "transpose", "tolist"}
+_SCALAR_METHODS |= {"squeeze", "reshape", "ravel", "flatten", "transpose", "tolist", "round"}
 _texts = itertools.count(1)
 
 
@@ -35,6 +35,7 @@ class Rules:
     """What the operators and NumPy's protocols do. The rules are written with symbols, so their modules set them."""
 
     formulas: dict[str, Callable[..., Any]]
+    rounded: Callable[..., Any]
     apply_ufunc: Callable[..., Any]
     apply_function: Callable[..., Any]
     scalar_method: Callable[..., Any]
@@ -258,8 +259,9 @@ class Expression:
 
     __int__ = __complex__ = __float__
 
-    def __round__(self, digits: int | None = None) -> NoReturn:
-        raise refusal(advice_on("rint"))
+    def __round__(self, digits: int | None = None) -> Expression:
+        """As for a float, a half goes to the even neighbour, and without `digits` the result is an int."""
+        return with_kind(Rules.rounded(self, digits or 0), "i" if digits is None or self._kind != "f" else "f")
 
     def __hash__(self) -> NoReturn:
         raise refusal(
@@ -282,7 +284,7 @@ class Integer(Expression):
 class Condition(Expression):
     """Holds where `test` is at most zero, or with `is_negated` where it is above. As a number it is 1 or 0."""
 
-    __slots__ = ("_kind", "equation", "is_negated", "parts", "test")
+    __slots__ = ("_kind", "equation", "is_negated", "is_reversed", "parts", "test")
 
     def __init__(
         self,
@@ -296,6 +298,7 @@ class Condition(Expression):
         self.parts = parts  # None for a comparison, the two sides for `&`, and empty for other logic
         self.test = test
         self.is_negated = is_negated
+        self.is_reversed = False  # whether `test` is the right side less the left
         self.equation = equation  # if the condition says that this is zero
         self._node = self.choose(ONE, ZERO)
 

@@ -6,6 +6,7 @@ A formula equals its ufunc wherever that is finite, but for the single points th
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -59,6 +60,12 @@ def less_equal(a: Any, b: Any) -> Condition:
             nothing = _core.multiply(ZERO, node_of(a if side is b else b))
             return Condition(nothing if holds else _core.add(nothing, ONE))
     return Condition(_core.subtract(node_of(a), node_of(b)))
+
+
+def greater_equal(a: Any, b: Any) -> Condition:
+    condition = less_equal(b, a)
+    condition.is_reversed = True
+    return condition
 
 
 def equal(a: Any, b: Any) -> Condition:
@@ -151,6 +158,16 @@ def truncated(x: Expression) -> Any:
     return where(x >= 0, floor(x), -floor(-x))
 
 
+def nearest_even(x: Expression) -> Any:
+    """The first term steps up at 1.5, 3.5, ..., and the second just after 0.5, 2.5, ..."""
+    return floor(x / 2 + 0.25) - floor(0.25 - x / 2)
+
+
+def rounded(x: Any, decimals: int) -> Any:
+    scale = Expression(10) ** operator.index(decimals)
+    return nearest_even(Expression(x) * scale) / scale
+
+
 def x_log(x: Expression, y: Expression) -> Any:
     """x*log(y), and 0 where x is."""
     return where(x == 0, 0, x * log(y))
@@ -184,6 +201,7 @@ _COMPOSED: dict[str, Formula] = {
     "rad2deg": lambda x: x * 180 / PI,
     "degrees": lambda x: x * 180 / PI,
     "sign": sign,
+    "rint": nearest_even,
     "heaviside": lambda x, at_zero: where(x > 0, 1, where(x < 0, 0, at_zero)),
     "floor_divide": lambda a, b: floor(a / b),
     "remainder": lambda a, b: a - b * floor(a / b),
@@ -212,7 +230,7 @@ NUMPY: dict[str, Formula] = {
     "maximum": _keeping_truth(maximum, either),
     "clip": lambda x, lower, upper: NUMPY["minimum"](NUMPY["maximum"](x, lower), upper),
     "less_equal": less_equal,
-    "greater_equal": lambda a, b: less_equal(b, a),
+    "greater_equal": greater_equal,
     "less": lambda a, b: less_equal(b, a).negated(),
     "greater": lambda a, b: less_equal(a, b).negated(),
     "equal": equal,
@@ -249,3 +267,4 @@ _SPECIAL: dict[str, Formula] = {
 }
 SCIPY_SPECIAL = {name: _of_expressions(formula) for name, formula in _SPECIAL.items()}
 Rules.formulas = NUMPY
+Rules.rounded = rounded

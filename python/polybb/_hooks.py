@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import inspect
 import sys
 import threading
+import types
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from ._errors import is_tracing, is_users_code
+from ._errors import is_tracing, is_users_code, refusal
 from ._kinds import holds_truth_values, kind_of, settle
 from ._products import sparse_product
 from ._shadow import formed, unlabelled
@@ -59,6 +61,13 @@ def _taking_lists(original: Function) -> Function:
         if args and not is_pandas(args[0]) and _is_traced(args[0]):
             args = (_as_array(args[0]), *args[1:])
         return original(*args, **keywords)
+
+    return stand_in
+
+
+def _taking_two_lists(original: Function) -> Function:
+    def stand_in(*args: Any, **keywords: Any) -> Any:
+        return original(*(_as_array(each) if _is_traced(each) else each for each in args), **keywords)
 
     return stand_in
 
@@ -107,13 +116,43 @@ def _multiplying_symbols(original: Function) -> Function:
     return stand_in
 
 
-def _targets() -> Iterator[tuple[Any, str, Callable[[Function], Function]]]:
+def _log_sum_exp(a: Any, axis: Any = None, b: Any = None, keepdims: bool = False, return_sign: bool = False) -> Any:
+    """Symbols never overflow, so they need no shift."""
+    if return_sign:
+        raise refusal("logsumexp cannot be traced with return_sign; write np.log(abs(np.sum(b * np.exp(a))))")
+    terms = np.exp(np.atleast_1d(np.asarray(unlabelled(a))))
+    return np.log(np.sum(terms if b is None else terms * np.asarray(unlabelled(b)), axis=axis, keepdims=keepdims))
+
+
+def _diverted(function: Any, formula: Function) -> types.CodeType:
+    """Code for a function of Python that calls `formula` on symbols. It also reaches a name that was imported."""
+    original = types.FunctionType(function.__code__, function.__globals__, None, function.__defaults__)
+    original.__kwdefaults__ = function.__kwdefaults__
+
+    def stand_in(*args: Any, **keywords: Any) -> Any:
+        return (formula if is_tracing() and holds_symbols([*args, *keywords.values()]) else original)(*args, **keywords)
+
+    # The code runs with the function's own globals, so it can find the stand-in only among its constants.
+    code = eval(
+        compile("lambda *args, **keywords: 'callee'.__call__(*args, **keywords)", "<stand-in>", "eval")
+    ).__code__
+    diverted: types.CodeType = code.replace(co_consts=tuple(stand_in if c == "callee" else c for c in code.co_consts))
+    return diverted
+
+
+def _targets() -> Iterator[tuple[Any, str, Callable[[Any], Any]]]:
     for name in ("array", "asarray", "asanyarray", "ascontiguousarray", "asfortranarray"):
         yield np, name, _keeping_symbols
-    for name in ("max", "min", "amax", "amin", "sum", "mean", "clip", "any", "all"):
+    for name in ("max", "min", "amax", "amin", "sum", "mean", "clip", "any", "all", "sort", "round", "around"):
         yield np, name, _taking_lists
+    for name in ("det", "inv", "solve"):
+        yield np.linalg, name, _taking_two_lists
     for name in ("logical_and", "logical_or"):
         yield np, name, _Logic
+    special = sys.modules.get("scipy.special")
+    function = inspect.unwrap(special.logsumexp) if hasattr(special, "logsumexp") else None  # type: ignore[union-attr]
+    if isinstance(function, types.FunctionType) and not function.__closure__:
+        yield function, "__code__", lambda _code: _diverted(function, _log_sum_exp)
     sparse = sys.modules.get("scipy.sparse")
     if sparse is not None:
         # The operator * is the matrix product for a sparse matrix, but not for a sparse array.
@@ -139,7 +178,10 @@ class _Hooks:
                 for owner, name, replace in _targets():
                     if (owner, name) not in self._originals:
                         original = self._originals[owner, name] = getattr(owner, name)
-                        setattr(owner, name, functools.wraps(original, updated=())(replace(original)))
+                        stand_in = replace(original)
+                        if callable(original):
+                            functools.update_wrapper(stand_in, original, updated=())
+                        setattr(owner, name, stand_in)
             yield
         finally:
             with self._lock:

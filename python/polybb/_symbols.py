@@ -93,6 +93,12 @@ class Symbols(np.ndarray):
     def std(self, *args: Any, **keywords: Any) -> Any:
         return np.std(self, *args, **keywords)
 
+    def round(self, *args: Any, **keywords: Any) -> Any:
+        return np.round(self, *args, **keywords)
+
+    def sort(self, *args: Any, **keywords: Any) -> None:
+        self[...] = np.sort(self, *args, **keywords)
+
     def tolist(self) -> Any:
         """Written out, so that a trace sees it: Python's floats raise errors where NumPy's do not."""
         return super().tolist()

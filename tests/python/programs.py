@@ -23,6 +23,8 @@ START = ["v0 = x[:2]", "v1 = x[2]", "v2 = x.reshape(2, 2)"]
 VALUES = """
     $a ; $a + $b ; $a - $k ; $k - $a ; $a * $b ; $a * $k ; $k * $a ; -$a ; +$a ; abs($a) ; $a ** 2 ; $a / 2 ; $a // 1
     np.sin($a) ; np.maximum($a, $b) ; np.minimum($k, $a) ; np.floor($a) ; np.sign($a) ; np.square($a)
+    np.round($a) ; np.rint($a) ; $a.round() ; np.sort($a) ; np.sort($a, axis=0) ; np.linalg.det($a)
+    np.linalg.solve($k, $a)
     np.reciprocal(1 + abs($a)) ; np.clip($a, -1, 1) ; $a.clip(0, 1) ; np.add($a, $b, dtype=float)
     $a > $t ; $a <= $t ; ($a > $t) & ($b < $t) ; ~$a ; $a | $b ; np.logical_or($a, $b) ; np.logical_not($a)
     np.logical_or([False, False], [$a, $b]) ; np.logical_and([1], [$a]) ; np.logical_or.reduce([$a])
@@ -50,7 +52,7 @@ STATEMENTS = """
     $a += $b ; $a -= $k ; $a *= 2 ; $a += 1 ; $a *= $b ; $a |= $b ; $a[0] = $b ; $a[-1] = 0.5 ; $a[0] = 2 ; $a[0] += $b
     $a[...] = $b ; $a[:] = $k ; $a.ravel()[0] = $b ; $a.reshape(-1)[::3] -= 1 ; $a.flat[0] = $b ; $a.fill($b)
     $a.put(0, 1.5) ; np.put($a, 0, $b) ; np.copyto($a, $b) ; np.fill_diagonal($a, 0.5) ; np.add.at($a, [0, 0], $b)
-    np.add($a, 1, out=$b) ; np.negative($a, out=$b, where=$c > $t)
+    $a.sort() ; np.add($a, 1, out=$b) ; np.negative($a, out=$b, where=$c > $t)
 """
 CONSTANTS = ["A", "F", "K", "A[0]", "K[1]", "S", "R", "N", "C", "D", "(2)", "(0.75)", "True"]
 

@@ -9,6 +9,7 @@ import threading
 import numpy as np
 import pytest
 from scipy import optimize, sparse, special
+from scipy.special import logsumexp
 
 import polybb
 from polybb import _formulas
@@ -98,6 +99,15 @@ FUNCTIONS = [
     assigned,
     unpacked,
     optimize.rosen,
+    lambda x: (
+        np.round(x + 0.5) @ T[:4] + round(x[0]) + round(x[1] / 3, 2) + x.round(1)[2] + np.around([x[3] * 7], -1)[0]
+    ),
+    lambda x: (
+        np.sort(x) @ T[:4] + np.sum(np.sort(A * x, axis=0) * A) + np.sort([x[0], 0.5, x[1]])[1] + np.sort(x > 0)[1]
+    ),
+    lambda x: logsumexp(x) + special.logsumexp([x[0], 1]) + logsumexp(A * x, axis=1, b=T[:4]) @ T[:3] + logsumexp(T),
+    lambda x: np.linalg.det(Q + np.diag(x)) + np.linalg.det([[x[0], 1], [2, x[1]]]) + np.linalg.solve(Q, x) @ T[:4],
+    lambda x: np.sum(np.linalg.solve(Q + np.diag(x), A.T) * A.T) + np.linalg.inv([[0, 3 + x[0]], [1, x[1]]])[0, 0],
     lambda x: 3.5,
     lambda x: x[:1] ** 2,
     lambda x: x @ Q @ x + x.T.dot(Q).dot(x) + Q.dot(x).dot(x) + np.dot(x, np.dot(Q, x)),
@@ -320,9 +330,9 @@ def counting_in_floats(x):
         (lambda x: math.sin(x[0]), "np.sin"),
         (lambda x: float(x[0]), r"Leave out float\(\)"),
         (lambda x: int(x[0]), "np.floor"),
-        (lambda x: round(x[0]), r"np.floor\(x \+ 0.5\)"),
-        (lambda x: np.round(x)[0], r"np.floor\(x \+ 0.5\)"),
-        (lambda x: np.sort(x)[0], "sorting"),
+        (lambda x: sorted(x)[0], "sorting"),
+        (lambda x: np.linalg.det(np.eye(9) * x[0]), "up to 8 rows"),
+        (lambda x: special.logsumexp(x, return_sign=True)[0], "return_sign"),
         (lambda x: x[np.argmax(x)], "np.maximum"),
         (lambda x: x[0] in {0.5}, "a set"),
         (lambda x: functools.lru_cache(abs)(x[0]), "cache"),
@@ -330,7 +340,7 @@ def counting_in_floats(x):
         (lambda x: np.sum(np.fmax(np.log(x), 0)), "NaN"),
         (lambda x: np.where(x[0] > 0, x[0], np.inf), "state a constraint"),
         (lambda x: special.j0(x[0]), "no rigorous form of j0"),
-        (lambda x: np.linalg.det(np.diag(x)), "compiled code"),
+        (lambda x: np.linalg.eigvalsh(np.diag(x))[0], "compiled code"),
         (lambda x: np.linalg.norm(np.diag(x), 2), "Frobenius"),
         (lambda x: np.sum(x.astype(np.float32)), "float32"),
         (lambda x: abs(x[0] + 1j), "complex"),
