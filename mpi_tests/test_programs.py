@@ -33,6 +33,25 @@ class Answers(InFolder):
             self.assertEqual(result["status"], "optimal")
             self.assertEqual(len(result["ranks"]), ranks)
 
+    def test_starts_goals_multipliers_and_places_reach_all_ranks(self):
+        model, start = self.folder / "m.bch", self.folder / "s.json"
+        model.write_text(
+            "variables x in [0, 9]; y in [0, 9]; z in [0, 9];\n"
+            "maximize sin(x*y) + cos(3*x + y) - z;\nconstraints 2*z >= 1; end"
+        )
+        start.write_text('{"x": 2}')
+
+        def solved(*words):
+            words = [model, "--json", "-", "--start", start, *words]
+            return json.loads(launch.finish(launch.start(launch.command(3, words))).stdout)
+
+        self.assertEqual(solved("--cutoff", 1.6)["status"], "cutoff")
+        reached = solved("--target", 1.49)
+        self.assertEqual((reached["status"], round(reached["multipliers"][0], 6)), ("target", -0.5))
+        model.write_text("variables x[14] in [-5, 5]; minimize sum(i=2:14, sum(j=1:i-1,\nsin(x(i)*x(j) + i + 2*j)));")
+        start.write_text("{}")
+        self.assertIn("m.bch:2:1)", " ".join(solved("--subset-limit", 9)["notes"]))
+
     def test_the_workers_share_the_search(self):
         result = launch.solve(4, MEDIUM, *PBB, "--all-minimizers")
         self.assertEqual(result["status"], "optimal")

@@ -78,6 +78,7 @@ inline Expression sinc(const Expression& x) { return detail::call("sinc", x); }
 struct Constraint {
   Expression difference;
   bool is_equation = false;
+  bool is_reversed = false;  // `difference` is the right side less the left, which turns the sign of its multiplier
 };
 
 Constraint operator<=(const Expression& a, const Expression& b);

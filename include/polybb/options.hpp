@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <string>
+#include <vector>
 
 namespace polybb {
 
@@ -66,6 +68,14 @@ struct Options {
   double silence_limit_seconds = 300;
 
   Subsets subsets = Subsets::Auto;
+
+  // A point to start from, with an entry for each variable and NaN for those that you leave open. It need not be
+  // feasible. If it is, the result is no worse. Empty: the initial values of an .nl file, if there are any.
+  std::vector<double> start{};
+  // Only points that are better than this matter. If there is none, the status is Cutoff.
+  std::optional<double> cutoff{};
+  // Stops with Status::Target at the first proved point that is at least as good as this.
+  std::optional<double> target{};
 };
 
 }  // namespace polybb

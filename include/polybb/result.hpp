@@ -17,6 +17,8 @@ enum class Status {
   Interrupted,  // stopped by a signal or by the progress callback
   Stalled,      // the gap cannot be closed, as near a pole or toward infinity; `stalled_at` says where
   Unbounded,    // proved: the objective improves without limit on a ray from `x`, which a note gives
+  Cutoff,       // proved: no point is better than Options::cutoff, as the bound shows
+  Target,       // `x` is at least as good as Options::target
 };
 
 // As in the JSON output: "optimal", "time_limit", ...
@@ -87,6 +89,10 @@ struct Result {
   BoundingBox x_box;
 
   SubsetShape subset_shape = SubsetShape::Boxes;  // of the subsets that this run examined
+
+  // For each constraint, in the model's order: the rate at which the objective at `x` changes as its right side rises.
+  // They are estimates, and not proved. Empty without a point, under Unbounded, or if a note says so.
+  std::vector<double> multipliers{};
 };
 
 }  // namespace polybb

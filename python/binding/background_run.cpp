@@ -22,12 +22,15 @@ namespace polybb::python {
 
 class BackgroundRun::Job {
  public:
-  Job(const Problem* problem, const std::string& path, std::vector<std::string> options, Tracing tracing)
+  Job(const Problem* problem, const std::string& path, std::vector<std::string> options, std::string start,
+      Tracing tracing)
       : tracing_(tracing) {
     const RoundToNearest nearest;
     options.emplace_back("MODEL");
     arguments_ = parseArguments("polybb", std::move(options), "");
     arguments_.model_path = path;
+    if (!start.empty()) arguments_.start_path = "start";
+    arguments_.start_text = std::move(start);
     if (problem == nullptr) return;
     builder_ = Internals::builderWithObjective(*problem);
     const Adjustments& own = Internals::stateOf(*problem).adjustments;
@@ -99,7 +102,7 @@ class BackgroundRun::Job {
     const bool fits_a_file = builder_->model().domain.hulls.size() <= 1;
     loaded_ = meets_other_runs && !has_own_text && fits_a_file ? asItsFileIsRead(*builder_, watchdog)
                                                                : finishModel(std::move(*builder_), arguments_);
-    settleNamedVariables(loaded_, arguments_, watchdog);
+    settleOptions(loaded_, arguments_, watchdog);
   }
 
   // A checkpoint belongs to one form of a model. In this form it passes between Python and a run on the written file.
@@ -108,6 +111,13 @@ class BackgroundRun::Job {
     LoadedModel loaded = finishModel(readMinibex(text, "the written problem", watchdog), arguments_);
     std::vector<VariableInfo>& variables = loaded.model.domain.variables;
     for (std::size_t i = 0; i < variables.size(); ++i) variables[i].name = builder.variables()[i].name;
+    loaded.model.places = {};
+    loaded.model.start = builder.model().start;
+    if (!loaded.model.start.empty()) loaded.model.start.resize(variables.size(), std::nan(""));
+    // The file has the constraints in their order, and then the rows of any polytope.
+    std::vector<WrittenModel::Row>& rows = loaded.written.rows;
+    for (std::size_t i = 0; i < rows.size(); ++i)
+      rows[i].listing = i < builder.constraints().size() ? builder.constraints()[i].listing : Listing::None;
     return loaded;
   }
 
@@ -139,7 +149,7 @@ class BackgroundRun::Job {
     result.upper_bound = snapshot.progress.upper_bound;
     result.x = std::move(snapshot.x);
     result.x.resize(loaded_.model.domain.variables.size());
-    loaded_.complete(result);
+    loaded_.completePoints(result);
     snapshot.x = std::move(result.x);
     return snapshot;
   }
@@ -188,8 +198,8 @@ class BackgroundRun::Job {
 };
 
 BackgroundRun::BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options,
-                             Tracing tracing)
-    : job_(std::make_shared<Job>(problem, path, std::move(options), tracing)) {
+                             std::string start, Tracing tracing)
+    : job_(std::make_shared<Job>(problem, path, std::move(options), std::move(start), tracing)) {
   startInBackground([job = job_] {
     job->run();
     mpfr_free_cache2(MPFR_FREE_LOCAL_CACHE);

@@ -36,8 +36,10 @@ struct Tracing {
 // A search in a thread of its own, which never touches Python. The caller is thus free to handle Ctrl-C and callbacks.
 class BackgroundRun {
  public:
-  // `options` are words of the command line. Without a `problem`, the model is read from `path`.
-  BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options, Tracing tracing);
+  // `options` are words of the command line. Without a `problem`, the model is read from `path`. `start`
+  // is the content of a start file, or empty.
+  BackgroundRun(const Problem* problem, const std::string& path, std::vector<std::string> options, std::string start,
+                Tracing tracing);
   BackgroundRun(const BackgroundRun&) = delete;
   BackgroundRun& operator=(const BackgroundRun&) = delete;
   ~BackgroundRun() { stop(); }

@@ -119,6 +119,11 @@ void bindExpressions(nb::module_& module) {
 }
 
 void bindProblem(nb::module_& module) {
+  nb::enum_<Listing>(module, "Listing")
+      .value("OWN", Listing::Own)
+      .value("NEGATED", Listing::Negated)
+      .value("WITH_PREVIOUS", Listing::WithPrevious)
+      .value("NONE", Listing::None);
   nb::class_<Problem>(module, "Problem")
       .def_static("empty", [] { return withExactDoubles({}); })
       .def_static("from_file", [](const nb::bytes& path) { return withExactDoubles(Problem::fromFile(pathOf(path))); })
@@ -163,16 +168,16 @@ void bindRun(nb::module_& module) {
       .def_ro("history", &Answer::history)
       .def_prop_ro("faults", [](const Answer& answer) { return decoded(answer.faults); });
   const auto start = [](BackgroundRun* run, const Problem* problem, const nb::bytes& path,
-                        const std::vector<nb::bytes>& options, double seconds_spent, bool lacks_time,
-                        bool lacks_memory) {
+                        const std::vector<nb::bytes>& options, const std::string& point, double seconds_spent,
+                        bool lacks_time, bool lacks_memory) {
     std::vector<std::string> words;
     words.reserve(options.size());
     for (const nb::bytes& word : options) words.push_back(pathOf(word));
-    new (run) BackgroundRun(problem, pathOf(path), std::move(words), {seconds_spent, lacks_time, lacks_memory});
+    new (run) BackgroundRun(problem, pathOf(path), std::move(words), point, {seconds_spent, lacks_time, lacks_memory});
   };
   nb::class_<BackgroundRun>(module, "Run")
-      .def("__init__", start, nb::arg("problem").none(), nb::arg("path"), nb::arg("options"), nb::arg("seconds_spent"),
-           nb::arg("lacks_time"), nb::arg("lacks_memory"))
+      .def("__init__", start, nb::arg("problem").none(), nb::arg("path"), nb::arg("options"), nb::arg("start"),
+           nb::arg("seconds_spent"), nb::arg("lacks_time"), nb::arg("lacks_memory"))
       // Only through _exit.py, since a daemon thread that takes the GIL back at exit aborts the process.
       .def("wait", &BackgroundRun::wait, WithoutGil())
       .def("stop", &BackgroundRun::stop)

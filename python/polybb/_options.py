@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import decimal
 import difflib
+import json
 import numbers
 import os
 import warnings
@@ -16,9 +17,9 @@ from ._errors import InputError
 from ._problem import encoded_path
 
 SWITCHES = {"all_minimizers", "statistics", "quiet"}
-PATHS = {"json", "plot", "polytope", "checkpoint", "resume", "debug_solution"}
+PATHS = {"json", "plot", "polytope", "checkpoint", "resume", "debug_solution", "start"}
 # The parser reads these as exact decimals, and the other numbers as the nearest double.
-EXACT_NUMBERS = {"relax", "default_bound"}
+EXACT_NUMBERS = {"relax", "default_bound", "cutoff", "target"}
 OTHER_VALUES = {
     *("method", "abs_gap", "rel_gap", "threads", "time_limit", "subset_limit", "memory_limit"),
     *("plot_axes", "checkpoint_every", "silence_limit", "subsets"),
@@ -28,7 +29,7 @@ KNOWN = SWITCHES | PATHS | EXACT_NUMBERS | OTHER_VALUES
 # Of differential_evolution, dual_annealing, shgo and direct. They steer a heuristic, and do not change the problem.
 _SCIPY_TUNING = {
     *("strategy", "maxiter", "popsize", "tol", "atol", "mutation", "recombination", "seed", "rng", "polish", "init"),
-    *("updating", "workers", "x0", "minimizer_kwargs", "initial_temp", "restart_temp_ratio", "visit"),
+    *("updating", "workers", "minimizer_kwargs", "initial_temp", "restart_temp_ratio", "visit"),
     *("accept", "maxfun", "no_local_search", "n", "iters", "options", "sampling_method", "eps", "locally_biased"),
     *("f_min", "f_min_rtol", "vol_tol", "len_tol"),
 }
@@ -63,6 +64,33 @@ def without_scipy_options(options: Mapping[str, Any]) -> dict[str, Any]:
             stacklevel=4,
         )
     return own
+
+
+def _start_numbers(values: Any, role: str) -> Any:
+    """As JSON has them, with None for a value that is left open."""
+    try:
+        entries = np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{role} must be numbers or None, not {values!r}") from None
+    if np.isinf(entries).any():
+        raise InputError(f"{role} must be finite; None or NaN leaves a value open")
+    return np.where(np.isnan(entries), None, entries).tolist()  # type: ignore[call-overload]
+
+
+def take_start(options: dict[str, Any]) -> str:
+    """Takes out x0, and a start that is no path. Returns that as the text of a start file, or an empty one."""
+    x0, start = options.pop("x0", None), options.get("start")
+    if x0 is not None and start is not None:
+        raise InputError("give either x0 or start")
+    if isinstance(start, (str, bytes, os.PathLike)):
+        return ""
+    options.pop("start", None)
+    if isinstance(start, Mapping) and isinstance(start.get("status"), str):
+        start = start.get("point", start.get("x"))
+    if isinstance(start, Mapping):
+        return json.dumps({str(name): _start_numbers(value, f"the start of {name}") for name, value in start.items()})
+    values, role = (start, "start") if x0 is None else (x0, "x0")
+    return "" if values is None else json.dumps(np.ravel(_start_numbers(values, role)).tolist())
 
 
 def _word(name: str, value: Any) -> bytes:

@@ -13,6 +13,7 @@ from typing import Any, Union
 import numpy as np
 
 from . import _core
+from ._core import Listing
 from ._errors import InputError
 from ._expression import Condition, Expression, exact_side, node_of
 from ._limits import Limits
@@ -50,16 +51,20 @@ def _scalar(objective: Any) -> _core.Node:
     return node_of(values.item())
 
 
-def _add_range(core: _core.Problem, body: _core.Node, lower: Any, upper: Any, name: str) -> None:
-    """A side that is no double moves into the body."""
+def _add_range(
+    core: _core.Problem, body: _core.Node, lower: Any, upper: Any, name: str, is_listed: bool = True
+) -> None:
+    """A side that is no double moves into the body. `is_listed` says that the result has a multiplier for it."""
+    listing = Listing.OWN if is_listed else Listing.NONE
     if isinstance(lower, float) and isinstance(upper, float):
-        core.add_range(body, lower, upper, name)
+        core.add_range(body, lower, upper, name, listing)
     elif lower == upper:
-        core.add_range(_core.subtract(body, node_of(lower)), 0.0, 0.0, name)
+        core.add_range(_core.subtract(body, node_of(lower)), 0.0, 0.0, name, listing)
     else:
         for side, sides in ((lower, (0.0, math.inf)), (upper, (-math.inf, 0.0))):
             if math.isfinite(side):
-                core.add_range(_core.subtract(body, node_of(side)), *sides, name)
+                core.add_range(_core.subtract(body, node_of(side)), *sides, name, listing)
+                listing = Listing.WITH_PREVIOUS if is_listed else Listing.NONE
 
 
 def _conditions_in(constraint: Any) -> list[Condition]:
@@ -144,7 +149,7 @@ class Problem:
         above = most if isinstance(most, float) else math.nextafter(most, math.inf)
         variable = self._core.add_variable(_text(name, "a variable's name"), below, above)
         if (below, above) != (least, most):
-            _add_range(self._core, variable, least, most, f"the bounds of {name}")
+            _add_range(self._core, variable, least, most, f"the bounds of {name}", is_listed=False)
         return Expression(variable)
 
     def variable(self, name: str) -> Expression:
@@ -167,7 +172,8 @@ class Problem:
         core = self._core if len(conditions) == 1 else self._core.copy()
         for condition in conditions:
             body, lower = (condition.test, -math.inf) if condition.equation is None else (condition.equation, 0.0)
-            core.add_range(body, lower, 0.0, _text(name, "a constraint's name"))
+            listing = Listing.NEGATED if condition.is_reversed else Listing.OWN
+            core.add_range(body, lower, 0.0, _text(name, "a constraint's name"), listing)
         self._core = core
 
     def add_convex_hull(self, points: Any) -> None:

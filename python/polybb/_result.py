@@ -37,6 +37,7 @@ class Result(dict[str, Any]):
     lower_bound: float
     upper_bound: float
     point: dict[str, float] | None
+    multipliers: NDArray[np.float64] | None
     x_box: dict[str, list[float]] | None
     minimizers: list[dict[str, list[float]]] | None
     stalled_at: dict[str, list[float]] | None
@@ -65,13 +66,14 @@ class Result(dict[str, Any]):
             fields,
             x=point and np.array(list(point.values())),
             fun=lower if maximizes != (status == "unbounded") else upper,
-            success=status == "optimal",
+            success=status in ("optimal", "target"),
             message=" ".join([meaning + ".", *notes]),
             nfev=fields["points"],
             nit=fields["subsets"],
             lower_bound=lower,
             upper_bound=upper,
             point=point,
+            multipliers=None if fields["multipliers"] is None else np.array(fields["multipliers"], dtype=float),
             **{name: _with_infinities(fields[name]) if name in fields else None for name in ("x_box", "stalled_at")},
             minimizers=minimizers and [_with_infinities(box) for box in minimizers],
             notes=notes,

@@ -58,8 +58,29 @@ def for_start(ranges: Ranges, x0: Any) -> Ranges:
     """SciPy's minimize takes the number of variables from x0, and repeats a single pair of bounds."""
     count = len(ranges) if x0 is None else np.size(x0)
     if len(ranges) not in (1, count):
-        raise InputError(f"x0 has {count} entries, but bounds has {len(ranges)}; leave x0 out")
+        raise InputError(f"x0 has {count} entries, but bounds has {len(ranges)}; give one for each variable")
     return ranges if len(ranges) == count else list(ranges) * count
+
+
+def as_method_of_scipy(fun: Any, x0: Any, bounds: Any, callback: Any, options: dict[str, Any]) -> tuple[Any, Any, Any]:
+    """The function, the bounds and the callback, from what scipy.optimize.minimize passes to its method."""
+    options["x0"] = x0
+    for name in ("jac", "hess", "hessp"):  # the trace has its own derivatives
+        options.pop(name, None)
+    if type(fun).__name__ == "MemoizeJac":  # for jac=True; its cache would ask symbols for their values
+        with_gradient = fun.fun
+        fun = lambda x, *args: with_gradient(x, *args)[0]  # noqa: E731
+    if callable(callback) and not _takes_only(callback, "intermediate_result"):
+        of_point = callback
+        callback = lambda xk: of_point(xk)  # noqa: E731 - the parameter's name says that it takes the point
+    return fun, [(None, None)] if bounds is None else bounds, callback
+
+
+def _takes_only(function: Any, name: str) -> bool:
+    try:
+        return list(inspect.signature(function).parameters) == [name]
+    except ValueError:  # some built-in functions have no signature
+        return False
 
 
 def _accepts(function: Any, count: int) -> bool:

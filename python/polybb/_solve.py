@@ -14,11 +14,11 @@ from . import _core
 from ._errors import InputError, with_keywords
 from ._exit import Search
 from ._limits import LimitReached, Limits
-from ._options import check_minimizer_kwargs, command_line, without_scipy_options
+from ._options import check_minimizer_kwargs, command_line, take_start, without_scipy_options
 from ._problem import FilePath, Problem, encoded_path
 from ._progress import Observer
 from ._result import Result
-from ._scipy_input import for_start, on_one_column, read_bounds, with_vectorized_bodies
+from ._scipy_input import as_method_of_scipy, for_start, on_one_column, read_bounds, with_vectorized_bodies
 from ._trace import Tracer
 
 Callback = Callable[..., Any]
@@ -29,7 +29,7 @@ _SECONDS_WORTH_SAVING = 0.1
 
 def minimize(
     fun: Callable[..., Any],
-    bounds: Any,
+    bounds_or_x0: Any = None,
     args: Any = (),
     constraints: Any = (),
     callback: Callback | None = None,
@@ -40,33 +40,44 @@ def minimize(
     fun is called once on symbols, and a few times on numbers to check the formula, before and after the search.
     Write it with NumPy, and with np.where, np.maximum and np.minimum in place of `if`, `max` and `min`.
 
-    bounds: a pair (lower, upper) for each variable, with None for no bound, or scipy.optimize.Bounds.
+    bounds: a pair (lower, upper) for each variable, with None for no bound, or scipy.optimize.Bounds. It comes second,
+        or by name. In that case x0 may come second, as in scipy.optimize.minimize(..., method=polybb.minimize).
+    x0: a point to start from, which need not be feasible. None or NaN leaves an entry open.
     constraints: one or several of LinearConstraint, NonlinearConstraint and SciPy's dicts.
     callback: gets a Progress about ten times a second and at the end. If it returns True, the search stops.
-    options: those of the command line, with _ for -, such as time_limit, abs_gap, rel_gap, threads, all_minimizers,
-        checkpoint and resume. disp=True prints the progress.
+    options: those of the command line, with _ for -, such as time_limit, abs_gap, rel_gap, threads, cutoff, target,
+        all_minimizers, checkpoint and resume. disp=True prints the progress.
 
     Raises InputError for a bad problem or option. After Ctrl-C, the KeyboardInterrupt has the result so far as
     its attribute `result`.
     """
+    fun, bounds, callback = _sorted_out(fun, bounds_or_x0, callback, options)
     return _run(_tracing(fun, bounds, args, constraints, options, maximize=False), callback, options)
 
 
 def maximize(
     fun: Callable[..., Any],
-    bounds: Any,
+    bounds_or_x0: Any = None,
     args: Any = (),
     constraints: Any = (),
     callback: Callback | None = None,
     **options: Any,
 ) -> Result:
     """Finds the global maximum; see minimize."""
+    fun, bounds, callback = _sorted_out(fun, bounds_or_x0, callback, options)
     return _run(_tracing(fun, bounds, args, constraints, options, maximize=True), callback, options, maximize=True)
 
 
 def solve(path_or_problem: Problem | FilePath, callback: Callback | None = None, **options: Any) -> Result:
     """Solves a Problem, or the model in a Minibex or .nl file. The other arguments are those of minimize."""
     return _run(lambda _: (path_or_problem, None), callback, options)
+
+
+def _sorted_out(fun: Any, second: Any, callback: Any, options: dict[str, Any]) -> tuple[Any, Any, Any]:
+    """The function, the bounds and the callback."""
+    if second is not None and "bounds" in options:
+        return as_method_of_scipy(fun, second, options.pop("bounds"), callback, options)
+    return fun, options.pop("bounds", second), callback
 
 
 def _tracing(
@@ -86,18 +97,19 @@ def _tracing(
 
 def _start(make_model: Callable[[Limits], Model], options: dict[str, Any]) -> tuple[Search, Tracer | None]:
     limits = Limits(options)
+    start = take_start(options)
     words = command_line(options)
     try:
         model, tracer = make_model(limits)
     except LimitReached:
         if not (limits.lacks_time or limits.lacks_memory):  # it is the limit of an enclosing call
             raise
-        return Search(None, b"", words, limits.elapsed(), limits.lacks_time, limits.lacks_memory), None
+        return Search(None, b"", words, "", limits.elapsed(), limits.lacks_time, limits.lacks_memory), None
     if tracer is not None and tracer.seconds_for_a_point > _SECONDS_WORTH_SAVING and limits.seconds < math.inf:
         # The check of the result falls within the limit too.
         words = command_line({**options, "time_limit": max(limits.seconds - tracer.seconds_for_a_point, 0.0)})
     problem, path = (model._core, b"") if isinstance(model, Problem) else (None, encoded_path(model))
-    return Search(problem, path, words, limits.elapsed(), False, False), tracer
+    return Search(problem, path, words, start, limits.elapsed(), False, False), tracer
 
 
 def _run(

@@ -92,7 +92,7 @@ Expression detail::call(const char* function, const Expression& x) {
 }
 
 Constraint operator<=(const Expression& a, const Expression& b) { return {a - b, false}; }
-Constraint operator>=(const Expression& a, const Expression& b) { return {b - a, false}; }
+Constraint operator>=(const Expression& a, const Expression& b) { return {b - a, false, true}; }
 Constraint operator==(const Expression& a, const Expression& b) { return {a - b, true}; }
 
 }  // namespace polybb

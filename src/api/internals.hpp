@@ -75,7 +75,8 @@ struct Internals {
   // The sum of factor * node.
   static Expression combination(std::vector<Expression::Node::Term> terms);
   // lower <= body <= upper, where a side may be infinite.
-  static void addRange(Problem& problem, const Expression& body, double lower, double upper, const std::string& name);
+  static void addRange(Problem& problem, const Expression& body, double lower, double upper, const std::string& name,
+                       Listing listing = Listing::Own);
 };
 
 }  // namespace polybb

@@ -158,16 +158,17 @@ void Problem::maximize(const Expression& objective) {
 }
 
 void Problem::addConstraint(const Constraint& constraint, const std::string& name) {
-  Internals::addRange(*this, constraint.difference, constraint.is_equation ? 0 : -kInfinity, 0, name);
+  Internals::addRange(*this, constraint.difference, constraint.is_equation ? 0 : -kInfinity, 0, name,
+                      constraint.is_reversed ? Listing::Negated : Listing::Own);
 }
 
-void Internals::addRange(Problem& problem, const Expression& body, double lower, double upper,
-                         const std::string& name) {
+void Internals::addRange(Problem& problem, const Expression& body, double lower, double upper, const std::string& name,
+                         Listing listing) {
   const RoundToNearest nearest;
   Problem::State& state = *problem.state_;
   const std::string label = name.empty() ? std::to_string(state.added_constraints + 1) : name;
   const Sides sides = sidesBetween(state, lower, upper, label);
-  state.builder.addConstraint({buildExpression(state, body), sides, ModelBuilder::kNowhere, label});
+  state.builder.addConstraint({buildExpression(state, body), sides, ModelBuilder::kNowhere, label, listing});
   ++state.added_constraints;
   state.builder.markEdited();
 }

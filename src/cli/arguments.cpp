@@ -23,8 +23,8 @@ constexpr std::string_view kFooter = R"(Examples:
 With -AMPL, as AMPL, Pyomo and JuMP call it, the result goes to MODEL's .sol file, and options are
 also read as time_limit=60 from the command line and from the variable polybb_options; -= lists them.
 
-Exit code: 0 optimal, infeasible or unbounded; 1 stopped with valid bounds; 2 bad input;
-3 any other failure; 4 a rank fell silent.)";
+Exit code: 0 optimal, infeasible, unbounded, cutoff or target; 1 stopped with valid bounds;
+2 bad input; 3 any other failure; 4 a rank fell silent.)";
 
 Rational exactValue(const std::string& flag, const std::string& text) {
   std::optional<Rational> value = parseDecimal(text);
@@ -37,6 +37,15 @@ Rational exactValue(const std::string& flag, const std::string& text) {
 
 double realValue(const std::string& flag, const std::string& text) {
   return equalsInAnyCase(text, "inf") ? kInfinity : nearestDouble(exactValue(flag, text));
+}
+
+Rational objectiveValue(const std::string& flag, const std::string& text) {
+  const std::string_view size = std::string_view(text).substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
+  if (equalsInAnyCase(size, "inf") || equalsInAnyCase(size, "infinity"))
+    return Rational(kLargest) * (text.starts_with('-') ? -2 : 2);
+  std::optional<Rational> value = parseDecimal(text);
+  if (!value) throw InputError("", fmt::format("{} takes a number, such as -2.5 or 1e3, not {}", flag, inQuotes(text)));
+  return std::move(*value);
 }
 
 std::uint64_t countValue(const std::string& flag, const std::string& text) {
@@ -99,6 +108,12 @@ void declareOptions(CLI::App& app, Arguments& arguments, bool for_ampl) {
   add("--rel-gap", "R", options.rel_gap, realValue, "Stop when upper - lower <= R * min(|lower|, |upper|) (default 0)");
   app.add_flag("--all-minimizers", options.all_minimizers, "Also report boxes that hold every global minimizer")
       ->group(group);
+  add("--start", "FILE", arguments.start_path, textValue,
+      "Start from a JSON result, or a JSON object of names and values");
+  add("--cutoff", "V", arguments.cutoff, objectiveValue,
+      "Look only for points better than V, or prove that there is none");
+  add("--target", "V", arguments.target, objectiveValue,
+      "Stop at the first proved point that is at least as good as V");
   add("--threads", "N", options.threads, threadsValue, "polybb only: search on N threads, 0 for all cores (default 1)");
 
   group = "Limits (the bounds stay valid, as they do after Ctrl-C)";

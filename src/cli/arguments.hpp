@@ -18,6 +18,11 @@ struct Arguments {
   Adjustments adjustments;
   Settings settings;
   std::string debug_solution_path;
+  std::string start_path;
+  std::string start_text;  // from Python: the content of such a file, of which the path is then only the name
+  // Exact, or beyond the doubles for inf. Their safe side depends on the model's sense.
+  std::optional<Rational> cutoff;
+  std::optional<Rational> target;
 
   std::string json_path;  // "-" is standard output
   std::string plot_path;

@@ -7,6 +7,7 @@
 
 #include "io/read/model_file.hpp"
 #include "io/read/point.hpp"
+#include "io/read/start.hpp"
 #include "io/text/file.hpp"
 #include "io/text/text.hpp"
 #include "polybb/error.hpp"
@@ -44,6 +45,14 @@ std::array<std::uint32_t, 2> plotAxes(const std::string& names, const LoadedMode
                                printable(variables.front().name), printable(variables.back().name), inQuotes(names)));
 }
 
+// A double whose shortest decimal, which is what Options means by it, is `value` or lies next to it on the side of
+// `sign`.
+double decimalToward(const Rational& value, int sign) {
+  const double nearest = abs(value) > kLargest ? sgn(value) * kInfinity : nearestDouble(value);
+  if (std::isinf(nearest) || cmp(shortestDecimal(nearest), value) * sign >= 0) return nearest;
+  return std::nextafter(nearest, sign * kInfinity);
+}
+
 }  // namespace
 
 void checkOutputs(const Arguments& arguments) {
@@ -59,6 +68,9 @@ void checkOutputs(const Arguments& arguments) {
     checkWritable(path);
     in_use.push_back(path);
   };
+  // Only the new result may replace the one that the run starts from.
+  const bool renews_start = isSameFile(arguments.start_path, arguments.json_path);
+  if (arguments.start_text.empty() && !renews_start) in_use.push_back(arguments.start_path);
   claim(options.checkpoint_path);
   in_use.push_back(options.resume_path);
   if (arguments.json_path != "-") claim(arguments.json_path);
@@ -71,9 +83,17 @@ LoadedModel finishModel(ModelBuilder builder, const Arguments& arguments) {
   return std::move(builder).finish(arguments.adjustments);
 }
 
-void settleNamedVariables(const LoadedModel& loaded, Arguments& arguments, const Watchdog& watchdog) {
+void settleOptions(const LoadedModel& loaded, Arguments& arguments, const Watchdog& watchdog) {
   if (const std::string& path = arguments.debug_solution_path; !path.empty())
     arguments.settings.debug_solution = readPoint(readFile(path, watchdog), path, loaded);
+  Options& options = arguments.settings.options;
+  if (const std::string& path = arguments.start_path; !path.empty()) {
+    const std::string bytes = arguments.start_text.empty() ? readFile(path, watchdog) : arguments.start_text;
+    options.start = readStart(bytes, path, loaded.model.domain);
+  }
+  const int worse = loaded.model.maximize ? -1 : 1;
+  if (arguments.cutoff) options.cutoff = decimalToward(*arguments.cutoff, worse);
+  if (arguments.target) options.target = decimalToward(*arguments.target, -worse);
   if (!arguments.plot_path.empty()) arguments.settings.plot_axes = plotAxes(arguments.plot_axes, loaded);
 }
 

@@ -12,7 +12,8 @@ void checkOutputs(const Arguments& arguments);
 // Applies the polytope files and the adjustments.
 LoadedModel finishModel(ModelBuilder builder, const Arguments& arguments);
 
-// Fills in the settings that refer to variables by name: the debug solution and the axes of the plot.
-void settleNamedVariables(const LoadedModel& loaded, Arguments& arguments, const Watchdog& watchdog = {});
+// Fills in the settings that depend on the model: the start, the cutoff, the target, the debug solution and the axes of
+// the plot.
+void settleOptions(const LoadedModel& loaded, Arguments& arguments, const Watchdog& watchdog = {});
 
 }  // namespace polybb

@@ -139,7 +139,7 @@ class Invocation {
     ModelBuilder builder = readModelFile(arguments_.model_path, nl_header_, watchdog, arguments_.objective_number);
     for (const std::string& warning : builder.warnings()) printError(warning + '\n');
     loaded_ = finishModel(std::move(builder), arguments_);
-    settleNamedVariables(loaded_, arguments_, watchdog);
+    settleOptions(loaded_, arguments_, watchdog);
   }
 
   int stopWithoutModel(Status status) {

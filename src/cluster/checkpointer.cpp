@@ -98,7 +98,17 @@ void Checkpointer::receive(int worker, const ListPiece& piece) {
   if (writer_ && piece.chunk.count > 0) write([&] { writer_->add(piece.chunk); });
 }
 
-std::optional<std::string> Checkpointer::end(const Ledger& ledger, const Incumbent& incumbent, double seconds) {
+// Stands for all that a cutoff has discarded: a minimizer that the other subsets lack has at least this value, and may
+// lie anywhere. So the file holds for any later cutoff, and for none.
+Chunk Checkpointer::allValuesFrom(double lower) const {
+  const Entry whole = Entry::ofHull(Box(past_.variable_count, wholeLine()), lower);
+  const std::array entries{&whole};
+  std::span<const Entry* const> unsent(entries);
+  return encodeChunk(unsent, past_.variable_count, std::numeric_limits<std::size_t>::max());
+}
+
+std::optional<std::string> Checkpointer::end(const Ledger& ledger, const Incumbent& incumbent, const Cutoff& cutoff,
+                                             double seconds) {
   saving_ = false;
   if (!writer_) return error_;
   CheckpointSummary summary = past_;
@@ -108,6 +118,7 @@ std::optional<std::string> Checkpointer::end(const Ledger& ledger, const Incumbe
   summary.seconds += seconds;
   write([&] {
     for (std::size_t i = 0; resumed_ && i < resumed_->chunksLeft(); ++i) writer_->add(resumed_->read(i));
+    if (cutoff.ceiling < kInfinity && incumbent.value >= cutoff.ceiling) writer_->add(allValuesFrom(cutoff.ceiling));
     // Only now, so that a run that saves nothing changes nothing.
     if (const std::string aside = may_replace_ ? "" : setAside(options_.checkpoint_path); !aside.empty()) {
       note_on_earlier_file_ =

@@ -36,13 +36,15 @@ class Checkpointer {
   [[nodiscard]] bool isSaving() const { return saving_; }
   [[nodiscard]] bool hasAllPieces() const { return pulling_ == 0; }
   // Returns why the checkpoint could not be written, or nothing if it was.
-  std::optional<std::string> end(const Ledger& ledger, const Incumbent& incumbent, double seconds);
+  std::optional<std::string> end(const Ledger& ledger, const Incumbent& incumbent, const Cutoff& cutoff,
+                                 double seconds);
   // Leaves the previous checkpoint in place, and ignores the pieces still to come.
   void abandon() { writer_.reset(); }
 
  private:
   void open();
   void pullFromNextWorker();
+  [[nodiscard]] Chunk allValuesFrom(double lower) const;
   template <class Action>
   void write(Action action);
 

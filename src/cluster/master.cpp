@@ -3,19 +3,20 @@
 #include <fmt/core.h>
 
 #include "checkpoint/portable_archive.hpp"
-#include "cluster/advice.hpp"
 #include "cluster/memory_guard.hpp"
 #include "cluster/protocol/pacing.hpp"
 #include "search/check_options.hpp"
 #include "search/first_look.hpp"
 #include "search/minimizers/final_list.hpp"
+#include "search/start.hpp"
 #include "support/ambient_limits.hpp"
 
 namespace polybb {
 namespace {
 
-const Options& checked(const Options& options) {
+const Options& checked(const Options& options, const Model& model) {
   checkOptions(options);
+  startOf(model, options);
   return options;
 }
 
@@ -30,7 +31,8 @@ Master::Master(Host& host, int workers, const Model& model, const Settings& sett
     : host_(host),
       model_(model),
       settings_(settings),
-      options_(checked(settings.options)),
+      options_(checked(settings.options, model)),
+      goals_(model, options_),
       start_(host.now()),
       workers_(workers),
       crew_(Groups(workers, settings.group_size).crewOf(kMaster)),
@@ -96,6 +98,10 @@ void Master::start() {
   if (phase_ != Phase::Starting) return;
   phase_ = Phase::Searching;
   incumbent_is_news_ = checkpointer_.resumed() != nullptr || checkpointer_.restarts();
+  if (Incumbent given = startAsItIs(model_, options_); given.value < incumbent_.value) {
+    incumbent_ = std::move(given);
+    incumbent_is_news_ = true;
+  }
   if (checkpointer_.resumed() != nullptr) return;
   Parcel root{.transfer = ledger_.beginTransfer(kMaster, 1, -kInfinity), .entries = {}};
   root.entries.push_back(Entry::ofHull(Box(model_.domain.variables.size(), wholeLine()), -kInfinity));
@@ -107,6 +113,7 @@ void Master::steer(double now) {
     stop(*reason);
     return;
   }
+  if (history_.isDue(ledger_.subsets())) history_.record(ledger_.subsets(), lowerBound());
   if (incumbent_is_news_ && now >= broadcast_due_) {
     crew_.tellAll(host_, incumbent_);
     incumbent_is_news_ = false;
@@ -132,6 +139,7 @@ std::optional<Status> Master::reasonToStop(double now) {
   const CheckpointReader* resumed = checkpointer_.resumed();
   // The first worker writes the notes, for which it has to be set up.
   if (isUnbounded() && ledger_[1].ready) return Status::Unbounded;
+  if (goals_.isReachedBy(incumbent_.value)) return Status::Target;
   const bool exhausted =
       ledger_.isExhausted() && ledger_[1].ready && (resumed == nullptr || resumed->chunksLeft() == 0);
   if (exhausted || ledger_.stalled() >= kMostStalledSubsets) return Status::Stalled;
@@ -142,6 +150,7 @@ std::optional<Status> Master::reasonToStop(double now) {
 }
 
 void Master::stop(Status reason) {
+  const RoundUpward upward;
   start();  // a worker may be heard before the first tick, and the first subset must still be counted
   if (phase_ != Phase::Searching) return;
   phase_ = Phase::Halting;
@@ -189,7 +198,7 @@ void Master::save() {
   if (!checkpointer_.isSaving() || !checkpointer_.hasAllPieces()) return;
 
   const std::string old_note = checkpointer_.noteOnEarlierFile();
-  const auto error = checkpointer_.end(ledger_, incumbent_, host_.now() - start_);
+  const auto error = checkpointer_.end(ledger_, incumbent_, goals_.cutoff, host_.now() - start_);
   checkpoint_due_ = host_.now() + options_.checkpoint_every_seconds;
   reports_are_news_ = true;
   if (settings_.warn) {
@@ -212,7 +221,8 @@ void Master::finishWhenQuiet() {
 // These endings may come in the set-up, or in the middle of the first subset.
 void Master::fillInMissingBounds() {
   const Status status = finalStatus();
-  if (status != Status::TimeLimit && status != Status::MemoryLimit && status != Status::Interrupted) return;
+  constexpr std::array kSudden{Status::TimeLimit, Status::MemoryLimit, Status::Interrupted, Status::Target};
+  if (std::ranges::count(kSudden, status) == 0) return;
   if (lowerBound() > -kInfinity && incumbent_.value < kInfinity) return;
   try {
     MemoryGuard memory(host_, options_.memory_limit_mb);
@@ -221,7 +231,7 @@ void Master::fillInMissingBounds() {
     const AllocationLimit limit(&fits);
     FirstLook look = takeFirstLook(model_);
     lower_ = std::max(lower_, look.lower);
-    if (look.incumbent.value < incumbent_.value) incumbent_ = std::move(look.incumbent);
+    if (status != Status::Target && look.incumbent.value < incumbent_.value) incumbent_ = std::move(look.incumbent);
   } catch (const std::bad_alloc&) {
     return;  // the result holds without it
   }
@@ -230,14 +240,19 @@ void Master::fillInMissingBounds() {
 double Master::lowerBound() {
   const CheckpointReader* resumed = checkpointer_.resumed();
   lower_ = std::max(lower_, std::min(ledger_.lowerBound(), resumed != nullptr ? resumed->lowest() : kInfinity));
-  return std::min(lower_, incumbent_.value);
+  // Of what a cutoff has discarded, no more is known. Only an empty set is proved without its help.
+  return std::min({lower_, incumbent_.value, summary_.set_is_empty ? kInfinity : goals_.cutoff.level});
 }
 
-double Master::closingBound() const { return Gap::askedBy(options_).closingBound(incumbent_.value); }
+double Master::closingBound() const {
+  return Gap::askedBy(options_, goals_.cutoff).closingBound(std::min(incumbent_.value, goals_.cutoff.ceiling));
+}
 
 Status Master::finalStatus() {
   if (isUnbounded()) return Status::Unbounded;
   if (lowerBound() == kInfinity) return Status::Infeasible;
+  if (goals_.isReachedBy(incumbent_.value)) return Status::Target;
+  if (lowerBound() >= goals_.cutoff.level) return Status::Cutoff;
   const Gap gap = reason_ == Status::Stalled ? Gap::fallbackOf(options_) : Gap::askedBy(options_);
   return lowerBound() >= gap.closingBound(incumbent_.value) ? Status::Optimal : reason_;
 }
@@ -291,7 +306,7 @@ void Master::conclude(Result& result) {
     if (!incumbent_.x_box.empty()) result.x_box = FinalList(result.x.size()).shortened(incumbent_.x_box);
   }
   if (options_.all_minimizers) listUnrestoredSubsets(result);
-  if (isUnbounded()) result.minimizers.clear();
+  if (isUnbounded() || result.status == Status::Cutoff) result.minimizers.clear();
   sortBoxes(result.minimizers);
 
   const Progress last = progress();
@@ -312,10 +327,16 @@ void Master::addNotes(Result& result) {
                                   : "the bounds and linear constraints can be met, but not together with the nonlinear "
                                     "ones at a point where the objective is defined");
   }
-  if (result.status == Status::Optimal && lowerBound() < closingBound()) {
+  if (result.status == Status::Optimal && lowerBound() < Gap::askedBy(options_).closingBound(incumbent_.value)) {
     result.notes.emplace_back(
         "rounding noise keeps the gap above 1e-6, so the run ended at a relative gap under 1e-9; "
         "a gap that you set is never widened");
+  }
+  if (lowerBound() < goals_.cutoff.level && goals_.cutoff.level <= incumbent_.value &&
+      goals_.cutoff.level < kInfinity) {
+    if (result.status == Status::Optimal)
+      result.notes.emplace_back("the cutoff lies between the bounds, so a better point is neither found nor ruled out");
+    if (options_.all_minimizers) result.notes.emplace_back("the boxes may lack optima that do not beat the cutoff");
   }
   const CheckpointSummary& past = checkpointer_.past();
   if (checkpointer_.resumed() != nullptr) {
@@ -333,8 +354,12 @@ void Master::addNotes(Result& result) {
   if (!outcome_.checkpoint_error.empty()) result.notes.push_back(outcome_.checkpoint_error);
   if (!callsForAdvice(result.status)) return;
   std::ranges::move(summary_.advice.notes, std::back_inserter(result.notes));
-  const bool has_checkpoint = checkpointer_.writes() && outcome_.checkpoint_error.empty();
-  std::ranges::move(generalAdvice(result, options_, has_checkpoint), std::back_inserter(result.notes));
+  const Circumstances run{.has_checkpoint = checkpointer_.writes() && outcome_.checkpoint_error.empty(),
+                          .has_start = !startOf(model_, options_).empty(),
+                          .workers = workers_,
+                          .subsets_in_vain = history_.subsetsInVain(ledger_.subsets(), lowerBound(),
+                                                                    std::min(incumbent_.value, goals_.cutoff.level))};
+  std::ranges::move(generalAdvice(result, options_, run), std::back_inserter(result.notes));
 }
 
 void Master::listUnrestoredSubsets(Result& result) {

@@ -3,9 +3,11 @@
 #include <cfenv>
 #include <exception>
 
+#include "cluster/advice.hpp"
 #include "cluster/checkpointer.hpp"
 #include "cluster/protocol/group_balancer.hpp"
 #include "cluster/run.hpp"
+#include "search/goals.hpp"
 
 namespace polybb {
 
@@ -62,6 +64,7 @@ class Master {
   const Model& model_;
   const Settings& settings_;
   const Options& options_;
+  Goals goals_;
   std::fenv_t callers_environment_{};
   double start_;
   int workers_;
@@ -74,6 +77,7 @@ class Master {
   Phase phase_ = Phase::Starting;
   Incumbent incumbent_;
   double lower_ = -kInfinity;  // the best global bound so far
+  BoundHistory history_;
   Status reason_ = Status::Interrupted;
   std::exception_ptr error_;
 

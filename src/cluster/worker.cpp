@@ -5,6 +5,7 @@
 #include "checkpoint/portable_archive.hpp"
 #include "cluster/protocol/pacing.hpp"
 #include "search/minimizers/final_list.hpp"
+#include "search/start.hpp"
 #include "support/statistics.hpp"
 
 namespace polybb {
@@ -46,6 +47,7 @@ Worker::Worker(Host& host, int address, int workers, const Model& model, const S
       model_(model),
       settings_(settings),
       factory_(std::move(factory)),
+      goals_(model, settings.options),
       watchdog_([this](std::size_t more_bytes) { return checkInsideComputation(more_bytes); }),
       memory_(host, settings.options.memory_limit_mb) {
   checkDirectedRounding();  // on every rank, since nodes differ
@@ -210,14 +212,20 @@ void Worker::setUp() {
     set_.reset();  // the summary must not take it for analysed
     throw;
   }
-  if (settings_.debug_solution) search_->watch(DebugSolution(model_, *set_, *settings_.debug_solution, watchdog_));
-  method_ = carryOut(std::move(plan), {model_, *set_, settings_, watchdog_}, factory_);
+  if (settings_.debug_solution) {
+    DebugSolution solution(model_, *set_, *settings_.debug_solution, watchdog_);
+    if (solution.value().upper() <= goals_.cutoff.ceiling) search_->watch(std::move(solution));
+  }
+  const MethodInputs inputs{model_, *set_, settings_, watchdog_};
+  const bool tries_start = address_ == groups_.firstSearcher() && plan.path != Plan::Path::Convex;
+  method_ = carryOut(std::move(plan), inputs, factory_);
   if (method_) {
     search_->useSet(*set_);
     // Only subsets that meet those of another run need to tell the model apart.
     const bool meets_other_runs = !options.checkpoint_path.empty() || !options.resume_path.empty();
     const std::uint64_t fingerprint = meets_other_runs ? fingerprintOf(model_) : 0;
     search_->useMethod(*method_, layoutTag(options.method, method_->layout(), fingerprint), set_->box());
+    if (tries_start) search_->findPoints([&](Frontier& frontier) { tryStart(inputs, *method_, frontier); });
   }
   state_.ready = true;
 }
@@ -231,6 +239,7 @@ void Worker::searchBatch() {
   const double end = now + batchSeconds(now - heard_at_);
   while (!search_->open().empty()) {
     if (frontier.subsets >= settings_.options.subset_limit) throw Stopped(Status::SubsetLimit);
+    if (goals_.isReachedBy(frontier.incumbent().value)) throw Stopped(Status::Target);
     if (search_->stalled().size() >= kMostStalledSubsets) throw Stopped(Status::Stalled);
     search_->step();
     const double start = std::exchange(now, host_.now());
@@ -262,6 +271,7 @@ void Worker::adoptWaitingIncumbent() {
 
 std::optional<Status> Worker::reasonToHalt(std::size_t more_bytes) {
   if (host_.wasSignalled()) return Status::Interrupted;
+  if (goals_.isReachedBy(search_->frontier().incumbent().value)) return Status::Target;
   if (!memory_.allows(more_bytes, *search_)) return Status::MemoryLimit;
   return std::nullopt;
 }
@@ -362,7 +372,7 @@ void Worker::summarize(Summary& summary, bool is_solved) {
   summary.set_is_empty = set_->isEmpty();
   summary.notes = set_->notes();
   if (debug_solution) summary.notes.push_back(verdict);
-  if (!method_ || search_->frontier().upperBound() == kInfinity) return;
+  if (!method_ || search_->frontier().incumbent().x.empty()) return;
   allowForSummary();
   try {
     for (std::string& note : method_->describe(search_->frontier().incumbent())) {

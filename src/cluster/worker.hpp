@@ -6,6 +6,7 @@
 #include "cluster/leader.hpp"
 #include "cluster/memory_guard.hpp"
 #include "methods/plan.hpp"
+#include "search/goals.hpp"
 #include "search/search.hpp"
 #include "support/ambient_limits.hpp"
 
@@ -66,6 +67,7 @@ class Worker {
   const Model& model_;
   const Settings& settings_;
   MethodFactory factory_;
+  Goals goals_;
 
   std::unique_ptr<Leader> leader_;
   Watchdog watchdog_;

@@ -84,6 +84,7 @@ struct Domain {
   std::vector<VertexList> hulls;
   // Above zero: a variable that the rest leaves unbounded stays within this distance of zero on that side.
   Rational default_bound;
+  double widening = 0;  // for messages: by how much --relax has widened the constraints
 
   // With the margins taken off. Any side that was not declared may get the default bound, so this keeps to it.
   [[nodiscard]] Range safeRangeOf(std::size_t i) const;

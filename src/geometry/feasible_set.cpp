@@ -276,10 +276,11 @@ class FeasibleSet::Builder {
     }
     if (parts.size() > kMostNamed) parts.back() = "more";
     const double size = enclose(conflict.shortfall / (row_weight != 0 ? row_weight : bound_weight)).upper();
-    return fmt::format(
-        "There is a conflict of size {:.2g} in {}.{}", size, fmt::join(parts, ", "),
-        size < 1e-5 ? fmt::format(" If it comes from rounded data, --relax {:.0e} widens each constraint.", 4 * size)
-                    : "");
+    return fmt::format("There is a conflict of size {:.2g} in {}.{}", size, fmt::join(parts, ", "),
+                       size < 1e-5
+                           ? fmt::format(" If it comes from rounded data, --relax {:.0e} widens each constraint.",
+                                         4 * size + 2 * domain_.widening)
+                           : "");
   }
 
   FeasibleSet& set_;

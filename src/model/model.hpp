@@ -13,6 +13,22 @@ struct NonlinearConstraint {
   std::string subject{};  // what messages call it
 };
 
+// Where the nodes of a graph were first written, for messages.
+struct TermPlaces {
+  struct Spot {
+    std::uint32_t line = 0;  // 0 if it is not known
+    std::uint32_t column = 0;
+  };
+  std::string file{};
+  std::vector<Spot> by_node{};  // later nodes have no place
+
+  // "FILE:LINE:COLUMN", or empty.
+  [[nodiscard]] std::string of(NodeId node) const {
+    if (node >= by_node.size() || by_node[node].line == 0) return "";
+    return file + ':' + std::to_string(by_node[node].line) + ':' + std::to_string(by_node[node].column);
+  }
+};
+
 // A problem, as presolve hands it to the methods. It never changes.
 struct Model {
   // The objective where all nonlinear constraints hold, and undefined elsewhere; see presolve/guards.hpp. Whatever
@@ -27,6 +43,8 @@ struct Model {
   std::uint64_t source_checksum = 0;
   // Release 0.2.0 may have read such a model as another, by leaving --relax or --default-bound off that variable.
   bool has_adjusted_objective_variable = false;
+  TermPlaces places{};
+  std::vector<double> start{};  // the initial values in its file, in the form of Options::start
 };
 
 }  // namespace polybb

@@ -103,6 +103,12 @@ Rational simplestBetween(const Rational& lower, const Rational& upper) {
   return whole + 1 / simplestBetween(1 / (upper - whole), 1 / (lower - whole));
 }
 
+Rational simplestThatRoundsTo(double x) {
+  if (x == std::trunc(x)) return x;
+  return simplestBetween((Rational(x) + std::nextafter(x, -kInfinity)) / 2,
+                         (Rational(x) + std::nextafter(x, kInfinity)) / 2);
+}
+
 std::size_t bitSize(const Rational& x) { return bitsOf(x.get_num()) + bitsOf(x.get_den()); }
 
 }  // namespace polybb

@@ -32,6 +32,9 @@ Rational shortestDecimal(double x);
 // The fraction with the least denominator in [lower, upper].
 Rational simplestBetween(const Rational& lower, const Rational& upper);
 
+// The fraction with the least denominator whose nearest double is the finite `x`, or `x` if that is a whole number.
+Rational simplestThatRoundsTo(double x);
+
 // Bits in the numerator and denominator together.
 std::size_t bitSize(const Rational& x);
 

@@ -13,12 +13,17 @@ struct Sides {
   std::optional<NodeId> upper;
 };
 
+// How a constraint enters Result::multipliers. A program may have turned the user's constraint around, split it in two,
+// or made one of a variable's bound.
+enum class Listing : std::uint8_t { Own, Negated, WithPrevious, None };
+
 // A constraint as it was written: lower <= body <= upper.
 struct WrittenConstraint {
   NodeId body = 0;
   Sides sides;
   std::size_t offset = 0;  // in the source
   std::string name;        // may be empty
+  Listing listing = Listing::Own;
 };
 
 // Turns an equation u^k = 0 or abs(u) = 0 into u = 0, which has the same solutions and domain, may be linear, and has a

@@ -31,12 +31,6 @@ Interval rangeOfVariable(const ObjectiveVariable& variable, const Result& result
   return Evaluator(transcribe(formula, x.size())).value(around);
 }
 
-Rational simplestThatRoundsTo(double x) {
-  if (x == std::trunc(x)) return x;
-  return simplestBetween((Rational(x) + std::nextafter(x, -kInfinity)) / 2,
-                         (Rational(x) + std::nextafter(x, kInfinity)) / 2);
-}
-
 // Only the doubles of the proved point are known. That point is mostly those doubles, or has short fractions such as
 // bounds in their place, and its value is nearer to `bound`, which was proved there.
 double valueNear(const Graph& graph, const ObjectiveVariable& variable, const std::vector<double>& x, double bound) {
@@ -66,6 +60,16 @@ double valueNear(const Graph& graph, const ObjectiveVariable& variable, const st
 }  // namespace
 
 void LoadedModel::complete(Result& result) const {
+  completePoints(result);
+  if (result.x.empty() || result.status == Status::Unbounded) return;
+  if (auto multipliers = estimateMultipliers(model, written, result)) {
+    result.multipliers = std::move(*multipliers);
+  } else {
+    result.notes.emplace_back("the multipliers are left out, since they would take too long");
+  }
+}
+
+void LoadedModel::completePoints(Result& result) const {
   result.notes.insert(result.notes.end(), notes.begin(), notes.end());
   if (!result.statistics.rules.empty()) addUp(result.statistics.rules, counts);
   if (!objective_variable) return;

@@ -5,6 +5,7 @@
 
 #include "model/model.hpp"
 #include "polybb/result.hpp"
+#include "presolve/multipliers.hpp"
 
 namespace polybb {
 
@@ -25,9 +26,12 @@ struct LoadedModel {
   // For the report: how the model differs from its text.
   std::vector<std::string> notes;
   std::vector<RuleStatistics> counts;  // of the passes that made it
+  WrittenModel written{};
 
   // Turns a result for `model` into one for the problem as it was written.
   void complete(Result& result) const;
+  // The same without the multipliers.
+  void completePoints(Result& result) const;
 };
 
 }  // namespace polybb

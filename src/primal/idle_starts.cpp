@@ -23,4 +23,11 @@ void IdleStarts::run(std::uint64_t seed, Frontier& frontier) {
   search_.run(start, false, frontier);
 }
 
+// The point itself comes first, since a limit may end the descent, and a barrier leaves the bounds that it lies on.
+void IdleStarts::runFrom(std::span<const double> x, const Rows& rows, Frontier& frontier) {
+  const bool is_feasible = nearlySatisfies(rows, x);
+  if (is_feasible) search_.offer(x, frontier);
+  search_.run(x, is_feasible, frontier);
+}
+
 }  // namespace polybb

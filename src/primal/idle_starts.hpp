@@ -13,6 +13,8 @@ class IdleStarts {
       : box_(analysis.set.box()), evaluator_(analysis.objective, watchdog), search_(analysis, evaluator_, watchdog) {}
 
   void run(std::uint64_t seed, Frontier& frontier);
+  // For the start that the user gave.
+  void runFrom(std::span<const double> x, const Rows& rows, Frontier& frontier);
 
  private:
   const Box& box_;

@@ -32,6 +32,9 @@ void checkOptions(const Options& options) {
                 "above 0");
   requireOption(options.progress_every_seconds >= 0, "progress_every_seconds", options.progress_every_seconds,
                 "at least 0");
+  requireOption(!std::isnan(options.cutoff.value_or(0)), "cutoff", options.cutoff.value_or(0), "a number");
+  requireOption(!std::isnan(options.target.value_or(0)), "target", options.target.value_or(0), "a number");
+  for (const double x : options.start) requireOption(!std::isinf(x), "an entry of start", x, "finite, or NaN if open");
   requireOption(options.threads >= 0 && options.threads <= kMostThreads, "threads", options.threads, "from 0 to 4096");
   requireOption(options.silence_limit_seconds >= kLeastSilenceLimitSeconds, "silence_limit_seconds",
                 options.silence_limit_seconds, "at least 1");

@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "expr/point_value.hpp"
-#include "geometry/exact_simplex.hpp"
 #include "polybb/error.hpp"
+#include "search/start.hpp"
 
 namespace polybb {
 namespace {
@@ -13,33 +13,22 @@ namespace {
   throw DebugSolutionLost(fmt::format("the rule '{}' {}", rule, what));
 }
 
-// Against the model as it was written, so that a fault in the analysis of the feasible set shows.
+// Against the model as it was written, so that a fault in the analysis of the feasible set shows. A side with an
+// irrational number counts as rounded outward: a point on it may lie in the margin, and the bounds hold there too.
 void requireFeasible(const Domain& domain, const ExactPoint& point) {
   for (std::size_t i = 0; i < point.size(); ++i) {
     const VariableInfo& variable = domain.variables[i];
-    if (!variable.range.inner().holds(point[i])) {
+    if (!variable.range.holds(point[i])) {
       throw InputError(variable.place, fmt::format("the debug solution is outside the range of '{}'", variable.name));
     }
   }
   for (const LinearConstraint& row : domain.constraints) {
     Rational activity;
     for (const auto& term : row.terms) activity += term.coefficient * point[term.variable];
-    if (!row.range.inner().holds(activity)) {
+    if (!row.range.holds(activity)) {
       throw InputError(row.place, "the debug solution violates this constraint; give exact fractions, such as 1/3");
     }
   }
-}
-
-std::optional<ExactPoint> withWeights(const FeasibleSet& set, ExactPoint point, Watchdog& watchdog) {
-  if (set.isEmpty()) return std::nullopt;
-  std::vector<Range> bounds = set.bounds();
-  for (std::size_t i = 0; i < point.size(); ++i) {
-    if (!bounds[i].holds(point[i])) return std::nullopt;
-    bounds[i] = {point[i], point[i], 0, 0};
-  }
-  point.resize(bounds.size());
-  ExactSimplex simplex(bounds, set.rows(), point, false, watchdog);
-  return simplex.makeFeasible() ? std::optional(simplex.point()) : std::nullopt;
 }
 
 }  // namespace

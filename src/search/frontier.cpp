@@ -66,7 +66,8 @@ bool Frontier::offerSolution(const Box& box) {
 bool Frontier::adopt(const Incumbent& other) {
   if (!(other.value < incumbent_.value)) return false;
   incumbent_ = other;
-  closing_bound_ = gap_.closingBound(other.value);
+  upper_bound_ = std::min(upper_bound_, other.value);
+  closing_bound_ = gap_.closingBound(upper_bound_);
   return true;
 }
 

@@ -47,12 +47,14 @@ class Frontier {
   Evaluator& evaluator();
 
   [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
-  // A subset whose lower bound exceeds this holds no global minimizer.
-  [[nodiscard]] double upperBound() const { return incumbent_.value; }
+  // A subset whose lower bound exceeds this holds no global minimizer that matters. Under a cutoff it is finite
+  // although there may be no incumbent, or only a worse one.
+  [[nodiscard]] double upperBound() const { return upper_bound_; }
+  [[nodiscard]] const Cutoff& cutoff() const { return gap_.cutoff; }
   // A subset whose lower bound reaches this needs no more work. It still goes to keep(), for the final list and
   // for a later run with a tighter gap.
   [[nodiscard]] double closingBound() const { return closing_bound_; }
-  // The distance between the two; zero without an incumbent.
+  // The distance between the two; zero while they are infinite.
   [[nodiscard]] double allowedGap() const { return upperBound() < kInfinity ? upperBound() - closing_bound_ : 0; }
 
   // Points are then checked against this set, which must outlive the frontier. Without one, they are checked against
@@ -114,7 +116,8 @@ class Frontier {
   bool merges_sums_;
   std::optional<Evaluator> evaluator_;
   Incumbent incumbent_;
-  double closing_bound_ = kInfinity;
+  double upper_bound_ = gap_.cutoff.ceiling;
+  double closing_bound_ = gap_.closingBound(upper_bound_);
   double global_bound_ = -kInfinity;
   int parts_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "search/goals.hpp"
 #include "search/minimizers/separation.hpp"
 
 namespace polybb {
@@ -15,8 +16,9 @@ constexpr std::size_t kNoisySubsetsToFallBack = 16;
 }  // namespace
 
 Search::Search(const Model& model, const Settings& settings)
-    : frontier_(model, Gap::askedBy(settings.options), settings.options.method != Method::Auto),
-      fallback_(Gap::fallbackOf(settings.options)),
+    : frontier_(model, Gap::askedBy(settings.options, Goals(model, settings.options).cutoff),
+                settings.options.method != Method::Auto),
+      fallback_(Gap::fallbackOf(settings.options, frontier_.cutoff())),
       variable_count_(model.domain.variables.size()),
       keeps_closed_(settings.keeps_closed_subsets || settings.options.all_minimizers ||
                     !settings.options.checkpoint_path.empty() || settings.plot_axes.has_value()) {
@@ -35,6 +37,11 @@ void Search::add(Entry entry) { place(std::move(entry), open_); }
 
 void Search::adopt(const Incumbent& incumbent) {
   if (frontier_.adopt(incumbent)) cutOff();
+}
+
+void Search::findPoints(const std::function<void(Frontier&)>& find) {
+  find(frontier_);
+  cutOff();
 }
 
 void Search::step() {
@@ -96,12 +103,13 @@ double Search::closingBoundOf(const SubsetList& list) const {
 }
 
 // CutOff is sound because the incumbent's value is at least the minimum, so a subset whose bound exceeds it holds
-// no global minimizer. One whose bound equals it may.
+// no global minimizer. One whose bound equals it may. A checkpoint has one subset for all values from a cutoff's
+// ceiling on, and gets it anew from each run that has no point below that.
 void Search::place(Entry&& entry, SubsetList& list_if_open) {
   const double lower = entry.subset.lower;
   if (lower < closingBoundOf(list_if_open)) {
     list_if_open.insert(std::move(entry));
-  } else if (lower > frontier_.upperBound() || lower == kInfinity) {
+  } else if (lower > frontier_.upperBound() || lower >= frontier_.cutoff().ceiling) {
     frontier_.record(entry.subset, Fate::CutOff);
   } else if (std::isnan(lower)) {
     throw std::logic_error("a subset's lower bound is not a number");

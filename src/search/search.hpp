@@ -26,6 +26,8 @@ class Search {
 
   void add(Entry entry);
   void adopt(const Incumbent& incumbent);
+  // For work between steps that only offers points.
+  void findPoints(const std::function<void(Frontier&)>& find);
   // Replaces an open subset by its children. If this throws, the subset is still there.
   void step();
   // See SearchMethod::explore(). The lists must be empty.

@@ -40,6 +40,10 @@ class SearchMethod {
   // false if the method has no such thing.
   virtual bool explore(std::uint64_t /*seed*/, Frontier& /*frontier*/) { return false; }
 
+  // Repairs and polishes a point of the set's box that the user gave, and offers the result. Returns false if the
+  // method has no way of its own.
+  virtual bool startFrom(std::span<const double> /*x*/, Frontier& /*frontier*/) { return false; }
+
   // Whether expand() can take the subset: a stored one may hold any numbers. If not, its hull is covered.
   [[nodiscard]] virtual bool canExpand(const Subset& /*subset*/) const { return true; }
 

@@ -37,6 +37,10 @@ class Case(unittest.TestCase):
         self.assertEqual(done.returncode, code, done.stderr)
         return done
 
+    def sol_lines(self, name="m.sol"):
+        """Up to the line with the result's code, which a suffix may follow."""
+        return (self.folder / name).read_text().partition("\nsuffix ")[0].splitlines()
+
     def solve(self, text, *words, **more):
         return json.loads(self.run_polybb(self.write(text), "--json", "-", *words, **more).stdout, parse_float=Fraction)
 
@@ -207,18 +211,19 @@ class Ampl(Case):
     def sol(self, *words, options="", code=0):
         self.write(SADDLE_NL, "m.nl")
         self.run_polybb("m", "-AMPL", *words, env={"polybb_options": options}, code=code)
-        return (self.folder / "m.sol").read_text().splitlines()
+        return self.sol_lines()
 
     def test_the_stub_gets_a_sol_file(self):
         lines = self.sol()
         self.assertEqual(lines[-1], "objno 0 0")
         self.assertAlmostEqual(float(lines[-3]) * float(lines[-2]), -6, places=5)
+        self.assertRegex((self.folder / "m.sol").read_text(), r"\nsuffix 6 1 10 0 0\nbestbound\n0 -6(\.0+\d+)?\n$")
 
     def test_only_a_gap_that_was_not_given_is_widened(self):
         self.write(SADDLE_NL.replace("O0 0\n", "O0 0\no0\nn30000000000.1\n"), "m.nl")
         for options, code in ("", 0), ("abs_gap=1e-6", 420), ("rel_gap=0", 420), ("abs_gap=9.999999999999997e-7", 420):
             self.run_polybb("m", "-AMPL", env={"polybb_options": options})
-            self.assertEqual((self.folder / "m.sol").read_text().splitlines()[-1], f"objno 0 {code}")
+            self.assertEqual(self.sol_lines()[-1], f"objno 0 {code}")
 
     def test_the_command_line_overrides_the_variable(self):
         self.sol("json=second.json", options='json="first one.json" all_minimizers abs_gap 1e-3 wantsol=1')
@@ -265,7 +270,7 @@ class Ampl(Case):
         ]:
             with self.subTest(words):
                 self.assertIn(": optimal;", self.run_polybb(*words).stdout)
-                self.assertTrue((self.folder / name).read_text().endswith("objno 0 0\n"))
+                self.assertEqual(self.sol_lines(name)[-1], "objno 0 0")
                 (self.folder / name).unlink()
         self.assertRegex(self.run_polybb("m", "wantsol=10").stdout, r"^  v0 = \S+\n  v1 = \S+\n$")
         self.assertIn("best point", self.run_polybb("m", "timelim=100").stdout)

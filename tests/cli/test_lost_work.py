@@ -57,7 +57,7 @@ class LostWork(Case):
             self.assert_saved("time_limit")
         self.write(SADDLE_NL, "m.nl")
         self.assertEqual(self.start("m", "-AMPL", stdout=pipe, stderr=pipe).wait(), 0)
-        self.assertTrue((self.folder / "m.sol").read_text().endswith("objno 0 0\n"))
+        self.assertEqual(self.sol_lines()[-1], "objno 0 0")
 
     def test_a_result_that_nobody_reads_goes_to_standard_error(self):
         for words in [], ["--json", "-"]:

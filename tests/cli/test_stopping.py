@@ -67,7 +67,7 @@ class Stopping(Case):
     def test_there_is_no_point_unless_one_is_proved_feasible(self):
         self.write(SADDLE_NL.replace("O0 0\n", "O0 0\no43\no0\nn-5\no16\n"), "m.nl")  # log(-5 - x*y)
         self.run_polybb("m", "-AMPL", "time_limit=0")
-        self.assertTrue((self.folder / "m.sol").read_text().endswith("objno 0 472\n"))
+        self.assertEqual(self.sol_lines()[-1], "objno 0 472")
 
 
 if __name__ == "__main__":

@@ -110,7 +110,10 @@ TEST_F(Endings, ALimitGivesAdviceOnTheLeastBoundOnceAndKeepsInfiniteSides) {
     EXPECT_EQ(result.status, Status::SubsetLimit);
     EXPECT_THAT(result.notes, Contains(HasSubstr("worst")).Times(1));
     EXPECT_THAT(result.notes, Contains("worst reaches inf"));
-    EXPECT_THAT(result.notes, Contains(HasSubstr("--resume " + checkpoint_ + " with a higher --subset-limit")));
+    EXPECT_THAT(result.notes,
+                Contains(testing::AnyOf(HasSubstr("--resume " + checkpoint_ + " with a higher --subset-limit"),
+                                        HasSubstr("stopped moving")))
+                    .Times(1));
     double covered = 0;
     for (const BoundingBox& box : result.minimizers) {
       if (box.lower[0] <= covered) covered = std::max(covered, box.upper[0]);
@@ -118,6 +121,30 @@ TEST_F(Endings, ALimitGivesAdviceOnTheLeastBoundOnceAndKeepsInfiniteSides) {
     EXPECT_GE(covered, 1e300);
     const std::string plot = plotSvg(model_, outcome.partition.value_or(Partition()), result.x);
     EXPECT_THAT(plot, testing::AllOf(HasSubstr("<polygon"), Not(HasSubstr("nan")), Not(HasSubstr("inf"))));
+  }
+}
+
+TEST_F(Endings, ACutoffATargetAndAStartHoldOnAnyNumberOfRanks) {
+  model_ = parseMinibex("variables x in [0, 9]; y in [0, 9]; maximize sin(x*y) + cos(3*x + y) - x/9;", "model");
+  const double maximum = runAlone(model_, settings_, std::chrono::steady_clock::now()).result.upper_bound;
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    SCOPED_TRACE(seed);
+    options_ = {};
+    options_.method = seed % 3 == 0 ? Method::Auto : Method::Pbb;
+    options_.cutoff = maximum + 0.01;
+    options_.checkpoint_path = checkpoint_;
+    options_.start = {1, 2};
+    const Result cut = simulate(seed, makeMethod).result;
+    EXPECT_EQ(cut.status, Status::Cutoff);
+    EXPECT_GE(cut.lower_bound, std::sin(2) + std::cos(5) - 0.112);
+    options_.resume_path = std::exchange(options_.checkpoint_path, "");
+    options_.cutoff.reset();
+    EXPECT_NEAR(simulate(seed + 1, makeMethod).result.lower_bound, maximum, 2e-6);
+    options_.target = maximum - 0.1;
+    const Result reached = simulate(seed + 2, makeMethod).result;
+    EXPECT_EQ(reached.status, Status::Target);
+    EXPECT_TRUE(reached.lower_bound >= maximum - 0.1 && reached.upper_bound >= maximum - 1e-6);
+    std::filesystem::remove(checkpoint_);
   }
 }
 

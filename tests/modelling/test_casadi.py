@@ -25,7 +25,7 @@ class Casadi(unittest.TestCase):
             result = self.solve(copies, "polybb --abs-gap 1e-10")
             self.assertAlmostEqual(float(result["x"][0]), 3, places=4)
             self.assertAlmostEqual(float(result["x"][1]), 1, places=4)
-            self.assertEqual(result["lam_g"].elements(), [0] * copies)
+            self.assertAlmostEqual(sum(result["lam_g"].elements()), 1, places=4)
 
     def test_a_file_with_misnumbered_variables_is_refused(self):
         x = casadi.SX.sym("x", 3)

@@ -44,6 +44,29 @@ class Pyomo(unittest.TestCase):
         self.assertAlmostEqual(model.y(), 0.5, places=4)
         self.assertIn("the optimum lies in", results.solver.message)
 
+    def test_duals_and_the_proved_bound(self):
+        for sense, sign in (pyo.maximize, 1), (pyo.minimize, -1):
+            model = triangle()
+            model.slack = pyo.Constraint(expr=model.x**2 + model.y**2 <= 9)
+            model.least = pyo.Constraint(expr=model.y >= 0.75)
+            model.area = pyo.Objective(expr=sign * model.x * model.y, sense=sense)
+            model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+            model.bestbound = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+            self.solve(model, TerminationCondition.optimal)
+            for constraint, dual in (model.side, 0.75), (model.slack, 0), (model.least, -1):
+                self.assertAlmostEqual(model.dual[constraint], sign * dual, places=5)
+            self.assertTrue(0.375 <= sign * model.bestbound[model.area] <= 0.375001)
+
+    def test_the_values_of_the_variables_are_a_start(self):
+        model = triangle()
+        model.area = pyo.Objective(expr=model.x * model.y, sense=pyo.maximize)
+        model.x.value, model.y.value = 0.5, 0.25
+        with LoggingIntercept():
+            results = self.solve(model, TerminationCondition.maxIterations, options={"target": 0.1})
+            self.assertEqual((results.solver.id, model.x(), model.y()), (405, 0.5, 0.25))
+            results = self.solve(model, TerminationCondition.maxIterations, options={"cutoff": 0.6})
+            self.assertEqual(results.solver.id, 407)
+
     def test_infeasible(self):
         model = triangle()
         model.far = pyo.Constraint(expr=model.x + model.y >= 3)

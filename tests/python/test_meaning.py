@@ -363,9 +363,9 @@ def test_arguments_mean_what_they_do_in_scipy():
         solved(minimizer_kwargs={"constraints": line})
     with pytest.warns(UserWarning, match="ignores"):
         assert solved(constraints=line, minimizer_kwargs={"constraints": [line]}) == pytest.approx(0.2, abs=1e-5)
-        assert solved(bounds=Bounds(1, 2), x0=np.ones(3)) == 3
-        with pytest.raises(polybb.InputError, match="x0 has 3 entries"):
-            solved(x0=np.ones(3))
+    assert solved(bounds=Bounds(1, 2), x0=np.ones(3)) == 3
+    with pytest.raises(polybb.InputError, match="x0 has 3 entries"):
+        solved(x0=np.ones(3))
 
 
 def test_an_intermediate_result_has_items():

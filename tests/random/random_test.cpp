@@ -3,6 +3,7 @@
 // POLYBB_TRAIT, such as "extreme", skips the models that lack it.
 #include <fmt/format.h>
 #include <gtest/gtest.h>
+#include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
@@ -14,7 +15,7 @@
 #include "io/read/minibex.hpp"
 #include "numeric/number_pool.hpp"
 #include "polybb/error.hpp"
-#include "random/judge.hpp"
+#include "random/goals.hpp"
 
 namespace polybb::oracle {
 namespace {
@@ -81,17 +82,42 @@ class Trial {
       const Judge judge(model_);
       const LoadedModel loaded =
           readMinibex(model_.text, "random").finish({.relax = model_.relax, .default_bound = model_.default_bound});
-      watch(judge.bestPoint(), loaded);
+      if (watches_) watch(judge.bestPoint(), loaded);
+      Options& options = settings_.options;
+      if (has_goals_) drawGoals(seed_, model_, judge.bestPoint(), loaded.model.domain.variables.size(), options);
       result_ = solve(loaded.model);
       loaded.complete(*result_);
       std::optional<std::size_t> substituted;
       if (loaded.objective_variable) substituted = loaded.objective_variable->index;
-      return judge.faultOf(*result_, settings_.options.all_minimizers, substituted);
+      return judge.faultOf(*result_, listsAllMinimizers(*result_, loaded.model, options), substituted) +
+             faultUnderGoals(*result_, loaded.model, options);
     } catch (const InputError& error) {
       return isRightToRefuse(error) ? "" : fmt::format("refused: {}", error.what());
     } catch (const std::exception& error) {
       return fmt::format("{}: {}", mentions(error, "debug solution") ? "debug solution" : "exception", error.what());
     }
+  }
+
+  // The same with a cutoff, a target or a start. Some runs then resume without them.
+  std::string runWithGoals() {
+    has_goals_ = true;
+    Options& options = settings_.options;
+    if (seed_ % 4 != 0) return run();
+    const std::string checkpoint = testing::TempDir() + "random-" + std::to_string(getpid()) + ".ckpt";
+    options.checkpoint_path = checkpoint;
+    const std::uint64_t limit = std::exchange(options.subset_limit, seed_ % 8 == 0 ? 3 : options.subset_limit);
+    watches_ = false;  // a checkpoint holds the debug solution in two subsets, of which only one has a bound for it
+    std::string fault = run();
+    if (fault.empty() && result_) {
+      has_goals_ = false;
+      options.cutoff = options.target = std::nullopt;
+      options.start.clear();
+      options.subset_limit = limit;
+      options.resume_path = std::exchange(options.checkpoint_path, "");
+      fault = run();
+    }
+    std::filesystem::remove(checkpoint);
+    return fault;
   }
 
   void countIn(Counts& counts) const {
@@ -126,6 +152,11 @@ class Trial {
     if (options.subsets == Subsets::Polytopes) text += " --subsets polytopes";
     if (options.all_minimizers) text += " --all-minimizers";
     if (options.abs_gap != Options().abs_gap) text += fmt::format(" --abs-gap {}", options.abs_gap);
+    if (options.rel_gap != 0) text += fmt::format(" --rel-gap {}", options.rel_gap);
+    if (options.cutoff) text += fmt::format(" --cutoff {}", *options.cutoff);
+    if (options.target) text += fmt::format(" --target {}", *options.target);
+    if (!options.start.empty()) text += fmt::format(" --start <(echo [{}])", fmt::join(options.start, ","));
+    if (!options.resume_path.empty()) text += " --resume";
     if (model_.relax != 0) text += " --relax " + model_.relax.get_str();
     if (model_.default_bound != 0) text += " --default-bound " + model_.default_bound.get_str();
     text += fmt::format("\n// traits: {}\n", fmt::join(model_.traits, ", "));
@@ -196,6 +227,8 @@ class Trial {
   RandomModel model_;
   Settings settings_;
   std::optional<Result> result_;
+  bool has_goals_ = false;
+  bool watches_ = true;
 };
 
 // Trivial bounds would pass every check, and so would a generator that had stopped writing something.
@@ -265,6 +298,21 @@ TEST(RandomModels, AgreeWithTheOracle) {
   if (models < kModelsForShares || trait != nullptr) return;
   expectEverythingSolvedSometimes(counts, models);
   expectEveryRuleToSucceed(std::move(rules), models);
+}
+
+TEST(RandomModels, AgreeWithTheOracleUnderCutoffsTargetsAndStarts) {
+  const std::uint64_t first = numberInEnvironment("POLYBB_FIRST_SEED", 0);
+  const std::uint64_t models = numberInEnvironment("POLYBB_PROBLEMS", 10'000) / 2;
+  Counts counts;
+  for (std::uint64_t seed = first; seed < first + models; ++seed) {
+    Trial trial(seed);
+    const std::string fault = trial.runWithGoals();
+    trial.countIn(counts);
+    if (fault.empty()) continue;
+    ADD_FAILURE() << "// " << fault << '\n' << trial.description();
+    if (std::getenv("POLYBB_KEEP_GOING") == nullptr) return;
+  }
+  for (const char* status : {"optimal", "cutoff", "target"}) EXPECT_GE(counts[status], models / 25) << status;
 }
 
 }  // namespace

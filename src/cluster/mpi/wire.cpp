@@ -85,15 +85,15 @@ class Fields {
   void field(Statistics& x) { (*this)(x.detected, x.rules); }
   void field(Result& result) {
     auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box,
-           shape] = result;
+           shape, multipliers] = result;
     (*this)(status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box);
-    (*this)(shape);
+    (*this)(shape, multipliers);
   }
   void field(Options& x) {
     auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period,
-           statistics, threads, silence, shape] = x;
+           statistics, threads, silence, shape, start, cutoff, target] = x;
     (*this)(method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, period, statistics);
-    (*this)(threads, silence, shape);
+    (*this)(threads, silence, shape, start, cutoff, target);
   }
   void field(Settings& x) {
     auto& [options, plot_axes, keeps_closed, disabled_techniques, debug_solution, group_size, warn, show_point, stop] =
@@ -120,8 +120,8 @@ class Fields {
     (*this)(points, edges, facets, place);
   }
   void field(Domain& x) {
-    auto& [variables, constraints, hulls, default_bound] = x;
-    (*this)(variables, constraints, hulls, default_bound);
+    auto& [variables, constraints, hulls, default_bound, widening] = x;
+    (*this)(variables, constraints, hulls, default_bound, widening);
   }
   void field(Combination::Term& x) { (*this)(x.node, x.coefficient); }
   void field(Combination& x) { (*this)(x.constant, x.terms); }
@@ -130,14 +130,14 @@ class Fields {
     (*this)(slack, is_equation, place, subject);
   }
   void field(Model& x) {
-    auto& [guarded, objective, constraints, maximize, domain, source_checksum, is_adjusted] = x;
-    (*this)(guarded.root, objective, constraints, maximize, domain, source_checksum, is_adjusted);
+    auto& [guarded, objective, constraints, maximize, domain, source_checksum, is_adjusted, places, start] = x;
+    (*this)(guarded.root, objective, constraints, maximize, domain, source_checksum, is_adjusted, places.file, start);
     std::vector<NodeId*> roots{&guarded.root, &objective};
     for (NonlinearConstraint& constraint : constraints) roots.push_back(&constraint.slack);
-    nodes(guarded.graph, roots);
+    nodes(guarded.graph, roots, places.by_node);
   }
   // All that the roots depend on. Loading renumbers them.
-  void nodes(Graph& graph, std::span<NodeId* const> roots);
+  void nodes(Graph& graph, std::span<NodeId* const> roots, std::vector<TermPlaces::Spot>& spots);
 
   Archive& archive_;
 };
@@ -146,14 +146,15 @@ bool hasExponent(Op op) { return op == Op::IntegerPower || op == Op::RealPower; 
 
 // A graph goes as the steps that build it, under the sender's node numbers.
 template <>
-void Fields<OutArchive>::nodes(Graph& graph, std::span<NodeId* const> roots) {
+void Fields<OutArchive>::nodes(Graph& graph, std::span<NodeId* const> roots, std::vector<TermPlaces::Spot>& spots) {
   std::vector<NodeId> tops;
   for (const NodeId* root : roots) tops.push_back(*root);
   std::vector<NodeId> cone = graph.cone(tops);
   field(cone);
   for (const NodeId id : cone) {
     Graph::Node node = graph[id];
-    (*this)(node.op, node.a, node.b);
+    TermPlaces::Spot spot = id < spots.size() ? spots[id] : TermPlaces::Spot();
+    (*this)(node.op, node.a, node.b, spot.line, spot.column);
     if (node.op == Op::Sum) {
       Combination sum = graph.termsOf(id);
       field(sum);
@@ -165,13 +166,14 @@ void Fields<OutArchive>::nodes(Graph& graph, std::span<NodeId* const> roots) {
 }
 
 template <>
-void Fields<InArchive>::nodes(Graph& graph, std::span<NodeId* const> roots) {
+void Fields<InArchive>::nodes(Graph& graph, std::span<NodeId* const> roots, std::vector<TermPlaces::Spot>& spots) {
   std::vector<NodeId> cone;
   field(cone);
   std::vector<NodeId> built(cone.back() + std::size_t{1});
   for (const NodeId id : cone) {
     Graph::Node node{};
-    (*this)(node.op, node.a, node.b);
+    TermPlaces::Spot spot;
+    (*this)(node.op, node.a, node.b, spot.line, spot.column);
     if (node.op == Op::Sum) {
       Combination sum;
       field(sum);
@@ -189,6 +191,7 @@ void Fields<InArchive>::nodes(Graph& graph, std::span<NodeId* const> roots) {
     } else {
       built[id] = node.op == Op::Pi ? graph.pi() : graph.variable(node.a);
     }
+    spots.resize(graph.size(), spot);
   }
   for (NodeId* root : roots) *root = built[*root];
 }

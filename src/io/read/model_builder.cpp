@@ -26,7 +26,15 @@ std::string subjectOf(const WrittenConstraint& constraint) {
 
 ModelBuilder::ModelBuilder(std::shared_ptr<const Source> source, Watchdog watchdog)
     : source_(std::move(source)), watchdog_(std::move(watchdog)) {
-  if (source_) model_.source_checksum = checksum(source_->text());
+  if (!source_) return;
+  model_.source_checksum = checksum(source_->text());
+  model_.places.file = source_->name();
+}
+
+void ModelBuilder::placeNewNodes(std::size_t offset) {
+  if (model_.places.by_node.size() == graph().size()) return;
+  const Source::Position position = source_->positionOf(offset);
+  model_.places.by_node.resize(graph().size(), {position.line, position.column});
 }
 
 void ModelBuilder::fail(std::size_t offset, const std::string& message) const {
@@ -160,6 +168,15 @@ std::optional<LinearConstraint> ModelBuilder::linearConstraint(const WrittenCons
   return constraint;
 }
 
+WrittenModel ModelBuilder::asWritten() const {
+  if (constraints_.empty()) return {};
+  WrittenModel written{.objective = model_.objective, .polytope_rows = polytope_constraints_};
+  for (const VariableInfo& variable : model_.domain.variables) written.ranges.push_back(enclose(variable.range));
+  written.rows.reserve(constraints_.size());
+  for (const WrittenConstraint& row : constraints_) written.rows.push_back({row.body, row.sides, row.listing});
+  return written;
+}
+
 // A constraint without sides still rules out the points where it is undefined. So does 0 * body in the objective.
 void ModelBuilder::keepDomainsOfFreeConstraints() {
   Combination objective{0, {{model_.objective, 1}}};
@@ -188,6 +205,11 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   domain.variables.reserve(variables_.size());
   for (Variable& variable : variables_) domain.variables.push_back(variableInfo(std::move(variable), relax));
 
+  domain.widening = nearestDouble(relax);
+  if (!model_.start.empty()) model_.start.resize(variables_.size(), std::numeric_limits<double>::quiet_NaN());
+
+  LoadedModel loaded;
+  loaded.written = asWritten();
   Passes passes;
   keepDomainsOfFreeConstraints();
   std::vector<const WrittenConstraint*> nonlinear;
@@ -209,7 +231,6 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
     domain.constraints.push_back(std::move(constraint));
   }
 
-  LoadedModel loaded;
   const bool was_linear = nonlinear.empty();
   model_.has_adjusted_objective_variable = (relax != 0 || domain.default_bound != 0) && hasObjectiveVariable(model_);
   loaded.objective_variable = passes.run(

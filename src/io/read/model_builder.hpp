@@ -61,6 +61,10 @@ class ModelBuilder {
   void addPolytope(PolytopeFile polytope);
   void setObjective(NodeId objective, bool maximize);
   void addWarning(std::string warning) { warnings_.push_back(std::move(warning)); }
+  // In the form of Options::start, for the variables so far.
+  void setStart(std::vector<double> start) { model_.start = std::move(start); }
+  // Notes that the nodes which were built since the last call are written at this offset.
+  void placeNewNodes(std::size_t offset);
   // Says that the model is no longer the one in its source.
   void markEdited() { model_.source_checksum = 0; }
 
@@ -83,6 +87,7 @@ class ModelBuilder {
   VariableInfo variableInfo(Variable variable, const Rational& relax);
   // Nothing if the constraint is not linear.
   std::optional<LinearConstraint> linearConstraint(const WrittenConstraint& written, const Rational& relax);
+  [[nodiscard]] WrittenModel asWritten() const;
   void keepDomainsOfFreeConstraints();
   void addNonlinear(const WrittenConstraint& written, const Rational& relax);
 

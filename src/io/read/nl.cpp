@@ -36,7 +36,8 @@ class NlReader {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       builder_.addConstraint({rows_[i].body(graph()), rows_[i].sides, rows_[i].offset, constraintName(i)});
     }
-    builder_.setObjective(objective_.body(graph()), maximize_);
+    builder_.setObjective(objective_.body(graph()), header_.maximizes);
+    builder_.setStart(std::move(start_));
     return std::move(builder_);
   }
 
@@ -173,6 +174,7 @@ class NlReader {
           lines_[Sizes].offset, "the model has several objectives; the first one is used, unless objno names another"));
     }
     header_.objective_number = number.value_or(1);
+    header_.has_objective = count > 0 && header_.objective_number > 0;
     if (header_.objective_number != 1) builder_.addToChecksum(fmt::format("objective {}", header_.objective_number));
   }
 
@@ -220,7 +222,7 @@ class NlReader {
       case 'K':
         for (std::size_t count = in.count("the number of columns"); count > 0; --count) in.count("a column's length");
         return;
-      case 'x':
+      case 'x': return initialValues();
       case 'd': return skipValues(in.count("the number of starting values"), 'n');
       case 'S': return suffix(offset);
       case 'F':
@@ -273,7 +275,7 @@ class NlReader {
     const NodeId body = expression("the objective").node;
     if (i + 1 != header_.objective_number) return;
     objective_.nonlinear = body;
-    maximize_ = maximize;
+    header_.maximizes = maximize;
   }
 
   void definedVariable(std::size_t offset) {
@@ -305,6 +307,16 @@ class NlReader {
     if (kind == '4') range.lower = range.upper = graph().constant(stream_->number());
     builder_.checkLimits(offset);
     return range;
+  }
+
+  // They are only a hint, so one that is of no use is no fault.
+  void initialValues() {
+    start_.resize(header_.variable_count, std::numeric_limits<double>::quiet_NaN());
+    for (std::size_t count = stream_->count("the number of starting values"); count > 0; --count) {
+      const std::size_t i = stream_->count("an index");
+      const double value = stream_->approximateNumber();
+      if (i < start_.size()) start_[i] = value;
+    }
   }
 
   void skipValues(std::size_t count, char kind) {
@@ -352,10 +364,10 @@ class NlReader {
   std::vector<std::string> constraint_names_;
   std::unordered_map<std::size_t, nl::Operand> defined_variables_;
   std::vector<ModelBuilder::Variable> variables_;
+  std::vector<double> start_;
   std::vector<Row> rows_;
   Row objective_;
   std::unordered_map<std::size_t, std::size_t> gradient_terms_;  // by objective
-  bool maximize_ = false;
   bool has_ranges_ = false;
 };
 

@@ -17,6 +17,8 @@ struct NlHeader {
   std::size_t constraint_count = 0;
   std::size_t objective_number = 1;  // of the one in use, from 1; 0 for none
   bool takes_result_code = true;     // CasADi does not, and reads the point from the .sol file's last lines
+  bool has_objective = false;
+  bool maximizes = false;
 };
 
 // The contents of the .col and .row files, with one name a line. Either may be empty.

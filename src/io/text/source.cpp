@@ -42,12 +42,18 @@ Source::Source(std::string name, std::string_view bytes, Kind kind) : name_(std:
   }
 }
 
-std::string Source::place(std::size_t offset) const {
-  if (kind_ == Kind::Binary) return name_;
+Source::Position Source::positionOf(std::size_t offset) const {
+  if (kind_ == Kind::Binary) return {0, 0};
   offset = std::min(offset, text_.size());
   const std::size_t past = offset % kBytesBetweenPositions;
   Position position = positions_[offset / kBytesBetweenPositions];
   position.advance(text().substr(offset - past, past));
+  return position;
+}
+
+std::string Source::place(std::size_t offset) const {
+  if (kind_ == Kind::Binary) return name_;
+  const Position position = positionOf(offset);
   return fmt::format("{}:{}:{}", name_, position.line, position.column);
 }
 

@@ -12,6 +12,12 @@ class Source {
  public:
   enum class Kind { Text, Binary };
 
+  struct Position {
+    std::uint32_t line = 1;
+    std::uint32_t column = 1;
+    void advance(std::string_view text);
+  };
+
   // Text is decoded and cleaned. Throws InputError if there are more bytes than limits::kFileBytes.
   Source(std::string name, std::string_view bytes, Kind kind = Kind::Text);
 
@@ -20,16 +26,13 @@ class Source {
 
   // "FILE:LINE:COLUMN", with columns in characters; "FILE" for a binary file.
   [[nodiscard]] std::string place(std::size_t offset) const;
+  // The line is 0 in a binary file.
+  [[nodiscard]] Position positionOf(std::size_t offset) const;
   // Throws InputError, showing the line with a caret.
   [[noreturn]] void fail(std::size_t offset, std::string_view message) const;
   [[nodiscard]] std::string warning(std::size_t offset, std::string_view message) const;
 
  private:
-  struct Position {
-    std::uint32_t line = 1;
-    std::uint32_t column = 1;
-    void advance(std::string_view text);
-  };
   static constexpr std::size_t kBytesBetweenPositions = 128;
 
   [[nodiscard]] std::string excerpt(std::size_t offset) const;

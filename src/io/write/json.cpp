@@ -96,6 +96,8 @@ std::string formatJson(const Model& model, const Options& options, const Result&
   field("upper_bound", jsonBound(result.upper_bound, BoundSide::Upper, slack));
   field("x", jsonPoint(model, result.x));
   if (!result.x_box.lower.empty()) field("x_box", jsonBox(result.x_box));
+  const bool has_multipliers = !result.x.empty() && result.status != Status::Unbounded;
+  field("multipliers", has_multipliers ? '[' + joined(result.multipliers, ", ", jsonNumber) + ']' : "null");
   field("subsets", std::to_string(result.subsets));
   field("subset_shape", jsonString(toString(result.subset_shape)));
   field("points", std::to_string(result.points));

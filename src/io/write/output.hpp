@@ -13,7 +13,9 @@ namespace polybb {
 
 // Whether the status is itself a proof, beside which bounds say nothing.
 inline bool provesNoOptimum(Status status) { return status == Status::Infeasible || status == Status::Unbounded; }
-inline bool isSolved(Status status) { return status == Status::Optimal || provesNoOptimum(status); }
+inline bool isSolved(Status status) {
+  return status == Status::Optimal || status == Status::Cutoff || status == Status::Target || provesNoOptimum(status);
+}
 
 // For people.
 std::string formatReport(const Model& model, const Options& options, const Result& result);

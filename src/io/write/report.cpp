@@ -17,9 +17,18 @@ std::string_view meaningOf(Status status) {
     case Status::Optimal: return "the bounds are within the requested gap";
     case Status::Infeasible: return "proved: no point satisfies the constraints and has a defined objective";
     case Status::Unbounded: return "proved: the objective improves without limit along a feasible ray";
+    case Status::Cutoff: return "proved: no point is better than the cutoff";
+    case Status::Target: return "the point is at least as good as the target; the bounds hold";
     case Status::Stalled: return "the gap cannot be closed; the bounds hold";
     default: return "the gap is still open; the bounds hold";
   }
+}
+
+// With as many digits as a cutoff or target has, no bound is rounded across it.
+int digitsOfBounds(const Options& options, Status status) {
+  if (status != Status::Cutoff && status != Status::Target) return kReportDigits;
+  const std::string goal = nearestDigits((status == Status::Cutoff ? options.cutoff : options.target).value_or(0));
+  return std::max(kReportDigits, static_cast<int>(goal.size()));
 }
 
 std::string gapBetween(double lower, double upper) {
@@ -127,9 +136,10 @@ std::string formatReport(const Model& model, const Options& options, const Resul
   std::string text = fmt::format("status       {} ({})\n", toString(result.status), meaningOf(result.status));
   if (!provesNoOptimum(result.status)) {
     const double slack = printingSlack(result, options);
+    const int digits = digitsOfBounds(options, result.status);
     text += fmt::format("lower bound  {}\nupper bound  {}\ngap          {}\n",
-                        outwardDigits(result.lower_bound, BoundSide::Lower, kReportDigits, slack),
-                        outwardDigits(result.upper_bound, BoundSide::Upper, kReportDigits, slack),
+                        outwardDigits(result.lower_bound, BoundSide::Lower, digits, slack),
+                        outwardDigits(result.upper_bound, BoundSide::Upper, digits, slack),
                         gapBetween(result.lower_bound, result.upper_bound));
   }
   text += fmt::format("subsets      {}\npoints       {}\nseconds      {:.4f}\n", result.subsets, result.points,
@@ -146,7 +156,7 @@ std::string formatReport(const Model& model, const Options& options, const Resul
     text += formatPoint(model, result.x);
     if (!result.x_box.lower.empty())
       text += "an exact solution of the equations is proved to lie right beside it; --json gives the box\n";
-  } else if (result.status != Status::Infeasible) {
+  } else if (result.status != Status::Infeasible && result.status != Status::Cutoff) {
     text += "\nno feasible point was found\n";
   }
   if (!result.stalled_at.lower.empty()) text += "\nthe search stalled at\n" + listBox(model, result.stalled_at);

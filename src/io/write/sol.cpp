@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/text/text.hpp"
 #include "io/write/decimal.hpp"
@@ -21,6 +22,8 @@ int resultCode(const Result& result) {
     case Status::Interrupted: return limit + 1;
     case Status::TimeLimit: return limit + 2;
     case Status::SubsetLimit: return limit + 4;
+    case Status::Target: return limit + 5;
+    case Status::Cutoff: return limit + 7;
     case Status::MemoryLimit: return limit + 10;
     case Status::Stalled: return limit + 20;
   }
@@ -36,18 +39,31 @@ std::string statusInWords(const Result& result) {
 }
 
 // `message` has no empty line, since one ends it.
-std::string solFile(const NlHeader& header, std::string_view message, const std::vector<double>& x, int code) {
+std::string solFile(const NlHeader& header, std::string_view message, const Result& result, int code) {
+  const std::vector<double>& x = result.x;
   const bool has_tolerance = !header.bound_tolerance.empty();
   std::string text = fmt::format("{}\n\nOptions\n{}\n", message, header.options.size() + (has_tolerance ? 2 : 0));
   for (const std::size_t option : header.options) text += fmt::format("{}\n", option);
   // CasADi takes the lines before the point for dual values, whatever the counts say.
-  const std::size_t duals = header.takes_result_code || x.empty() ? 0 : header.constraint_count;
-  text += fmt::format("{}\n{}\n{}\n{}\n", header.constraint_count, duals, header.variable_count, x.size());
+  std::vector<double> duals = result.multipliers;
+  if (!header.takes_result_code && !x.empty()) duals.resize(header.constraint_count);
+  text += fmt::format("{}\n{}\n{}\n{}\n", header.constraint_count, duals.size(), header.variable_count, x.size());
   if (has_tolerance) text += header.bound_tolerance + '\n';
-  for (std::size_t i = 0; i < duals; ++i) text += "0\n";
+  for (const double value : duals) text += nearestDigits(value) + '\n';
   for (const double value : x) text += nearestDigits(value) + '\n';
   if (!header.takes_result_code) return text;
   return text + fmt::format("objno {} {}\n", static_cast<std::int64_t>(header.objective_number) - 1, code);
+}
+
+// The proved bound, as the real suffix of the objective that AMPL's own solvers use for it.
+std::string boundSuffix(const NlHeader& header, const Result& result) {
+  const double bound = header.maximizes ? result.upper_bound : result.lower_bound;
+  if (!header.takes_result_code || !header.has_objective || !std::isfinite(bound)) return "";
+  constexpr int kRealsOfObjectives = 6;
+  constexpr std::string_view kName = "bestbound";
+  return fmt::format("suffix {} 1 {} 0 0\n{}\n{} {}\n", kRealsOfObjectives, kName.size() + 1, kName,
+                     header.objective_number - 1,
+                     faithfulOutwardDigits(bound, header.maximizes ? BoundSide::Upper : BoundSide::Lower));
 }
 
 }  // namespace
@@ -66,7 +82,7 @@ std::string solverMessage(std::string_view solver, const Options& options, const
 }
 
 std::string formatSol(const NlHeader& header, std::string_view message, const Result& result) {
-  return solFile(header, message, result.x, resultCode(result));
+  return solFile(header, message, result, resultCode(result)) + boundSuffix(header, result);
 }
 
 std::string formatFailureSol(const NlHeader& header, std::string_view message) {

@@ -7,6 +7,8 @@ const char* toString(Status status) {
     case Status::Optimal: return "optimal";
     case Status::Infeasible: return "infeasible";
     case Status::Unbounded: return "unbounded";
+    case Status::Cutoff: return "cutoff";
+    case Status::Target: return "target";
     case Status::TimeLimit: return "time_limit";
     case Status::SubsetLimit: return "subset_limit";
     case Status::MemoryLimit: return "memory_limit";

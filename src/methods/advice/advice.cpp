@@ -36,7 +36,7 @@ class Adviser {
       const std::optional<Interval> value = rangeOf(id);
       if (!value || !(isUnary(node.op) || isBinary(node.op)) || constrains(node.op)) continue;
       const auto held_up = [&](std::string_view what, const std::string& remedy) {
-        return fmt::format("the search was held up where {} {}, at {}; {}", textOf(id), what,
+        return fmt::format("the search was held up where {} {}, at {}; {}", locatedText(id), what,
                            placeOf(graph_, id, ranges_), remedy);
       };
       const Regularity regularity = regularityOf(id);
@@ -64,7 +64,8 @@ class Adviser {
     }
     if (loosest == nullptr) return std::nullopt;
     const std::string place = placeOf(graph_, loosest->slack, ranges_);
-    const std::string text = textOf(loosest->slack) + (loosest->is_equation ? " = 0" : " >= 0");
+    const std::string text = withPlace(textOf(loosest->slack) + (loosest->is_equation ? " = 0" : " >= 0"),
+                                       loosest->place.empty() ? loosest->subject : loosest->place);
     if (has_point) {
       return fmt::format("the bound is weakest at {}, where {} may be violated most; narrower ranges would help", place,
                          text);
@@ -72,9 +73,9 @@ class Adviser {
     const bool has_equations = std::ranges::any_of(model_.constraints, &NonlinearConstraint::is_equation);
     return fmt::format(
         "no point could be proved feasible, and the bound on the optimum holds all the same; the search was held up at "
-        "{}, by {}. {}--relax widens the constraints",
-        place, text,
-        has_equations ? "Equations that depend on each other, or that only touch, defeat the proof; " : "");
+        "{}, by {}{}{}",
+        place, text, has_equations ? ". Equations that depend on each other, or that only touch, defeat the proof" : "",
+        model_.domain.widening == 0 ? "; --relax widens the constraints" : "");
   }
 
   [[nodiscard]] std::optional<std::string> onLoosestTerm(double gap) const {
@@ -92,16 +93,23 @@ class Adviser {
       return fmt::format(
           "rounding keeps the gap open: the term in {} reaches {:.2g}, and doubles have 16 digits; "
           "shift or rescale it, or accept a wider gap",
-          textOf(*largest), most_size);
+          locatedText(*largest), most_size);
     }
     if (!loosest) return std::nullopt;
     return fmt::format(
         "the bound is weakest at {}, where the term in {} varies most; narrower ranges for these variables would help",
-        placeOf(graph_, *loosest, ranges_), textOf(*loosest));
+        placeOf(graph_, *loosest, ranges_), locatedText(*loosest));
   }
 
  private:
   [[nodiscard]] std::string textOf(NodeId id) const { return shortText(graph_, id, model_.domain); }
+
+  static std::string withPlace(const std::string& text, const std::string& place) {
+    return place.empty() ? text : fmt::format("{} ({})", text, place);
+  }
+  [[nodiscard]] std::string locatedText(NodeId id) const {
+    return withPlace(textOf(id), graph_[id].op == Op::Variable ? "" : model_.places.of(id));
+  }
 
   // Nothing for a constant.
   [[nodiscard]] std::optional<Interval> rangeOf(NodeId id) const {

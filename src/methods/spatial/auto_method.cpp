@@ -1,6 +1,7 @@
 #include "methods/spatial/auto_method.hpp"
 
 #include "methods/advice/advice.hpp"
+#include "methods/advice/size_limits.hpp"
 #include "methods/spatial/block_search.hpp"
 #include "methods/spatial/region_loop.hpp"
 #include "methods/spatial/stored_regions.hpp"
@@ -77,6 +78,12 @@ class AutoMethod final : public SearchMethod {
     return true;
   }
 
+  bool startFrom(std::span<const double> x, Frontier& frontier) override {
+    if (analysis_.descent == DescentKind::None) return false;
+    IdleStarts(analysis_, inputs_.watchdog).runFrom(x, analysis_.rows, frontier);
+    return true;
+  }
+
   [[nodiscard]] bool canExpand(const Subset& subset) const override {
     const auto* region = std::get_if<Region>(&subset.shape);
     return region != nullptr && (fitsModel(*region, analysis_) || blocks_.isInsideBlock(subset));
@@ -97,7 +104,9 @@ class AutoMethod final : public SearchMethod {
   }
 
   std::vector<std::string> advise(const Subset& worst, const Incumbent& incumbent) override {
-    return adviceOn(analysis_, worst, incumbent, inputs_.watchdog);
+    std::vector<std::string> notes = adviceOn(analysis_, worst, incumbent, inputs_.watchdog);
+    if (auto note = noteOnSizeLimits(analysis_, inputs_.settings)) notes.push_back(std::move(*note));
+    return notes;
   }
 
  private:

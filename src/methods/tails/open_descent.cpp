@@ -96,9 +96,13 @@ void OpenDescent::descendUnderConstraints(std::span<const double> start, Frontie
 }
 
 void OpenDescent::run(std::uint64_t seed, Frontier& frontier, const OnEscape& on_escape) {
-  std::vector<double> x = startOf(seed, frontier.incumbent());
+  runFrom(startOf(seed, frontier.incumbent()), seed == 0, frontier, on_escape);
+}
+
+void OpenDescent::runFrom(std::vector<double> x, bool offers_start, Frontier& frontier, const OnEscape& on_escape) {
+  for (std::size_t i = 0; i < x.size(); ++i) x[i] = clampTo(reach_[i], x[i]);
   if (!objective_.constraints.empty()) return descendUnderConstraints(x, frontier);
-  if (seed == 0) offer(x, frontier);  // a limit may end the first descent
+  if (offers_start) offer(x, frontier);  // a limit may end the first descent
   std::vector<double> best = x;
   double least = kInfinity;
   double trust = tuning::kFirstTrust;

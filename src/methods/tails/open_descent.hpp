@@ -16,6 +16,8 @@ class OpenDescent {
   using OnEscape = std::function<bool(std::span<const double> from, std::span<const double> to)>;
   // Offers the result to the frontier. The seed 0 starts at origin().
   void run(std::uint64_t seed, Frontier& frontier, const OnEscape& on_escape);
+  // The same from a given point, which is offered too if `offers_start`.
+  void runFrom(std::vector<double> x, bool offers_start, Frontier& frontier, const OnEscape& on_escape);
 
   // A nearly feasible point near zero.
   [[nodiscard]] const std::vector<double>& origin() const { return origin_; }

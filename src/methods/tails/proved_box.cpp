@@ -38,7 +38,7 @@ bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets
     search.step(frontier);
     frontier.adopt(search.best());
   }
-  return frontier.upperBound() < kInfinity && search.lower() >= frontier.closingBound();
+  return frontier.incumbent().value < frontier.cutoff().level && search.lower() >= frontier.closingBound();
 }
 
 }  // namespace

@@ -66,6 +66,12 @@ class UnboundedMethod final : public SearchMethod {
     return true;
   }
 
+  // Its work does not count against that of the other descents.
+  bool startFrom(std::span<const double> x, Frontier& frontier) override {
+    OpenDescent(inputs_).runFrom({x.begin(), x.end()}, true, frontier, [](auto, auto) { return false; });
+    return true;
+  }
+
   [[nodiscard]] Statistics statistics() const override {
     Statistics all = convex_.statistics;
     Statistics of_parts = parts_.statistics();

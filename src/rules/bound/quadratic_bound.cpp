@@ -9,7 +9,8 @@ std::optional<double> boundByQuadratic(Visit& visit) {
   Workspace& work = visit.work;
   if (!work.enclosures.refitCurves()) return kInfinity;
   const Incumbent& best = visit.frontier.incumbent();
-  Relaxation::Request request{visit.reference, best.value, visit.tolerance(), visit.analysis.has(Technique::Curvature)};
+  Relaxation::Request request{visit.reference, visit.frontier.upperBound(), visit.tolerance(),
+                              visit.analysis.has(Technique::Curvature)};
   if (!visit.analysis.objective.constraints.empty() && !work.enclosures.cuts().empty()) {
     const bool is_elsewhere = visit.round.linear_bound && !holds(visit.region.box, best.x);
     request.prices = is_elsewhere ? work.linear_relaxation.prices() : work.local_search.pricesAt(best);

@@ -18,7 +18,7 @@ class TouchingBound {
     work.evaluator.value(best.x);
     return work.relaxation.solve(visit.enclosed(),
                                  {.reference = best.x,
-                                  .cutoff = best.value,
+                                  .cutoff = visit.frontier.upperBound(),
                                   .tolerance = tuning::kToleranceOfAllowedGap * visit.frontier.allowedGap(),
                                   .with_curvature = visit.analysis.has(Technique::Curvature),
                                   .touching = work.evaluator.slots(),

@@ -35,11 +35,18 @@ class ExpressionParser {
   // Whether the word cannot be a name.
   static bool isReserved(const Token& token);
 
-  // Runs an operation on values, and reports its faults at `offset`.
+  // Runs an operation on values, and reports its faults at `offset`. That is also the place of the terms that it
+  // returns.
   template <class Operation>
   auto at(std::size_t offset, Operation operation) {
     try {
-      return operation();
+      if constexpr (std::is_void_v<decltype(operation())>) {
+        operation();
+      } else {
+        auto result = operation();
+        builder_.placeNewNodes(offset);
+        return result;
+      }
     } catch (const ValueError& error) {
       failOnValue(offset, error);
     } catch (const std::overflow_error& error) {

@@ -224,6 +224,7 @@ Operand readExpression(Stream& stream, ModelBuilder& builder, Powers& powers,
         stream.fail(top.offset, error.what());
       }
       finished.resize(top.first_operand + 1);
+      builder.placeNewNodes(top.offset);
       builder.checkLimits(top.offset);
     }
   } while (!pending.empty());

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -83,6 +84,19 @@ std::optional<Rational> Stream::bound(int sign) {
   if (!has_sign || !(equalsInAnyCase(word, "inf") || equalsInAnyCase(word, "infinity"))) return number();
   words_.take();
   return std::nullopt;
+}
+
+double Stream::approximateNumber() {
+  double value = kInfinity;
+  if (form_ != 'g') {
+    value = binary<double>();
+  } else {
+    const WordReader::Word word = words_.take();
+    if (word.text.empty()) words_.failExpecting("a number", word);
+    const std::string_view digits = word.text.substr(word.text.starts_with('+') ? 1 : 0);
+    std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  }
+  return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
 }
 
 void Stream::skipNumber(char kind) {

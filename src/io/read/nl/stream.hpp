@@ -26,6 +26,8 @@ class Stream {
   Rational number(char kind = 'n');
   // Nothing for the infinity of the given sign.
   std::optional<Rational> bound(int sign);
+  // The nearest double to a real; not a number unless that is finite.
+  double approximateNumber();
   void skipNumber(char kind);
   std::string_view name();
 
