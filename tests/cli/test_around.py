@@ -116,6 +116,11 @@ class Around(Case):
         self.assertIn(self.solve(model, "--cutoff", "0.1")["status"], ("optimal", "cutoff"))
         self.assertEqual(self.solve(model, "--cutoff", "0.0999", "--abs-gap", "5")["status"], "cutoff")
 
+    def test_a_loose_cutoff_hides_no_point(self):
+        discs = "x^2 + y^2 <= 1; (x - 2)^2 + y^2 <= 1;"
+        model = f"variables x in [-3, 3]; y in [-3, 3]; minimize x + y; constraints {discs} end"
+        self.assert_optimum(self.solve(model, "--cutoff", "100"), 1)
+
     def test_the_printed_bound_proves_the_cutoff(self):
         for value in "0.1", "0.3", "0.123456789012345", "0.100000000000000005", "-1e-400":
             self.assertGreaterEqual(self.solve(THIRD, "--cutoff", value)["lower_bound"], Fraction(value))

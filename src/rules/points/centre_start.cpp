@@ -1,6 +1,6 @@
 #include <random>
 
-#include "rules/rule.hpp"
+#include "rules/points/lost.hpp"
 
 namespace polybb {
 namespace {
@@ -12,7 +12,7 @@ bool startFromCentre(Visit& visit) {
   visit.work.local_search.run(x, false, visit.frontier);
   std::minstd_rand random(x.size());
   std::uniform_real_distribution<double> share(0, 1);
-  for (int count = 0; count < tuning::kMostFirstPoints && visit.frontier.upperBound() == kInfinity; ++count) {
+  for (int count = 0; count < tuning::kMostFirstPoints && isLost(visit); ++count) {
     for (std::size_t i = 0; i < x.size(); ++i)
       x[i] = clampTo(box[i], std::lerp(box[i].lower(), box[i].upper(), share(random)));
     if (!std::isnan(visit.work.evaluator.value(x))) visit.work.local_search.run(x, false, visit.frontier);

@@ -1,6 +1,6 @@
 // Points for minima at the edge of the domain or at a jump, where Newton's method cannot follow.
 #include "geometry/exact_simplex.hpp"
-#include "rules/rule.hpp"
+#include "rules/points/lost.hpp"
 #include "tuning/constraints.hpp"
 
 namespace polybb {
@@ -98,7 +98,7 @@ class FractionStart {
   bool operator()(Visit& visit) {
     Workspace& work = visit.work;
     const Box& box = visit.region.box;
-    const bool is_lost = visit.frontier.upperBound() == kInfinity;
+    const bool is_lost = isLost(visit);
     const auto is_snapped = [&](const Interval& side) {
       return !isPoint(side) && (is_lost || widthOf(side) < tuning::kLeastWidthOfSum * magnitude(side));
     };

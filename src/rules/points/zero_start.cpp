@@ -1,4 +1,4 @@
-#include "rules/rule.hpp"
+#include "rules/points/lost.hpp"
 
 namespace polybb {
 namespace {
@@ -6,7 +6,7 @@ namespace {
 // Roots and powers are often defined at an exact zero and not beside it, where no division of a box ever lands.
 bool startFromZeros(Visit& visit) {
   Workspace& work = visit.work;
-  const bool is_lost = std::isnan(work.candidate_value) || visit.frontier.upperBound() == kInfinity;
+  const bool is_lost = std::isnan(work.candidate_value) || isLost(visit);
   const auto is_nearly_zero = [](double x) { return x != 0 && std::abs(x) < tuning::kSmall; };
   if (!is_lost && std::ranges::none_of(work.candidate, is_nearly_zero)) return false;
   std::vector<double> x = work.candidate;
