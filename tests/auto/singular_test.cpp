@@ -93,7 +93,7 @@ TEST(Singular, AdviceNamesTheTermAndItsVariables) {
               Contains(HasSubstr(
                   "no minimum, since the objective falls without limit as cos(rate) goes to 0, at rate = 1.571")));
   EXPECT_THAT(solveText("variables w in [0, 1]; minimize atan(ln(w));", {}).notes,
-              Contains(HasSubstr("ln(w) has a pole or no limit, at w = 0")));
+              Contains(testing::ContainsRegex(R"(ln\(w\) \(test:1:[0-9]+\) has a pole or no limit, at w = 0)")));
   EXPECT_THAT(solveText("variables u in [0, 9]; v in [0, 9]; minimize u/99 + sin(u*v^2)*cos(9*u - v);", {}, 3).notes,
               Contains(HasSubstr("the term in sin(")));
 }

@@ -26,9 +26,8 @@ class ConvexMethod final : public SearchMethod {
   [[nodiscard]] Statistics statistics() const override { return answer_.statistics; }
   std::vector<std::string> describe(const Incumbent& /*incumbent*/) override {
     if (answer_.is_closed) return {};
-    return {
-        "The objective is convex, and the interior-point method could not close the gap; a wider --rel-gap may hold, "
-        "and bounds on all variables or --default-bound may help."};
+    return {std::string("The objective is convex, and the interior-point method could not close the gap") +
+            (answer_.has_open_sides ? "; bounds on all variables or --default-bound may help." : ".")};
   }
 
  private:
@@ -62,7 +61,8 @@ class ConvexSolver {
       if (!is_early && std::exchange(is_unproved, false)) prove(*model, solver.best());
     }
     addUp(counts_, passes_.counts());
-    return {lower_, own_.incumbent(), isClosed(), own_.points, {findings_, counts_}};
+    return {lower_,      own_.incumbent(),     isClosed(),
+            own_.points, {findings_, counts_}, !std::ranges::all_of(inputs_.set.box(), isBounded)};
   }
 
  private:

@@ -11,6 +11,7 @@ struct ConvexAnswer {
   bool is_closed = false;
   std::uint64_t points = 0;
   Statistics statistics;
+  bool has_open_sides = false;  // some variable lacks a bound
 
   [[nodiscard]] bool hasBothBounds() const { return lower > -kInfinity && best.value < kInfinity; }
   // Hands over the point, and returns the bound.
