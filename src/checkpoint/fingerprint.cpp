@@ -95,6 +95,9 @@ std::uint64_t fingerprintOf(const Model& model) {
       for (const Rational& coordinate : point) hasher.addRational(coordinate);
     }
   }
+  for (std::size_t i = 0; i < domain.variables.size(); ++i) {
+    if (domain.isInteger(i)) hasher.addWord(i);
+  }
   return hasher.value();
 }
 

@@ -5,11 +5,12 @@ namespace {
 
 // Notes whether some side has narrowed enough for another pass.
 struct WatchedBox : PlainRanges {
+  const Rows& rows;
   bool& has_narrowed;
 
   bool narrow(std::uint32_t variable, const Interval& allowed) {
     const double before = widthOf(all[variable]);
-    if (!PlainRanges::narrow(variable, allowed)) return false;
+    if (!PlainRanges::narrow(variable, rows.isInteger(variable) ? roundedInward(allowed) : allowed)) return false;
     has_narrowed = has_narrowed || widthOf(all[variable]) < tuning::kNarrowedByRow * before;
     return true;
   }
@@ -42,7 +43,7 @@ bool RowActivity::examineRow(std::size_t row, Box& box, bool narrow, bool& narro
   if (room_above < 0 || room_below < 0) return false;
   if (!narrow || std::min(room_above, room_below) >= tuning::kTightRow * widest) return true;
 
-  WatchedBox ranges{{box}, narrowed};
+  WatchedBox ranges{{box}, rows_, narrowed};
   return propagator_.narrowTerms(ranges, rows_.enclosedTermsOf(row), rows_.outer(row));
 }
 

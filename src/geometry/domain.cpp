@@ -4,6 +4,24 @@
 
 namespace polybb {
 
+Range roundedInward(const Range& range) {
+  const auto rounded = [](const Rational& x, auto divide) {
+    Rational whole;
+    divide(whole.get_num_mpz_t(), x.get_num_mpz_t(), x.get_den_mpz_t());
+    return whole;
+  };
+  Range result;
+  if (range.lower) {
+    result.lower = rounded(*range.lower, mpz_cdiv_q);
+    result.lower_margin = rounded(*range.lower + range.lower_margin, mpz_cdiv_q) - *result.lower;
+  }
+  if (range.upper) {
+    result.upper = rounded(*range.upper, mpz_fdiv_q);
+    result.upper_margin = *result.upper - rounded(*range.upper - range.upper_margin, mpz_fdiv_q);
+  }
+  return result;
+}
+
 Range Domain::safeRangeOf(std::size_t i) const {
   Range range = variables[i].range.inner();
   if (default_bound > 0 && !range.lower) range.lower = -default_bound;

@@ -57,6 +57,13 @@ inline std::vector<Tape::Term> enclose(const std::vector<LinearConstraint::Term>
 
 enum class VariableType : std::uint8_t { Continuous, Whole };
 
+// The least range that holds the same integers; it may be empty. Both are exact at any magnitude.
+inline Interval roundedInward(const Interval& x) {
+  return isEmpty(x) ? x : between(std::ceil(x.lower()), std::floor(x.upper()));
+}
+// The outer and the inner range are rounded each by itself.
+Range roundedInward(const Range& range);
+
 struct VariableInfo {
   std::string name;
   Range range;

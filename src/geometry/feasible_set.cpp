@@ -70,6 +70,8 @@ class FeasibleSet::Builder {
 
   void build(std::size_t facet_limit) {
     for (const VariableInfo& variable : domain_.variables) set_.bounds_.push_back(variable.range);
+    for (std::size_t i = 0, count = domain_.isContinuous() ? 0 : set_.bounds_.size(); i < count; ++i)
+      set_.is_integer_.push_back(domain_.isInteger(i));
     set_.rows_.reserve(domain_.constraints.size());
     for (const LinearConstraint& constraint : domain_.constraints) add(constraint);
     for (const VertexList& hull : domain_.hulls) {
@@ -81,6 +83,7 @@ class FeasibleSet::Builder {
         addWeights(hull);
       }
     }
+    roundRanges();
     set_.exact_ = std::ranges::all_of(set_.bounds_, &Range::isExact) &&
                   std::ranges::all_of(set_.rows_, &Range::isExact, &LinearConstraint::range);
     findBoxByRows();
@@ -90,6 +93,7 @@ class FeasibleSet::Builder {
     // The default bound can make a set empty, and then nothing is left to bound.
     while (!set_.empty_ && !findBox()) {
     }
+    if (!set_.empty_ && !set_.roundInward(set_.box_)) findEmpty("The linear constraints leave no whole numbers.");
   }
 
  private:
@@ -102,15 +106,41 @@ class FeasibleSet::Builder {
     }
   };
 
+  void findEmpty(std::string why) {
+    set_.empty_ = true;
+    set_.notes_.push_back(std::move(why));
+  }
+
+  // Returns false if that leaves no number.
+  bool round(Range& range) {
+    const Range whole = roundedInward(range);
+    const bool has_changed = whole.lower != range.lower || whole.upper != range.upper;
+    set_.rewritings_.rounded_ranges += has_changed ? 1 : 0;
+    range = whole;
+    return !has_changed || !range.lower || !range.upper || *range.lower <= *range.upper;
+  }
+
+  // A row's coefficients are coprime integers, so a row of integers takes whole values: 2a + 4b = 7 is a + 2b = 3.5.
+  void roundRanges() {
+    if (!set_.hasIntegers()) return;
+    for (std::size_t i = 0; i < domain_.variables.size() && !set_.empty_; ++i) {
+      if (set_.isInteger(i) && !round(set_.bounds_[i]))
+        findEmpty(fmt::format("The range of {} holds no whole number.", domain_.variables[i].name));
+    }
+    const auto is_integer = [&](const LinearConstraint::Term& term) { return set_.isInteger(term.variable); };
+    for (LinearConstraint& row : set_.rows_) {
+      if (!set_.empty_ && std::ranges::all_of(row.terms, is_integer) && !round(row.range))
+        findEmpty(fmt::format("No whole numbers satisfy the constraint {}.", describe(row)));
+    }
+  }
+
   void add(LinearConstraint row) {
     watchdog_.poll(200 * row.terms.size());
     if (!row.range.lower && !row.range.upper) return;
     if (row.terms.empty()) {
       if (row.range.inner().holds(0)) return;
       if (row.range.holds(0)) throw InputError(row.place, "cannot decide this comparison of constants; remove it");
-      set_.empty_ = true;
-      set_.notes_.push_back(fmt::format("The constraint {} never holds.", describe(row)));
-      return;
+      return findEmpty(fmt::format("The constraint {} never holds.", describe(row)));
     }
     const Rational factor = abs(normalize(row, watchdog_));
     set_.rewritings_.rows_to_bounds += row.terms.size() == 1 ? 1 : 0;
@@ -158,8 +188,7 @@ class FeasibleSet::Builder {
     if (isPlainlyBoundedAndFeasible()) return true;
     ExactSimplex simplex(set_.bounds_, set_.rows_, ExactPoint(set_.bounds_.size()), false, watchdog_);
     if (!simplex.makeFeasible()) {
-      set_.empty_ = true;
-      set_.notes_.push_back(explain(simplex.conflict()));
+      findEmpty(explain(simplex.conflict()));
       return true;
     }
     // The loop below ends at the first open side, and a point must be reported in doubles.
@@ -188,6 +217,7 @@ class FeasibleSet::Builder {
     }
     set_.notes_.push_back(
         fmt::format("The result holds within the box of the default bound: {}.", fmt::join(defaulted, ", ")));
+    roundRanges();
     findBoxByRows();
     return false;
   }
@@ -308,16 +338,24 @@ FeasibleSet FeasibleSet::within(const Box& box, const Domain& domain, Watchdog& 
   FeasibleSet part = *this;
   part.open_side_.reset();
   for (std::size_t i = 0; i < box.size(); ++i) {
+    const Interval side = isInteger(i) ? roundedInward(box[i]) : box[i];
     Range cut;
-    if (box[i].lower() > box_[i].lower()) cut.lower = box[i].lower();
-    if (box[i].upper() < box_[i].upper()) cut.upper = box[i].upper();
+    if (side.lower() > box_[i].lower()) cut.lower = side.lower();
+    if (side.upper() < box_[i].upper()) cut.upper = side.upper();
     intersect(part.bounds_[i], cut);
-    part.box_[i] = meet(box_[i], box[i]);
+    part.box_[i] = meet(box_[i], side);
     part.empty_ = part.empty_ || polybb::isEmpty(part.box_[i]);
   }
   part.analyse(domain, watchdog);
   part.requireDoubles(domain);
   return part;
+}
+
+bool FeasibleSet::roundInward(Box& box) const {
+  for (std::size_t i = 0; i < is_integer_.size(); ++i) {
+    if (is_integer_[i] && polybb::isEmpty(box[i] = roundedInward(box[i]))) return false;
+  }
+  return true;
 }
 
 void FeasibleSet::requireDoubles(const Domain& domain) const {

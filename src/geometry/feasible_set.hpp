@@ -36,6 +36,9 @@ class FeasibleSet {
     std::size_t parallel_rows = 0;
     std::size_t hulls_to_facets = 0;
     std::size_t hulls_to_weights = 0;
+    std::size_t rounded_ranges = 0;
+    std::size_t tightened_coefficients = 0;
+    std::size_t probed_bounds = 0;
   };
   [[nodiscard]] const Rewritings& rewritings() const { return rewritings_; }
   // False if some side has a margin.
@@ -47,6 +50,12 @@ class FeasibleSet {
 
   // The domain's variables come first, then any weights.
   [[nodiscard]] std::size_t variableCount() const { return bounds_.size(); }
+  // The bounds and the box of such a variable have whole ends. The set stands for the points that meet the bounds and
+  // rows, whole or not; of those, just the whole ones are points of the domain.
+  [[nodiscard]] bool isInteger(std::size_t i) const { return i < is_integer_.size() && is_integer_[i]; }
+  [[nodiscard]] bool hasIntegers() const { return !is_integer_.empty(); }
+  // Rounds the sides of integers inward. Returns false if one becomes empty.
+  bool roundInward(Box& box) const;
   [[nodiscard]] const std::vector<Range>& bounds() const { return bounds_; }
   // Each has two or more terms with coprime integer coefficients, the first one positive. No two are parallel,
   // but rows may be redundant, and inequalities may hide equations.
@@ -71,6 +80,7 @@ class FeasibleSet {
   std::vector<LinearConstraint> rows_;
   std::vector<Rational> row_factors_;  // from each row as it was written
   Box box_;
+  std::vector<bool> is_integer_;  // empty if none is
   std::vector<std::string> notes_;
   // A variable, and the sign of a side on which nothing bounds it.
   std::optional<std::pair<std::size_t, int>> open_side_;

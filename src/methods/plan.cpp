@@ -27,6 +27,11 @@ Plan makePlan(const Model& model, FeasibleSet& unanalysed, const Settings& setti
         model.constraints.front().place,
         model.constraints.front().subject + " is not linear, which the paper's methods need; use --method auto");
   }
+  if (!is_auto && !model.domain.isContinuous()) {
+    const auto integer = std::ranges::find(model.domain.variables, VariableType::Whole, &VariableInfo::type);
+    throw InputError(integer->place,
+                     "'" + integer->name + "' is an integer, which the paper's methods do not take; use --method auto");
+  }
   FeasibleSet& set = unanalysed;
   const std::size_t size = set.variableCount();
   const bool is_huge = size > tuning::kMostDenseVariables;  // a tree makes little headway
@@ -67,6 +72,9 @@ std::vector<RuleStatistics> countsOf(const FeasibleSet& set) {
   passes.note(Pass::ParallelRows, set.rewritings().parallel_rows);
   passes.note(Pass::HullFacets, set.rewritings().hulls_to_facets);
   passes.note(Pass::HullWeights, set.rewritings().hulls_to_weights);
+  passes.note(Pass::RoundedRanges, set.rewritings().rounded_ranges);
+  passes.note(Pass::TightenedCoefficients, set.rewritings().tightened_coefficients);
+  passes.note(Pass::Probing, set.rewritings().probed_bounds);
   return passes.counts();
 }
 

@@ -89,7 +89,7 @@ struct UsesOfVariable {
 
 std::optional<UsesOfVariable> usesOf(const Domain& domain, const SoleVariable& t) {
   const Range& declared = domain.variables[t.index].range;
-  if (!domain.hulls.empty() || !declared.isExact()) return std::nullopt;
+  if (!domain.hulls.empty() || !declared.isExact() || domain.isInteger(t.index)) return std::nullopt;
   UsesOfVariable uses;
   narrow(uses.z, t, 1, declared);
   for (const LinearConstraint& constraint : domain.constraints) {

@@ -29,6 +29,10 @@ enum class Relation : std::uint8_t {
   PASS(ParallelRows, "parallel rows", SameSet)                    \
   PASS(HullFacets, "facets of a hull", SameSet)                   \
   PASS(HullWeights, "weights of a hull", SameOptimum)             \
+  PASS(RoundedRanges, "rounded ranges", SameSet)                  \
+  PASS(TightenedCoefficients, "tightened coefficients", SameSet)  \
+  PASS(Probing, "probing", SameSet)                               \
+  PASS(PowersOfBinaries, "powers of binaries", SameOptimum)       \
   PASS(Denominators, "cleared denominators", SameFunction)        \
   PASS(Signomials, "logarithms of signomials", SameFunction)      \
   PASS(SharedForms, "shared forms", SameFunction)                 \

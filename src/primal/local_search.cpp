@@ -11,6 +11,7 @@ LocalSearch::LocalSearch(const Model& model, const FeasibleSet& set, const Rows&
       descent_(makeDescent(kind, evaluator, rows, set.box(), watchdog)) {
   if (!evaluator.objective().constraints.empty() && set.variableCount() <= tuning::kMostDenseVariables)
     constrained_.emplace(model, set, rows, evaluator, watchdog);
+  if (set.hasIntegers()) rounding_ = std::make_unique<RoundingSearch>(model, set, rows, evaluator, watchdog);
 }
 
 Descent::Goal LocalSearch::goalOf(const Frontier& frontier, bool is_feasible) {
@@ -31,6 +32,7 @@ bool LocalSearch::skipsPromisingPoint() {
 void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier& frontier) {
   x_.assign(start.begin(), start.end());
   ++runs_;
+  if (rounding_) return noteOffer(rounding_->run(x_, true, frontier), frontier);
   double value = std::numeric_limits<double>::quiet_NaN();
   if (descent_ != nullptr) {
     const std::uint64_t before = descent_->points();
@@ -81,6 +83,7 @@ void LocalSearch::stepIntoDomain(std::span<const double> from, std::span<const d
 }
 
 void LocalSearch::offer(std::span<const double> x, Frontier& frontier) {
+  if (rounding_) return noteOffer(rounding_->run(x, false, frontier), frontier);
   if (constrained_) return noteOffer(constrained_->offer(x, frontier), frontier);
   const auto point = set_.pointNear(x, watchdog_);
   noteOffer(point && frontier.offer(*point), frontier);

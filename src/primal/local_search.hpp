@@ -1,13 +1,15 @@
 #pragma once
 
 #include "primal/constrained_search.hpp"
+#include "primal/rounding_search.hpp"
 #include "solvers/local/descent.hpp"
 #include "structure/analysis.hpp"
 #include "tuning/constraints.hpp"
 
 namespace polybb {
 
-// Takes a starting point downhill, makes the result exactly feasible, and offers it as the incumbent.
+// Takes a starting point downhill, makes the result exactly feasible, and offers it as the incumbent. Integers are
+// rounded first, and then stay as they are.
 class LocalSearch {
  public:
   // All must outlive it. The set is bounded.
@@ -46,7 +48,9 @@ class LocalSearch {
 
   [[nodiscard]] std::uint64_t runs() const { return runs_; }
   // In evaluations.
-  [[nodiscard]] std::uint64_t cost() const { return runs_ + (descent_ != nullptr ? descent_->work() : 0); }
+  [[nodiscard]] std::uint64_t cost() const {
+    return runs_ + (descent_ != nullptr ? descent_->work() : 0) + (rounding_ ? rounding_->cost() : 0);
+  }
 
  private:
   void stepIntoDomain(std::span<const double> from, std::span<const double> inner, Frontier& frontier);
@@ -57,7 +61,8 @@ class LocalSearch {
   PointEvaluator& evaluator_;
   Watchdog& watchdog_;
   std::optional<ConstrainedSearch> constrained_;
-  std::unique_ptr<Descent> descent_;  // may be null
+  std::unique_ptr<Descent> descent_;          // may be null
+  std::unique_ptr<RoundingSearch> rounding_;  // if there are integers
   Stationary best_;
   std::vector<double> x_;
   std::uint64_t runs_ = 0;

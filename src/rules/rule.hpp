@@ -82,7 +82,7 @@ class Visit {
         region_(std::get<Region>(subset.shape)) {}
 
   // The one way for a rule to shrink the region: to the points at which a quantity lies in `range`, which may be empty.
-  // Returns false if none is left.
+  // Returns false if none is left. The range of an integer is rounded inward.
   bool narrow(std::uint32_t quantity, const Interval& range) {
     return (quantity < region.box.size() && contains(range, region.box[quantity])) || cut(quantity, range);
   }
@@ -114,7 +114,8 @@ class Visit {
   Reason reason;
   const RegionWatch* watch = nullptr;  // while the region certainly holds the debug solution
   std::uint64_t narrowings = 0;
-  bool was_listed = false;  // its vertices, in some round
+  bool has_no_integer = false;  // narrow() has found none in a range, and has left the side as it was
+  bool was_listed = false;      // its vertices, in some round
 
   // Begins anew with each round.
   struct Round {
@@ -145,7 +146,7 @@ class Visit {
   }
 
  private:
-  bool cut(std::uint32_t quantity, const Interval& range);
+  bool cut(std::uint32_t quantity, const Interval& allowed);
 
   Region& region_;
 };

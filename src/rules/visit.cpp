@@ -2,7 +2,10 @@
 
 namespace polybb {
 
-bool Visit::cut(std::uint32_t quantity, const Interval& range) {
+bool Visit::cut(std::uint32_t quantity, const Interval& allowed) {
+  const bool is_integer = analysis.set.isInteger(quantity) && !isEmpty(allowed);
+  const Interval range = is_integer ? roundedInward(meet(allowed, region.box[quantity])) : allowed;
+  has_no_integer = has_no_integer || (is_integer && isEmpty(range));
   if (watch != nullptr && !watch->mayLieIn(quantity, range)) reportLoss();
   const Region::Restriction* known = region.restrictionOf(quantity);
   narrowings += known == nullptr || !contains(range, known->range) ? 1 : 0;

@@ -54,6 +54,7 @@ class Frontier {
   // A subset whose lower bound reaches this needs no more work. It still goes to keep(), for the final list and
   // for a later run with a tighter gap.
   [[nodiscard]] double closingBound() const { return closing_bound_; }
+  [[nodiscard]] const Gap& gap() const { return gap_; }
   // The distance between the two; zero while they are infinite.
   [[nodiscard]] double allowedGap() const { return upperBound() < kInfinity ? upperBound() - closing_bound_ : 0; }
 

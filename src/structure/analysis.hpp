@@ -1,5 +1,6 @@
 #pragma once
 
+#include "presolve/whole_values.hpp"
 #include "search/search_method.hpp"
 #include "structure/blocks.hpp"
 #include "structure/least_squares.hpp"
@@ -47,6 +48,8 @@ struct Analysis {
   const std::vector<Move> moves;
   const Occurrences occurrences;
   const Quantities quantities;
+  // Set if the objective takes only such values, so that a bound may be raised to the next.
+  const std::optional<Lattice> lattice = latticeOfObjective(model);
   const Blocks blocks;
   // What the rules that follow moves, and the search by blocks, can promise.
   const Keeps optimality_keeps;

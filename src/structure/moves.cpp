@@ -57,6 +57,7 @@ std::vector<Move> findMoves(const FeasibleSet& set) {
       for (const auto& [row, coefficient] : in_inequalities[i]) move.rows.emplace_back(row, sgn(*coefficient));
       continue;
     }
+    if (set.isInteger(i)) continue;
     const Rational scale = column.front().second;
     for (auto& entry : column) entry.second /= scale;
     auto& partners = parallel[column];

@@ -28,7 +28,7 @@ class Facets {
 };
 
 // A direction that keeps all equations: one unit of `first`, and `ratio` units of `second`, which is `first` again for
-// a move of one variable.
+// a move of one variable. An integer only moves alone, and by whole steps.
 struct Move {
   std::uint32_t first;
   std::uint32_t second;

@@ -12,6 +12,7 @@ long Rows::bitsOf(const LinearConstraint& row) {
 
 Rows::Rows(const FeasibleSet& set, const Box& box) : underflow_(kUnderflow) {
   for (const Interval& side : box) underflow_ += kUnderflow * std::max(1.0, magnitude(side));
+  for (std::size_t i = 0; i < set.variableCount(); ++i) is_integer_.push_back(set.isInteger(i) ? 1 : 0);
   for (const LinearConstraint& row : set.rows()) {
     const long bits = bitsOf(row);
     for (const auto& [variable, coefficient] : row.terms) {

@@ -28,6 +28,7 @@ class Rows {
   [[nodiscard]] std::span<const Tape::Term> enclosedTermsOf(std::size_t row) const {
     return {enclosed_.data() + starts_[row], enclosed_.data() + starts_[row + 1]};
   }
+  [[nodiscard]] bool isInteger(std::size_t variable) const { return is_integer_[variable] != 0; }
   // The true range lies between these two.
   [[nodiscard]] const Interval& outer(std::size_t row) const { return outer_[row]; }
   [[nodiscard]] const Interval& inner(std::size_t row) const { return inner_[row]; }
@@ -42,6 +43,7 @@ class Rows {
   std::vector<Term> terms_;
   std::vector<Tape::Term> enclosed_;
   std::vector<std::size_t> starts_{0};
+  std::vector<std::uint8_t> is_integer_;
   Box outer_;
   Box inner_;
   double underflow_;

@@ -10,6 +10,7 @@
 #include "polybb/error.hpp"
 #include "presolve/guards.hpp"
 #include "presolve/objective_variable.hpp"
+#include "presolve/whole_values.hpp"
 #include "support/hash.hpp"
 
 namespace polybb {
@@ -134,7 +135,7 @@ VariableInfo ModelBuilder::variableInfo(Variable variable, const Rational& relax
       bounds.lower && bounds.lower == bounds.upper && graph().rational(*bounds.lower) == nullptr;
   Range range =
       rangeOf(bounds, {}, is_irrational_point ? relax : 0, "the range of " + inQuotes(variable.name), variable.offset);
-  return {std::move(variable.name), std::move(range), placeOf(variable.offset)};
+  return {std::move(variable.name), std::move(range), placeOf(variable.offset), variable.type};
 }
 
 std::optional<LinearConstraint> ModelBuilder::linearConstraint(const WrittenConstraint& written,
@@ -211,6 +212,11 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   LoadedModel loaded;
   loaded.written = asWritten();
   Passes passes;
+  if (!domain.isContinuous()) {
+    std::vector<NodeId*> roots{&model_.objective};
+    for (WrittenConstraint& written : constraints_) roots.push_back(&written.body);
+    rewritePowersOfIntegers(graph(), domain, roots, passes);
+  }
   keepDomainsOfFreeConstraints();
   std::vector<const WrittenConstraint*> nonlinear;
   domain.constraints.reserve(constraints_.size() + polytope_constraints_.size());

@@ -38,6 +38,7 @@ class ModelBuilder {
     std::string name;
     Sides bounds;
     std::size_t offset = kNowhere;
+    VariableType type = VariableType::Continuous;
   };
 
   // `source` is null for a model that has no text.
@@ -56,6 +57,7 @@ class ModelBuilder {
 
   // Returns the variable's node.
   NodeId addVariable(Variable variable);
+  void makeInteger(std::uint32_t variable) { variables_.at(variable).type = VariableType::Whole; }
   void addConstraint(WrittenConstraint constraint);
   void addHull(VertexList hull);
   void addPolytope(PolytopeFile polytope);

@@ -61,7 +61,8 @@ class ModelWriter {
     text += "variables\n" + variables;
     text += fmt::format("{}\n  {};\n", builder_.model().maximize ? "maximize" : "minimize", objective);
     text += verticesText();
-    if (const std::string rows = constraintsText() + polytopeText(); !rows.empty()) text += "constraints\n" + rows;
+    if (const std::string rows = integralities_ + constraintsText() + polytopeText(); !rows.empty())
+      text += "constraints\n" + rows;
     return text + "end\n";
   }
 
@@ -118,7 +119,13 @@ class ModelWriter {
       arguments_.push_back(name);
       parameters_.push_back(length > 0 ? fmt::format("{}[{}]", name, length) : name);
       const bool are_alike = std::ranges::adjacent_find(ranges, std::not_equal_to()) == ranges.end();
-      text += fmt::format("  {} in {};\n", parameters_.back(),
+      const auto entries = std::span(variables).subspan(first, ranges.size());
+      const bool are_whole = std::ranges::count(entries, VariableType::Continuous, &ModelBuilder::Variable::type) == 0;
+      for (std::size_t k = 0; k < entries.size() && !are_whole; ++k) {
+        if (entries[k].type == VariableType::Whole)
+          integralities_ += fmt::format("  integer({});\n", references_[first + k]);
+      }
+      text += fmt::format("  {}{} in {};\n", are_whole ? "integer " : "", parameters_.back(),
                           are_alike ? ranges[0] : '(' + listOf(ranges, ";\n    ") + ')');
     }
     return text;
@@ -190,6 +197,7 @@ class ModelWriter {
   std::vector<std::string> references_;  // one for each variable
   std::vector<std::string> parameters_;  // one for each scalar or vector: x[3]
   std::vector<std::string> arguments_;   // the same without the length
+  std::string integralities_;            // of the entries of vectors that are not whole throughout
   std::size_t definitions_ = 0;
 };
 

@@ -158,10 +158,25 @@ class Adviser {
 std::vector<std::string> adviceOn(const Analysis& analysis, const Subset& subset, const Incumbent& incumbent,
                                   Watchdog& watchdog) {
   const Box box = subset.hull();
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    if (!analysis.set.isInteger(i) || enclosure::abs(box[i]).lower() < 0x1p48) continue;
+    return {
+        fmt::format("the search was held up where the integer {} is near {:.2g}, and doubles can hardly tell it from "
+                    "its neighbours; shift it, or declare it continuous",
+                    analysis.model.domain.variables[i].name, midpoint(box[i]))};
+  }
   const Adviser adviser(analysis.model, box);
   std::optional<std::string> note = adviser.onSingularity();
   if (note && subset.lower == -kInfinity && box.size() <= tuning::kMostSizeForExactLimits) {
-    if (const auto divergence = proveDivergence(analysis.model.guarded, analysis.set, box, watchdog))
+    // The proof follows a segment, on which the integers must stay where they are.
+    Box slice = analysis.set.box();
+    for (std::size_t i = 0; i < box.size(); ++i) {
+      if (analysis.set.isInteger(i)) slice[i] = std::round(midpoint(box[i]));
+    }
+    const FeasibleSet set =
+        analysis.is_continuous ? analysis.set : analysis.set.within(slice, analysis.model.domain, watchdog);
+    if (const auto divergence =
+            set.isEmpty() ? std::nullopt : proveDivergence(analysis.model.guarded, set, box, watchdog))
       return {adviser.onDivergence(*divergence)};
   }
   if (const bool has_point = incumbent.value < kInfinity; !note || !has_point) {

@@ -62,7 +62,7 @@ void BlockSolver::setGap(double gap) {
 void BlockSolver::learn(std::span<const double> point) {
   std::vector<double> part;
   for (const std::uint32_t i : block_.variables) part.push_back(point[i]);
-  if (part == last_learned_ || part == frontier_->incumbent().x) return;
+  if (set_.isEmpty() || part == last_learned_ || part == frontier_->incumbent().x) return;
   if (const auto exact = set_.pointNear(part, watchdog_)) frontier_->offer(*exact);
   last_learned_ = std::move(part);
 }
@@ -74,6 +74,7 @@ void BlockSolver::tell(ExactPoint& point) const {
 
 BlockSolver::Findings BlockSolver::search(std::uint64_t enough, std::uint64_t most, Frontier& whole) {
   if (solved_) return *solved_;
+  if (set_.isEmpty()) return {};
   InnerSearch inner({model_, set_, settings_, watchdog_}, frontier_->incumbent());
   Search& search = inner.search();
   if (whole.debug_solution) watchPart(search, *whole.debug_solution, block_, model_);

@@ -11,11 +11,31 @@ double lostShare(const Box& box, const Frame& frame, std::uint32_t variable) {
   return 1 - widthOf(box[variable]) / (2 * frame.radius[variable]);
 }
 
-// A closed region is divided only if a later run asks for a tighter gap.
-void splitWidest(Region& region) {
+// An integer is divided between two of its values, so that the halves share none. Beyond 2^52 no double lies there.
+void moveSplitOffIntegers(Region& region, const FeasibleSet& set) {
+  if (!region.split_facets.empty() || !set.isInteger(region.split_quantity)) return;
+  const Interval& side = region.box[region.split_quantity];
+  if (std::abs(region.split_at) < 0x1p52)
+    region.split_at = std::min(std::floor(clampTo(side, region.split_at)), side.upper() - 1) + 0.5;
+}
+
+// Whether the last of the integers has been fixed since the frame was fitted.
+bool hasJustFixedIntegers(const Box& box, const Frame& frame, const FeasibleSet& set) {
+  bool was_free = false;
+  for (std::size_t i = 0; i < box.size() && set.hasIntegers(); ++i) {
+    if (set.isInteger(i) && !isPoint(box[i])) return false;
+    was_free = was_free || (set.isInteger(i) && frame.radius[i] > 0);
+  }
+  return was_free;
+}
+
+// A closed region is divided only if a later run asks for a tighter gap, or to part minimizers. Integers go first.
+void splitWidest(Region& region, const FeasibleSet& set) {
   region.split_facets.clear();
   if (region.box.empty() || region.simplex) return;
-  const auto widest = std::ranges::max_element(region.box, {}, widthOf);
+  const auto widest = std::ranges::max_element(region.box, {}, [&](const Interval& side) {
+    return std::pair(set.isInteger(&side - region.box.data()) && !isPoint(side), widthOf(side));
+  });
   region.split_quantity = static_cast<std::uint32_t>(widest - region.box.begin());
   region.split_at = midpoint(*widest);
 }
@@ -65,7 +85,8 @@ RegionLoop::Verdict RegionLoop::judge(const Visit& visit) const {
 
 RegionLoop::Verdict RegionLoop::apply(const Bound& rule, Rules::Step& step, Visit& visit, Progress& progress) {
   CountedCall call(counts_ ? &step.counts : nullptr);
-  const std::optional<double> bound = rule(visit);
+  std::optional<double> bound = rule(visit);
+  if (bound && analysis_.lattice) bound = analysis_.lattice->leastValueFrom(*bound);
   if (!bound) {
     call.skip();
     return Verdict::GoOn;
@@ -125,6 +146,7 @@ RegionLoop::Verdict RegionLoop::run(Stage stage, Visit& visit, Progress& progres
     if (!step.needs.isMetBy(progress.given)) continue;
     visit.reason = {step.counts.name, step.keeps};
     const Verdict verdict = std::visit([&](const auto& rule) { return apply(rule, step, visit, progress); }, step.rule);
+    if (visit.has_no_integer) return Verdict::AboveIncumbent;
     if (verdict != Verdict::GoOn) return verdict;
   }
   return Verdict::GoOn;
@@ -203,6 +225,9 @@ RegionLoop::Verdict RegionLoop::runRounds(Visit& visit, Progress& progress) {
     const bool has_improved = visit.frontier.upperBound() < upper_before;
     if (visit.is_root && verdict == Verdict::Divide && has_improved && progress.rounds_left > 0)
       verdict = Verdict::Again;
+    // Nothing may be left to divide.
+    if (verdict == Verdict::Divide && hasJustFixedIntegers(visit.region.box, work_.enclosures.frame(), analysis_.set))
+      verdict = Verdict::Again;
   }
   return verdict;
 }
@@ -255,6 +280,7 @@ bool RegionLoop::chooseDivision(const Visit& visit, const Needs& given, Region& 
   region.split_at = best.at;
   region.split_facets.clear();
   if (best.facets) region.split_facets.assign(best.facets->begin(), best.facets->end());
+  moveSplitOffIntegers(region, analysis_.set);
   if (analysis_.has(Technique::Relaxation)) storeReference(region, visit.reference);
   return true;
 }
@@ -275,6 +301,7 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
   ++frontier.subsets;
   auto& region = std::get<Region>(subset.shape);
   POLYBB_CHECK(reference.size() == region.box.size());
+  if (!analysis_.set.roundInward(region.box)) return Fate::Infeasible;
   Visit visit(analysis_, work_, frontier, subset);
   visit.number = ++visits_;
   visit.is_root = is_root;
@@ -295,7 +322,8 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
   if (verdict == Verdict::AboveIncumbent) return Fate::AboveIncumbent;
   if (verdict == Verdict::Monotone) return Fate::Monotone;
   if (verdict == Verdict::Closed || subset.lower >= frontier.closingBound()) {
-    splitWidest(region);
+    splitWidest(region, analysis_.set);
+    moveSplitOffIntegers(region, analysis_.set);
     return Fate::Open;
   }
   if (region.simplex) return Fate::Open;

@@ -13,6 +13,7 @@
   RULE(addKernelBound)             \
   RULE(addFbbt)                    \
   RULE(addSingularBound)           \
+  RULE(addExactIntegers)           \
   RULE(addMonotonicity)            \
   RULE(addEdgeDescent)             \
   RULE(addConcavity)               \
@@ -32,6 +33,7 @@
   RULE(addSeparableBound)          \
   RULE(addLiftedFormBound)         \
   RULE(addGridBound)               \
+  RULE(addIntegerSplit)            \
   RULE(addVariableSplit)           \
   RULE(addInnerSplit)              \
   RULE(addJumpSplit)               \

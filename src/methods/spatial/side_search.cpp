@@ -137,7 +137,7 @@ class LazySideBound {
 void addSideSearch(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
   if (analysis.has(Technique::Blocks) && analysis.set.isExact() && !analysis.separable &&
       analysis.objective.constraints.empty())
-    rules.addBound(Stage::Enclosed, "side search", LazySideBound(), {.continuous = true});
+    rules.addBound(Stage::Enclosed, "side search", LazySideBound());
 }
 
 }  // namespace polybb

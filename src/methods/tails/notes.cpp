@@ -17,8 +17,9 @@ std::string noteOnRay(const Ray& ray, const Model& model) {
     const std::string factor = abs(rate) == 1 ? "" : Rational(abs(rate)).get_str() + "*";
     moves.push_back(fmt::format("{} {} {}{}", model.domain.variables[i].name, rate > 0 ? '+' : '-', factor, step));
   }
-  return fmt::format("the objective {} without limit as {} grows, on the ray from the point to {}",
-                     model.maximize ? "rises" : "falls", step, fmt::join(moves, ", "));
+  return fmt::format("the objective {} without limit as {}{} grows, on the ray from the point to {}",
+                     model.maximize ? "rises" : "falls", model.domain.isContinuous() ? "" : "the whole number ", step,
+                     fmt::join(moves, ", "));
 }
 
 std::string noteOnOpenSides(const Box& box, const Model& model) {

@@ -123,6 +123,10 @@ void OpenDescent::runFrom(std::vector<double> x, bool offers_start, Frontier& fr
     trust *= is_stopped ? tuning::kTrustGrowth : 1;
     restarts += is_stopped ? 0 : 1;
   }
+  if (inputs_.set.hasIntegers()) {
+    descendUnderConstraints(best, frontier);
+    return descendUnderConstraints(startOf(seed, frontier.incumbent()), frontier);
+  }
   // Without an incumbent, even a point where doubles fail may turn out to be defined.
   if (LocalSearch::isWorthProving(least, frontier) || frontier.upperBound() == kInfinity) offer(best, frontier);
 }

@@ -26,7 +26,8 @@ Box decimalBoxAround(Box box, std::span<const double> centre, double width) {
   return box;
 }
 
-bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets, Frontier& frontier) {
+bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets, Frontier& frontier,
+                 bool ends_at_point = false) {
   for (Interval& side : box)
     side = between(std::nextafter(side.lower(), -kLargest), std::nextafter(side.upper(), kLargest));
   const FeasibleSet set = inputs.set.within(box, inputs.model.domain, inputs.watchdog);
@@ -34,7 +35,7 @@ bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets
   Settings settings = InnerSearch::settingsFor(inputs.settings, Gap::askedBy(inputs.settings.options));
   settings.disabled_techniques = inputs.settings.disabled_techniques;
   InnerSearch search({inputs.model, set, settings, inputs.watchdog}, frontier.incumbent());
-  while (!search.isOver() && frontier.subsets < most_subsets) {
+  while (!search.isOver() && frontier.subsets < most_subsets && !(ends_at_point && frontier.upperBound() < kInfinity)) {
     search.step(frontier);
     frontier.adopt(search.best());
   }
@@ -42,6 +43,17 @@ bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets
 }
 
 }  // namespace
+
+bool findFirstPoint(const MethodInputs& inputs, std::span<const double> centre, std::uint64_t subsets,
+                    Frontier& frontier) {
+  const std::uint64_t most_subsets = std::min(frontier.subsets + subsets, inputs.settings.options.subset_limit);
+  for (const double width : tuning::kProvedWidths) {
+    const Box box = decimalBoxAround(inputs.set.box(), centre, width);
+    if (frontier.upperBound() < kInfinity || frontier.subsets >= most_subsets) break;
+    if (std::ranges::none_of(box, isEmpty)) closesGapIn(box, inputs, most_subsets, frontier, true);
+  }
+  return frontier.upperBound() < kInfinity;
+}
 
 // A box stays proved when the incumbent improves, since the closing bound never rises.
 std::optional<Box> findProvedBox(const MethodInputs& inputs, std::vector<double> centre, Frontier& frontier) {

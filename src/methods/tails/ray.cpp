@@ -145,11 +145,22 @@ Range recessionOf(const Range& range) {
 
 std::optional<Ray> proveUnbounded(Ray ray, const Formula& objective, const FeasibleSet& set, Watchdog& watchdog) {
   if (!staysFeasible(ray, set)) return std::nullopt;
+  Integer period = 1;
+  for (std::size_t i = 0; i < ray.start.size(); ++i) {
+    if (!set.isInteger(i)) continue;
+    if (ray.start[i].get_den() != 1) return std::nullopt;
+    period = lcm(period, ray.direction[i].get_den());
+  }
+  for (Rational& rate : ray.direction) rate *= period;
   Evaluator along(transcribe(RaySubstitution(objective.graph, ray).run(objective.root, watchdog), 1));
   const auto* first = std::ranges::find_if(tuning::kRayStarts, [&](double t) { return fallsFrom(along.tape(), t); });
   if (first == tuning::kRayStarts.end()) return std::nullopt;
-  const Rational skipped = definedFrom(along, *first, watchdog);
-  for (std::size_t i = 0; i < ray.start.size(); ++i) ray.start[i] += skipped * ray.direction[i];
+  const double defined_from = definedFrom(along, *first, watchdog);
+  const Rational skipped = set.hasIntegers() ? std::ceil(defined_from) : defined_from;
+  for (std::size_t i = 0; i < ray.start.size(); ++i) {
+    ray.start[i] += skipped * ray.direction[i];
+    if (set.isInteger(i) && !isPoint(enclose(ray.start[i]))) return std::nullopt;  // x could not hold it
+  }
   return std::ranges::all_of(enclose(ray.start), isBounded) ? std::optional(std::move(ray)) : std::nullopt;
 }
 

@@ -12,7 +12,7 @@ struct Ray {
 };
 
 // The part of the ray, from some point on, that is proved to be feasible, with the objective defined all along it and
-// tending to minus infinity. The ray may be any guess. Needs RoundUpward.
+// tending to minus infinity. Integers are whole on it wherever t is. The ray may be any guess. Needs RoundUpward.
 std::optional<Ray> proveUnbounded(Ray ray, const Formula& objective, const FeasibleSet& set, Watchdog& watchdog);
 
 // The rates at which a quantity can move for ever within the range.

@@ -70,7 +70,10 @@ std::optional<Ray> RaySearch::tryDirection(const ExactPoint& guess, double level
   const std::vector<double> origin(point.size());
   for (const std::span<const double> near : {std::span(origin), point}) {
     if (near.data() == origin.data() && !tried_from_origin_.insert(*direction).second) continue;
-    const std::optional<ExactPoint> start = inputs_.set.pointNear(near, inputs_.watchdog);
+    std::vector<double> rounded(near.begin(), near.end());
+    for (std::size_t i = 0; i < rounded.size(); ++i)
+      rounded[i] = inputs_.set.isInteger(i) ? std::round(near[i]) : near[i];
+    const std::optional<ExactPoint> start = inputs_.set.pointNear(rounded, inputs_.watchdog);
     if (!start) return std::nullopt;
     if (auto ray = proveUnbounded({*start, *direction}, inputs_.model.guarded, inputs_.set, inputs_.watchdog))
       return ray;

@@ -28,7 +28,8 @@ TailRules::View* TailRules::view(std::size_t number) {
   if (views_.empty()) {
     Passes forms = Passes::only(Pass::SharedForms);
     const Formula with_shared_forms = reformulate(inputs_.model, set.box(), forms, inputs_.watchdog);
-    views_.push_back({{transcribe(with_shared_forms, set.variableCount()), set.rows(), inputs_.watchdog}, set.box()});
+    views_.push_back(
+        {{transcribe(with_shared_forms, set.variableCount()), set.rows(), set, inputs_.watchdog}, set.box()});
   }
   for (; views_.size() <= number && restatings_tried_ < kRestatings.size(); ++restatings_tried_) {
     const auto priced =
@@ -43,7 +44,8 @@ TailRules::View* TailRules::view(std::size_t number) {
       form[variable++] = -1;
       rows.push_back(equationOf(form));
     }
-    views_.push_back({{transcribe(restated->formula, variable), std::move(rows), inputs_.watchdog}, restated->box});
+    views_.push_back(
+        {{transcribe(restated->formula, variable), std::move(rows), set, inputs_.watchdog}, restated->box});
   }
   return number < views_.size() ? &views_[number] : nullptr;
 }

@@ -41,11 +41,12 @@ std::uint64_t costOfProgram(std::span<const LinearConstraint> rows, std::size_t 
 
 }  // namespace
 
-TailTape::TailTape(Tape tape, std::vector<LinearConstraint> rows, Watchdog& watchdog)
+TailTape::TailTape(Tape tape, std::vector<LinearConstraint> rows, const FeasibleSet& set, Watchdog& watchdog)
     : tape_(std::move(tape)),
       exact_rows_(std::move(rows)),
       anchors_(anchorsOf(tape_)),
       cost_of_program_(costOfProgram(exact_rows_, tape_.variable_count)),
+      set_(set),
       watchdog_(watchdog),
       shaver_(watchdog) {
   for (const LinearConstraint& exact : exact_rows_) rows_.push_back({enclose(exact.terms), enclose(exact.range)});
@@ -76,13 +77,13 @@ bool TailTape::propagate() {
       charge(row.terms.size());
       if (!propagator_.narrowTerms(ranges, row.terms, row.range)) return false;
     }
-    if (!encloseForward(tape_, ranges_)) return false;
+    if (!set_.roundInward(ranges_) || !encloseForward(tape_, ranges_)) return false;
     charge(2 * ranges_.size());
     for (auto slot = static_cast<std::uint32_t>(ranges_.size()); slot-- > tape_.variable_count;) {
       if (!propagator_.narrowOperands(ranges, tape_, slot, preimage)) return false;
     }
   }
-  return encloseForward(tape_, ranges_);
+  return set_.roundInward(ranges_) && encloseForward(tape_, ranges_);
 }
 
 bool TailTape::shave() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "geometry/domain.hpp"
+#include "geometry/feasible_set.hpp"
 #include "methods/tails/shaver.hpp"
 
 namespace polybb {
@@ -10,8 +11,9 @@ namespace polybb {
 // left. Needs RoundUpward.
 class TailTape {
  public:
-  // The rows have integer coefficients. The watchdog must outlive it.
-  TailTape(Tape tape, std::vector<LinearConstraint> rows, Watchdog& watchdog);
+  // The rows have integer coefficients. The first variables are those of the set, which must outlive it, as the
+  // watchdog must.
+  TailTape(Tape tape, std::vector<LinearConstraint> rows, const FeasibleSet& set, Watchdog& watchdog);
 
   void reset(const Box& box, double cutoff);
   // By the rows, and forward and backward through the tape, for as long as that makes some end finite.
@@ -40,6 +42,7 @@ class TailTape {
   std::vector<Row> rows_;
   std::vector<std::uint32_t> anchors_;
   std::uint64_t cost_of_program_;
+  const FeasibleSet& set_;
   Watchdog& watchdog_;
   Shaver shaver_;
   Box ranges_;

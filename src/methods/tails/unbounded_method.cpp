@@ -10,6 +10,7 @@
 #include "methods/tails/tail_search.hpp"
 #include "search/entry.hpp"
 #include "support/statistics.hpp"
+#include "tuning/integers.hpp"
 #include "tuning/tails.hpp"
 
 namespace polybb {
@@ -43,6 +44,7 @@ class UnboundedMethod final : public SearchMethod {
       descend(attempt, tail, frontier);
       if (frontier.upperBound() == -kInfinity) return;
       cover = divide(tail, attempt.tail_work, frontier);
+      if (cover->open && searchForIntegers(attempt, frontier)) cover = divide(tail, attempt.tail_work, frontier);
       has_open_tail_ = has_given_up_ || cover->open.has_value();
       if (!cover->open || isAtLimit(frontier) || has_given_up_) break;
       if (tail.lower == -kInfinity && !std::exchange(has_tried_axes_, true) && tryAxes(frontier)) return;
@@ -124,7 +126,7 @@ class UnboundedMethod final : public SearchMethod {
 
   bool take(std::optional<Ray> ray, CountedCall& call, Frontier& frontier) {
     call.succeededIf(ray.has_value());
-    if (!ray || !inputs_.model.domain.isContinuous()) return false;
+    if (!ray) return false;
     if (frontier.adopt(incumbentOf(*ray))) ray_ = std::move(ray);
     return true;
   }
@@ -148,6 +150,12 @@ class UnboundedMethod final : public SearchMethod {
       descent().run(counts_[Descent].calls, frontier, try_ray);
       call.succeededIf(frontier.upperBound() < before);
     }
+  }
+
+  // Rounding seldom gives a first point, and without one few tails can be closed.
+  bool searchForIntegers(const tuning::TailAttempt& attempt, Frontier& frontier) {
+    if (!inputs_.set.hasIntegers() || frontier.upperBound() < kInfinity || has_given_up_) return false;
+    return findFirstPoint(inputs_, descent().origin(), tuning::kSubsetsPerStart * attempt.starts, frontier);
   }
 
   // If all minimizers are asked for, bounded boxes around them are worth a try even after the gap has closed.

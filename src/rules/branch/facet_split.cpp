@@ -18,7 +18,7 @@ Division splitIntoFaces(const Visit& visit) {
 
 void addFacetSplit(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
   if (!analysis.moves.empty()) {
-    rules.addBranching("split into two faces", splitIntoFaces, {.continuous = true, .box = true});
+    rules.addBranching("split into two faces", splitIntoFaces, {.box = true});
   }
 }
 

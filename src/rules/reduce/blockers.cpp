@@ -28,6 +28,12 @@ bool isStuck(const Move& move, const RowActivity& rows) {
   return rowMayStop(move, rows, 1) && rowMayStop(move, rows, -1);
 }
 
+bool canCrossSide(const Move& move, const Visit& visit, int sign) {
+  // The end of a longer side may have been rounded beyond the variable's bound.
+  return magnitude(visit.region.box[move.first]) < 0x1p53 && visit.region.restrictions.empty() &&
+         !visit.region.simplex && visit.analysis.set.isExact() && !rowMayStop(move, visit.work.rows, sign);
+}
+
 Interval slopeAlong(const Move& move, Visit& visit) {
   const Box& gradient = visit.gradient();
   visit.work.watchdog.poll(100);

@@ -20,6 +20,10 @@ struct Blockers {
 // Whether inequalities may stop the move both ways. No rule can use it then.
 bool isStuck(const Move& move, const RowActivity& rows);
 
+// Whether an integer can go from any point of the region to an end of its side, past points of which the enclosures
+// speak for as long as the objective does not rise. Its neighbours beyond the side are too far away to be known.
+bool canCrossSide(const Move& move, const Visit& visit, int sign);
+
 // The objective's slope along the move. If it is bounded, the objective is defined a little way along the move from
 // every enclosed point, both ways.
 Interval slopeAlong(const Move& move, Visit& visit);

@@ -39,6 +39,8 @@ Effect applyConcavity(Visit& visit) {
     blockers.add(visit, move, 1);
     blockers.add(visit, move, -1);
     if (blockers.has_row || blockers.count > 2 || blockers.holdWholeRegion(visit)) continue;
+    // An integer must be able to reach both facets within the region.
+    if (visit.analysis.set.isInteger(move.first) && (blockers.count < 2 || !canCrossSide(move, visit, 1))) continue;
     if (isBounded(slopeAlong(move, visit)) && isConcaveAlong(move, visit) && !keepBlockers(visit, blockers)) {
       return Effect::NoneOptimal;
     }
@@ -51,7 +53,7 @@ Effect applyConcavity(Visit& visit) {
 void addConcavity(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
   if (!analysis.has(Technique::Concavity) || analysis.moves.empty()) return;
   const Keeps keeps = analysis.keeps_ties ? analysis.optimality_keeps : Keeps::LeastMinimizer;
-  rules.addReduction(Stage::Enclosed, "concavity", keeps, applyConcavity, {.continuous = true});
+  rules.addReduction(Stage::Enclosed, "concavity", keeps, applyConcavity);
 }
 
 }  // namespace polybb

@@ -196,7 +196,7 @@ Value ExpressionParser::named() {
 
 void ExpressionParser::failOnUnknown(const Token& name) {
   const std::string word = inQuotes(name.text);
-  if (name.isKeyword("integer")) lexer_.fail(name.offset, "integer variables are not supported");
+  if (name.isKeyword("integer")) lexer_.fail(name.offset, "integer(x) is a constraint by itself, and has no value");
   if (name.isKeyword("inf") || name.isKeyword("infinity")) lexer_.fail(name.offset, "write infinity as oo");
   if (isBuiltin(name.text)) lexer_.fail(name.offset, word + " is a function; put its argument in parentheses");
   if (lexer_.peek().is('(')) lexer_.fail(name.offset, word + " is not a known function, vector or matrix");

@@ -156,11 +156,26 @@ class ModelParser {
     });
   }
 
+  enum class Kind : std::uint8_t { Real, Whole, Binary };
+
+  // The two words are types only if a name follows.
+  std::optional<Kind> kind() {
+    const Token word = lexer_.peek();
+    if (!lexer_.acceptKeyword("integer") && !lexer_.acceptKeyword("binary")) return std::nullopt;
+    if (lexer_.peek().kind == Token::Kind::Word && !lexer_.peek().isKeyword("in") && !atSectionEnd())
+      return word.isKeyword("binary") ? Kind::Binary : Kind::Whole;
+    lexer_.rewind(word);
+    return std::nullopt;
+  }
+
+  // A type holds for the rest of its list.
   void variables() {
     std::optional<Token> without_range;
+    Kind listed = Kind::Real;
     do {
+      listed = kind().value_or(listed);
       const Token name = globalName("a variable");
-      if (!variable(name)) {
+      if (!variable(name, listed)) {
         without_range = without_range.value_or(name);
       } else if (without_range) {
         parser_.warn(without_range->offset,
@@ -172,8 +187,16 @@ class ModelParser {
     } while (lexer_.accept(','));
   }
 
+  Sides withinZeroAndOne(const Sides& sides) {
+    Graph& graph = builder_.graph();
+    const NodeId zero = graph.constant(0);
+    const NodeId one = graph.constant(1);
+    return {graph.binary(Op::Max, sides.lower.value_or(zero), zero),
+            graph.binary(Op::Min, sides.upper.value_or(one), one)};
+  }
+
   // Returns whether it has a range.
-  bool variable(const Token& name) {
+  bool variable(const Token& name, Kind its_kind) {
     const bool has_dimensions = lexer_.peek().is('[');
     const Parameter declared = dimensions(name);
     if (isComparison(lexer_.peek()))
@@ -186,13 +209,15 @@ class ModelParser {
       for (std::size_t i = 0; i < value.entries.size(); ++i) {
         Entry& entry = value.entries[i];
         entry.lower = entry.upper = builder_.addVariable(
-            {has_dimensions ? entryName(declared, i) : std::string(name.text), sidesOf(entry), name.offset});
+            {has_dimensions ? entryName(declared, i) : std::string(name.text),
+             its_kind == Kind::Binary ? withinZeroAndOne(sidesOf(entry)) : sidesOf(entry), name.offset,
+             its_kind == Kind::Real ? VariableType::Continuous : VariableType::Whole});
         entry.is_written_with_variables = true;
       }
       parser_.symbols().declare(name, std::move(value));
     });
     if (!hull_.points.empty()) lexer_.fail(name.offset, "declare all variables before the vertices");
-    return has_range;
+    return has_range || its_kind == Kind::Binary;
   }
 
   // The body is read at each call.
@@ -297,7 +322,31 @@ class ModelParser {
     return taken;
   }
 
+  // IBEX's integer(x). Any other expression is whole just where it is not above its floor.
+  void integrality() {
+    const std::size_t offset = lexer_.take().offset;
+    lexer_.take();
+    const Value value = parser_.expression();
+    lexer_.expect(')', "after the argument of 'integer'");
+    Graph& graph = builder_.graph();
+    parser_.at(offset, [&] {
+      for (const Entry& entry : value.entries) {
+        const NodeId node = expressionOf(entry);
+        if (graph[node].op == Op::Variable) {
+          builder_.makeInteger(graph[node].a);
+        } else {
+          builder_.addConstraint(
+              {graph.subtract(graph.unary(Op::Floor, node), node), {graph.constant(0), {}}, offset, ""});
+        }
+      }
+    });
+  }
+
   void constraint() {
+    if (lexer_.peek().isKeyword("integer") && lexer_.peekSecond().is('(') &&
+        parser_.symbols().find(lexer_.peek().text) == nullptr) {
+      return integrality();
+    }
     const std::size_t offset = lexer_.peek().offset;
     const Value left = parser_.expression();
     const Token relation = lexer_.peek();
