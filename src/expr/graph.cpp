@@ -66,7 +66,7 @@ NodeId Graph::intern(Node node) {
 
 std::uint8_t Graph::traitsOf(NodeId id) const {
   std::uint8_t traits = 0;
-  forEachOperand(id, [&](NodeId operand) { traits |= traits_[operand]; });
+  forEachOperand(id, [&](NodeId operand) { traits |= traits_[operand] & ~kIsWhole; });
   const Op op = nodes_[id].op;
   if (op == Op::Variable) return kHasVariables;
   if (isPartial(id)) traits |= kMayBeUndefined;

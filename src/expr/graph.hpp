@@ -75,6 +75,8 @@ class Graph {
   [[nodiscard]] bool isTotal(NodeId id) const { return (traits_[id] & kMayBeUndefined) == 0; }
   // For a caller that has proved it. Only this node, and those built from now on, learn of it.
   void declareTotal(NodeId id) { traits_[id] &= static_cast<std::uint8_t>(~kMayBeUndefined); }
+  // For an integer variable: variablePower() then leaves a power with that exponent as it is, for presolve to restate.
+  void declareWhole(NodeId variable) { traits_[variable] |= kIsWhole; }
   // Whether the node's own operation is undefined for some operands.
   [[nodiscard]] bool isPartial(NodeId id) const;
   // Whether the node is exp, sinh or cosh of an operand that has variables and no jumps.
@@ -127,6 +129,7 @@ class Graph {
   static constexpr std::uint8_t kMayBeUndefined = 2;
   static constexpr std::uint8_t kHasJumps = 4;
   static constexpr std::uint8_t kHasExponentials = 8;
+  static constexpr std::uint8_t kIsWhole = 16;  // of a variable only
 
   [[nodiscard]] std::span<const StoredTerm> storedTerms(const Node& sum) const {
     return {terms_.data() + sum.a, sum.b};

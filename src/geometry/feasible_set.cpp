@@ -8,12 +8,25 @@
 #include <utility>
 
 #include "geometry/exact_simplex.hpp"
+#include "geometry/integer_presolve.hpp"
 #include "geometry/sparse/projection.hpp"
 #include "polybb/error.hpp"
 #include "proof/propagation.hpp"
+#include "tuning/integers.hpp"
 
 namespace polybb {
 namespace {
+
+constexpr const char* kNoWholeNumbers = "No whole numbers satisfy the linear constraints.";
+
+// Not below the finite x, and x itself if that is whole.
+Rational shortNumberAbove(double x) {
+  if (x == std::floor(x)) return x;
+  int exponent = 0;
+  const double digits = std::ceil(std::ldexp(std::frexp(x, &exponent), tuning::kDigitsOfProbedBound));
+  exponent -= tuning::kDigitsOfProbedBound;
+  return exponent < 0 ? Rational(Rational(digits) >> -exponent) : Rational(std::ceil(x));
+}
 
 // The range of factor * x, for a factor that is not zero.
 Range scaled(Range range, const Rational& factor) {
@@ -89,11 +102,12 @@ class FeasibleSet::Builder {
     findBoxByRows();
   }
 
-  void analyse() {
+  void analyse(bool presolves) {
+    if (presolves && set_.hasIntegers() && set_.exact_) presolveIntegers();
     // The default bound can make a set empty, and then nothing is left to bound.
     while (!set_.empty_ && !findBox()) {
     }
-    if (!set_.empty_ && !set_.roundInward(set_.box_)) findEmpty("The linear constraints leave no whole numbers.");
+    if (!set_.empty_ && !set_.roundInward(set_.box_)) findEmpty(kNoWholeNumbers);
   }
 
  private:
@@ -132,6 +146,29 @@ class FeasibleSet::Builder {
       if (!set_.empty_ && std::ranges::all_of(row.terms, is_integer) && !round(row.range))
         findEmpty(fmt::format("No whole numbers satisfy the constraint {}.", describe(row)));
     }
+  }
+
+  // What probing finds becomes a bound, since the tightened rows may no longer imply it.
+  void presolveIntegers() {
+    Box box = set_.box_;
+    if (set_.empty_ || std::ranges::any_of(box, polybb::isEmpty)) return;
+    if (!set_.roundInward(box) || !probe(set_, box, watchdog_)) return findEmpty(kNoWholeNumbers);
+    for (std::size_t i = 0; i < box.size(); ++i) {
+      const Interval declared = enclose(set_.bounds_[i]);
+      Range found;
+      if (box[i].lower() > declared.lower()) found.lower = -shortNumberAbove(-box[i].lower());
+      if (box[i].upper() < declared.upper()) found.upper = shortNumberAbove(box[i].upper());
+      intersect(set_.bounds_[i], found);
+      set_.rewritings_.probed_bounds += found.lower || found.upper ? 1 : 0;
+      set_.box_[i] = meet(set_.box_[i], enclose(set_.bounds_[i]));
+    }
+    for (std::size_t r = 0; r < set_.rows_.size(); ++r) {
+      watchdog_.poll(200 * set_.rows_[r].terms.size());
+      const std::size_t changed = tightenCoefficients(set_.rows_[r], set_);
+      set_.rewritings_.tightened_coefficients += changed;
+      if (changed > 0) set_.row_factors_[r] *= abs(normalize(set_.rows_[r], watchdog_));
+    }
+    roundRanges();
   }
 
   void add(LinearConstraint row) {
@@ -332,9 +369,9 @@ FeasibleSet FeasibleSet::unanalysed(const Domain& domain, Watchdog& watchdog, st
   return set;
 }
 
-void FeasibleSet::analyse(const Domain& domain, Watchdog& watchdog) { Builder(*this, domain, watchdog).analyse(); }
+void FeasibleSet::analyse(const Domain& domain, Watchdog& watchdog) { Builder(*this, domain, watchdog).analyse(true); }
 
-FeasibleSet FeasibleSet::within(const Box& box, const Domain& domain, Watchdog& watchdog) const {
+FeasibleSet FeasibleSet::within(const Box& box, const Domain& domain, Watchdog& watchdog, bool for_search) const {
   FeasibleSet part = *this;
   part.open_side_.reset();
   for (std::size_t i = 0; i < box.size(); ++i) {
@@ -346,7 +383,7 @@ FeasibleSet FeasibleSet::within(const Box& box, const Domain& domain, Watchdog& 
     part.box_[i] = meet(box_[i], side);
     part.empty_ = part.empty_ || polybb::isEmpty(part.box_[i]);
   }
-  part.analyse(domain, watchdog);
+  Builder(part, domain, watchdog).analyse(for_search);
   part.requireDoubles(domain);
   return part;
 }

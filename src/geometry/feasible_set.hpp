@@ -19,8 +19,10 @@ class FeasibleSet {
   static FeasibleSet unanalysed(const Domain& domain, Watchdog& watchdog, std::size_t facet_limit);
   void analyse(const Domain& domain, Watchdog& watchdog);
 
-  // The analysed part of this set in a bounded box. `domain` is the one that the set was made from.
-  [[nodiscard]] FeasibleSet within(const Box& box, const Domain& domain, Watchdog& watchdog) const;
+  // The analysed part of this set in a bounded box. `domain` is the one that the set was made from. With
+  // `for_search`, the rows of integers are tightened anew.
+  [[nodiscard]] FeasibleSet within(const Box& box, const Domain& domain, Watchdog& watchdog,
+                                   bool for_search = false) const;
 
   [[nodiscard]] bool isEmpty() const { return empty_; }
   [[nodiscard]] bool isUnbounded() const { return open_side_.has_value(); }
@@ -57,8 +59,8 @@ class FeasibleSet {
   // Rounds the sides of integers inward. Returns false if one becomes empty.
   bool roundInward(Box& box) const;
   [[nodiscard]] const std::vector<Range>& bounds() const { return bounds_; }
-  // Each has two or more terms with coprime integer coefficients, the first one positive. No two are parallel,
-  // but rows may be redundant, and inequalities may hide equations.
+  // Each has two or more terms with coprime integer coefficients, the first one positive. Without integers no two are
+  // parallel, but rows may be redundant, and inequalities may hide equations.
   [[nodiscard]] const std::vector<LinearConstraint>& rows() const { return rows_; }
   // Holds the set, and is bounded if that is. It need not be the smallest such box.
   [[nodiscard]] const Box& box() const { return box_; }

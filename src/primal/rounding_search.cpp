@@ -92,7 +92,7 @@ void RoundingSearch::search(Part& part, std::span<const double> start, bool desc
   for (const std::uint32_t i : variables) x.push_back(clampTo(box_[i], start[i]));
   Frontier own(part.rest.model, frontier.gap(), false);
   own.useSet(part.set);
-  own.adopt({frontier.upperBound(), {}});
+  own.adopt({frontier.incumbent().value, {}});
   const std::uint64_t cost_before = part.search.cost();
   descends ? part.search.run(x, nearlySatisfies(part.rows, x), own) : part.search.offer(x, own);
   cost_ += part.search.cost() - cost_before;

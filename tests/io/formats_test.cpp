@@ -148,10 +148,8 @@ TEST(Nl, WhatIsNotSupportedIsRefusedByName) {
     });
   };
   EXPECT_THAT(error("C1\nn1", "C1\no57\nv0\nn0"), HasSubstr("constraint 'second' uses round"));
-  EXPECT_THAT(error(" 0 0 0 0 0\n", " 1 0 0 0 0\n"), HasSubstr("'z[1]' is integer"));
-  EXPECT_THAT(error(" 0 0 0 0 0\n", " 0 0 0 0 1\n"), HasSubstr("'y' is integer"));
+  EXPECT_THAT(error(" 0 0 0 0 0\n", " 4 0 0 0 0\n"), HasSubstr("counts of integer variables"));
   EXPECT_THAT(error("o44", "o56"), HasSubstr("precision"));
-  EXPECT_THAT(error("scaling_factor", "sosno"), HasSubstr("SOS"));
   EXPECT_THAT(error("4 3\n", "5 1 1\n"), HasSubstr("'second' is a complementarity"));
   EXPECT_THAT(error("S4", "F0 1 -1 gsl_erf\nS4"), HasSubstr("'gsl_erf'"));
   EXPECT_THAT(error("0.1", "0,1"), HasSubstr("decimal comma"));

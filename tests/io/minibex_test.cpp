@@ -310,7 +310,7 @@ TEST(Minibex, ErrorsNameTheirCause) {
       {"v[2]; minimize v'*v'", "x*y'"},
       {"y in [0,x]; minimize x", "constant"},
       {"y in [0,1/0]; minimize x", "undefined"},
-      {"minimize x; constraints integer(x)", "integer"},
+      {"minimize integer(x)", "a constraint by itself"},
       {"minimize x; constraints 0 <= x <= 1", "chained"},
       {"minimize x; constraints pi*x <= 1", "finite bounds"},
       {"minimize x; constraints for i=1:2; x <= i;", "'end'"},

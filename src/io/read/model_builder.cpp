@@ -56,6 +56,7 @@ NodeId ModelBuilder::addVariable(Variable variable) {
   }
   if (!model_.domain.hulls.empty()) fail(variable.offset, "all variables must be declared before the vertices");
   variables_.push_back(std::move(variable));
+  if (variables_.back().type == VariableType::Whole) graph().declareWhole(graph().variable(index));
   return graph().variable(index);
 }
 

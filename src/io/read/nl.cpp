@@ -9,6 +9,7 @@
 
 #include "io/read/nl/expression.hpp"
 #include "io/read/nl/names.hpp"
+#include "io/read/nl/ordered_sets.hpp"
 #include "io/text/limits.hpp"
 #include "io/text/text.hpp"
 
@@ -26,7 +27,8 @@ class NlReader {
   ModelBuilder read(const NlNames& names, std::optional<std::size_t> objective_number) && {
     readHeader();
     readNames(names);
-    refuseUnsupportedKinds();
+    if (lines_[Sizes].numbers[5] != 0) source_.fail(lines_[Sizes].offset, "logical constraints are not supported");
+    findIntegers();
     refuseMisnumberedFile();
     chooseObjective(objective_number);
     rows_.resize(header_.constraint_count);
@@ -36,6 +38,7 @@ class NlReader {
     for (std::size_t i = 0; i < rows_.size(); ++i) {
       builder_.addConstraint({rows_[i].body(graph()), rows_[i].sides, rows_[i].offset, constraintName(i)});
     }
+    ordered_sets_.addTo(builder_);
     builder_.setObjective(objective_.body(graph()), header_.maximizes);
     builder_.setStart(std::move(start_));
     return std::move(builder_);
@@ -133,7 +136,8 @@ class NlReader {
     return i < constraint_names_.size() ? constraint_names_[i] : fmt::format("C{}", i);
   }
 
-  void refuseUnsupportedKinds() {
+  void findIntegers() {
+    types_.resize(header_.variable_count);
     // Variables are ordered by where they are nonlinear, and the integer ones come last in each group.
     const auto& nonlinear = lines_[NonlinearVariables].numbers;
     const auto& discrete = lines_[Discrete].numbers;
@@ -142,12 +146,13 @@ class NlReader {
                                                                {std::max(nonlinear[0], nonlinear[1]), discrete[4]},
                                                                {header_.variable_count, discrete[0] + discrete[1]}}};
     for (const auto& [end, integers] : groups) {
-      if (integers == 0) continue;
-      source_.fail(lines_[Discrete].offset,
-                   fmt::format("variable {} is integer or binary; only continuous variables are supported",
-                               inQuotes(variableName(end - std::min(end, integers)))));
+      if (integers > 0 && (integers > end || end > header_.variable_count))
+        source_.fail(lines_[Discrete].offset, "these counts of integer variables do not fit those of all variables");
+      for (std::size_t k = 1; k <= integers; ++k) {
+        types_[end - k] = VariableType::Whole;
+        graph().declareWhole(graph().variable(static_cast<std::uint32_t>(end - k)));
+      }
     }
-    if (lines_[Sizes].numbers[5] != 0) source_.fail(lines_[Sizes].offset, "logical constraints are not supported");
   }
 
   // CasADi numbers its defined variables first where it uses them, and last where it defines them, so its file may
@@ -214,7 +219,7 @@ class NlReader {
         variables_.clear();
         for (std::size_t i = 0; i < header_.variable_count; ++i) {
           const std::size_t start = in.offset();
-          variables_.push_back({variableName(i), sides(variableName(i)), start});
+          variables_.push_back({variableName(i), sides(variableName(i)), start, types_[i]});
           graph().variable(static_cast<std::uint32_t>(i));  // nodes are numbered in the order of the file
         }
         return;
@@ -331,8 +336,14 @@ class NlReader {
     const std::size_t kind = stream_->count("a suffix's kind");
     const std::size_t count = stream_->count("the number of values");
     const std::string_view name = stream_->name();
-    if (name == "sosno" || name == "sos") source_.fail(offset, "special ordered sets (SOS) are not supported");
-    skipValues(count, (kind & kHasReals) != 0 ? 'n' : 'l');
+    const char form = (kind & kHasReals) != 0 ? 'n' : 'l';
+    // AMPL's own suffix "sos" only marks sets that the file also states with binaries.
+    if (kind % kHasReals != 0 || (name != "sosno" && name != "ref")) return skipValues(count, form);
+    for (std::size_t k = 0; k < count; ++k) {
+      const auto i = static_cast<std::uint32_t>(stream_->index(header_.variable_count, "a variable's number"));
+      (name == "ref" ? ordered_sets_.ranks : ordered_sets_.numbers)[i] = stream_->number(form);
+    }
+    ordered_sets_.offset = offset;
   }
 
   // A file that is cut short between two segments would otherwise pass for another model.
@@ -365,8 +376,10 @@ class NlReader {
   std::unordered_map<std::size_t, nl::Operand> defined_variables_;
   std::vector<ModelBuilder::Variable> variables_;
   std::vector<double> start_;
+  std::vector<VariableType> types_;
   std::vector<Row> rows_;
   Row objective_;
+  nl::OrderedSets ordered_sets_;
   std::unordered_map<std::size_t, std::size_t> gradient_terms_;  // by objective
   bool has_ranges_ = false;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include <span>
 #include "io/text/text.hpp"
 #include "io/write/decimal.hpp"
 #include "io/write/output.hpp"
@@ -40,7 +41,8 @@ std::string statusInWords(const Result& result) {
 
 // `message` has no empty line, since one ends it.
 std::string solFile(const NlHeader& header, std::string_view message, const Result& result, int code) {
-  const std::vector<double>& x = result.x;
+  // Without the binaries of ordered sets.
+  const auto x = std::span(result.x).first(std::min(result.x.size(), header.variable_count));
   const bool has_tolerance = !header.bound_tolerance.empty();
   std::string text = fmt::format("{}\n\nOptions\n{}\n", message, header.options.size() + (has_tolerance ? 2 : 0));
   for (const std::size_t option : header.options) text += fmt::format("{}\n", option);

@@ -9,6 +9,7 @@
   RULE(addMixtureStart)            \
   RULE(addRowPropagation)          \
   RULE(addIntervalBound)           \
+  RULE(addFaceBound)               \
   RULE(addDualDecomposition)       \
   RULE(addKernelBound)             \
   RULE(addFbbt)                    \

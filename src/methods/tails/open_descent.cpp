@@ -103,6 +103,7 @@ void OpenDescent::runFrom(std::vector<double> x, bool offers_start, Frontier& fr
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = clampTo(reach_[i], x[i]);
   if (!objective_.constraints.empty()) return descendUnderConstraints(x, frontier);
   if (offers_start) offer(x, frontier);  // a limit may end the first descent
+  const std::vector<double> start = x;
   std::vector<double> best = x;
   double least = kInfinity;
   double trust = tuning::kFirstTrust;
@@ -125,7 +126,7 @@ void OpenDescent::runFrom(std::vector<double> x, bool offers_start, Frontier& fr
   }
   if (inputs_.set.hasIntegers()) {
     descendUnderConstraints(best, frontier);
-    return descendUnderConstraints(startOf(seed, frontier.incumbent()), frontier);
+    return descendUnderConstraints(start, frontier);
   }
   // Without an incumbent, even a point where doubles fail may turn out to be defined.
   if (LocalSearch::isWorthProving(least, frontier) || frontier.upperBound() == kInfinity) offer(best, frontier);

@@ -30,7 +30,7 @@ bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets
                  bool ends_at_point = false) {
   for (Interval& side : box)
     side = between(std::nextafter(side.lower(), -kLargest), std::nextafter(side.upper(), kLargest));
-  const FeasibleSet set = inputs.set.within(box, inputs.model.domain, inputs.watchdog);
+  const FeasibleSet set = inputs.set.within(box, inputs.model.domain, inputs.watchdog, true);
   if (set.isEmpty()) return false;
   Settings settings = InnerSearch::settingsFor(inputs.settings, Gap::askedBy(inputs.settings.options));
   settings.disabled_techniques = inputs.settings.disabled_techniques;
