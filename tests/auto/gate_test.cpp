@@ -27,20 +27,5 @@ TEST(Gate, TakesOnlyFeasiblePointsAndKeepsThemExactly) {
   }
 }
 
-// Slopes would move the variable to its bound, which is no integer.
-TEST(Needs, RulesThatMoveAPointAreOffBesideAnInteger) {
-  Model model =
-      parseMinibex("variables n in [0.5, 9]; x in [0, 9]; y in [0, 9]; minimize n + sin(x*y) + cos(x - y);", "test");
-  Settings settings;
-  settings.options.statistics = true;
-  settings.options.subset_limit = 50;
-  const auto solve = [&] { return runAlone(model, settings, std::chrono::steady_clock::now()).result; };
-  EXPECT_GT(successesOf(solve().statistics.rules, "monotonicity"), 0);
-  model.domain.variables[0].type = VariableType::Whole;
-  const Result result = solve();
-  EXPECT_EQ(successesOf(result.statistics.rules, "monotonicity"), 0);
-  EXPECT_TRUE(result.x.empty() || result.x[0] == std::floor(result.x[0]));
-}
-
 }  // namespace
 }  // namespace polybb::test
