@@ -15,7 +15,7 @@ Interval Evaluator::value(std::span<const Interval> box) {
 
 bool Evaluator::isDefined(bool but_for_equations) const {
   return !isEmpty(values_.back()) && std::ranges::all_of(tape_.steps, [&](const Tape::Step& step) {
-    if (but_for_equations && step.op == Op::IsZero) return true;
+    if (but_for_equations && constrains(step.op)) return true;
     if (isBinary(step.op)) return binary::isDefinedOn(step.op, values_[step.a], values_[step.b]);
     return !isUnary(step.op) || tape_.functions[step.b].isDefinedOn(values_[step.a]);
   });

@@ -1,54 +1,136 @@
 #include "primal/constrained_search.hpp"
 
-#include "tuning/constraints.hpp"
+#include <bit>
+
+#include "primal/crossover.hpp"
+#include "primal/linear_slice.hpp"
+#include "primal/local_search.hpp"
+#include "solvers/local/sqp.hpp"
+#include "tuning/points.hpp"
 
 namespace polybb {
+namespace {
 
-ConstrainedSearch::ConstrainedSearch(const Model& model, const FeasibleSet& set, const Rows& rows,
+bool isAboutAsGood(double value, const Frontier& frontier) {
+  return frontier.upperBound() <= value + tuning::kLossOfProvedPoint * frontier.allowedGap();
+}
+
+}  // namespace
+
+ConstrainedSearch::ConstrainedSearch(const Model& model, const FeasibleSet& set, const Rows& rows, DescentKind kind,
                                      PointEvaluator& evaluator, Watchdog& watchdog)
-    : model_(model),
-      set_(set),
-      evaluator_(evaluator),
-      watchdog_(watchdog),
-      descent_(evaluator, rows, set.box(), watchdog) {
-  if (evaluator.objective().hasEquations()) existence_.emplace(model, set, watchdog);
+    : model_(model), set_(set), rows_(rows), kind_(kind), evaluator_(evaluator), watchdog_(watchdog) {
+  if (set.variableCount() <= tuning::kMostConstrainedSqpVariables)
+    sqp_ = std::make_unique<SqpDescent>(evaluator, rows, set.box(), watchdog);
+}
+
+ConstrainedSearch::~ConstrainedSearch() = default;
+
+Descent& ConstrainedSearch::barrier() {
+  if (!barrier_) barrier_ = makeDescent(DescentKind::Barrier, evaluator_, rows_, set_.box(), watchdog_);
+  return *barrier_;
+}
+
+std::uint64_t ConstrainedSearch::work() const { return (sqp_ ? sqp_->work() : 0) + (barrier_ ? barrier_->work() : 0); }
+
+void ConstrainedSearch::offerSolution(std::span<const double> x, double snap, Frontier& frontier) {
+  if (!crossover_) crossover_ = std::make_unique<Crossover>(model_, set_, watchdog_);
+  if (const std::optional<Box> box = crossover_->near(x, snap)) frontier.offerSolution(*box);
 }
 
 void ConstrainedSearch::offerRestored(std::span<const double> x, double margin, double inset, Frontier& frontier) {
   std::vector<double> restored(x.begin(), x.end());
-  if (!descent_.restore(restored, margin, inset)) return;
+  if (!sqp_->restore(restored, margin, inset)) return;
   const std::optional<ExactPoint> point = set_.pointNear(restored, watchdog_);
-  if (!point || frontier.offer(*point) || !existence_) return;
-  if (const std::optional<Box> box = existence_->near(*point)) frontier.offerSolution(*box);
+  if (point && !frontier.offer(*point) && evaluator_.objective().hasEquations())
+    offerSolution(restored, inset > 0 ? 0 : tuning::kNearAnEnd, frontier);
 }
 
 void ConstrainedSearch::offerSliced(std::span<const double> x, std::size_t choice, double tolerance,
                                     Frontier& frontier) {
-  if (set_.variableCount() > tuning::kMostVariablesOfSlice) return;
-  if (!slice_) slice_.emplace(model_, set_, watchdog_);
+  if (!slice_) slice_ = std::make_unique<LinearSlice>(model_, set_, watchdog_);
   if (const std::optional<ExactPoint> point = slice_->near(x, choice, tolerance)) frontier.offer(*point);
 }
 
-bool ConstrainedSearch::offer(std::span<const double> x, Frontier& frontier) {
-  const double before = frontier.upperBound();
-  const double value = evaluator_.value(x);
-  const auto is_done = [&] {
-    return frontier.upperBound() <= value + tuning::kLossOfProvedPoint * frontier.allowedGap();
-  };
+void ConstrainedSearch::offerVertex(std::span<const double> x, double value, Frontier& frontier) {
   for (const auto& [margin, inset, tolerance] : tuning::kTriesAtFeasibility) {
-    if (!is_done()) offerRestored(x, margin, inset, frontier);
+    if (!isAboutAsGood(value, frontier)) offerRestored(x, margin, inset, frontier);
     for (const std::size_t choice : {0, 1}) {
-      if (!is_done()) offerSliced(x, choice, tolerance, frontier);
+      if (!isAboutAsGood(value, frontier)) offerSliced(x, choice, tolerance, frontier);
     }
   }
+}
+
+// Without equations, the end of a barrier method is mostly feasible as it is.
+void ConstrainedSearch::offerInterior(std::span<const double> x, double value, Frontier& frontier) {
+  if (!evaluator_.objective().hasEquations() &&
+      std::ranges::none_of(set_.rows(), &Range::isEquation, &LinearConstraint::range))
+    frontier.offer(ExactPoint(x.begin(), x.end()));
+  for (const double snap : tuning::kSnapsOfGuess) {
+    if (!isAboutAsGood(value, frontier)) offerSolution(x, snap, frontier);
+  }
+  for (const std::size_t choice : {0, 1}) {
+    if (!isAboutAsGood(value, frontier) && x.size() <= tuning::kMostVariablesOfSlice)
+      offerSliced(x, choice, tuning::kToleranceOfSlice, frontier);
+  }
+}
+
+bool ConstrainedSearch::offer(std::span<const double> x, Frontier& frontier) {
+  if (!std::ranges::all_of(x, [](double coordinate) { return std::isfinite(coordinate); })) return false;
+  const double before = frontier.upperBound();
+  const double value = evaluator_.value(x);
+  sqp_ ? offerVertex(x, value, frontier) : offerInterior(x, value, frontier);
+  return frontier.upperBound() < before;
+}
+
+double ConstrainedSearch::descend(Descent& descent, std::vector<double>& x, const Descent::Goal& goal,
+                                  Frontier& frontier) {
+  const std::uint64_t points = descent.points();
+  const double value = descent.descend(x, goal);
+  frontier.points += descent.points() - points;
+  return value;
+}
+
+bool ConstrainedSearch::runSqp(std::vector<double> x, const Descent::Goal& goal, Frontier& frontier) {
+  const double value = descend(*sqp_, x, goal, frontier);
+  if (!LocalSearch::isWorthProving(value, frontier)) return !std::isnan(value);
+  offerVertex(x, value, frontier);
+  return isAboutAsGood(value, frontier);
+}
+
+// A minimizer may be too degenerate for any proof, as where a flow only circulates. Points on the way there are not.
+void ConstrainedSearch::runBarrier(std::vector<double> x, Descent::Goal goal, Frontier& frontier) {
+  for (std::size_t retreats = 0;; ++retreats) {
+    const double value = descend(barrier(), x, goal, frontier);
+    if (!LocalSearch::isWorthProving(value, frontier)) return;
+    const double before = frontier.upperBound();
+    offerInterior(x, value, frontier);
+    if (frontier.upperBound() < before) {
+      prices_ = barrier().prices();
+      priced_value_ = frontier.upperBound();
+      return;
+    }
+    if (retreats == 0 ? !std::has_single_bit(++failed_proofs_) : retreats == tuning::kAccuraciesOfRetreat.size())
+      return;
+    goal.accuracy = tuning::kAccuraciesOfRetreat[retreats];
+  }
+}
+
+// SQP is quicker on a small model, but gives up sooner. A model may have no point, so ever fewer failures are made up.
+bool ConstrainedSearch::run(std::span<const double> start, const Descent::Goal& goal, Frontier& frontier) {
+  if (kind_ == DescentKind::None) return offer(start, frontier);
+  const double before = frontier.upperBound();
+  const std::vector<double> x(start.begin(), start.end());
+  if (!sqp_ || (!runSqp(x, goal, frontier) && std::has_single_bit(++failures_of_sqp_))) runBarrier(x, goal, frontier);
   return frontier.upperBound() < before;
 }
 
 std::span<const Price> ConstrainedSearch::pricesAt(const Incumbent& incumbent) {
   if (priced_value_ != incumbent.value) {
     std::vector<double> x = incumbent.x;
-    descent_.descend(x, {.tolerance = tuning::kLeastDescentTolerance});
-    prices_ = descent_.prices();
+    Descent& descent = sqp_ ? *sqp_ : barrier();
+    descent.descend(x, {Descent::Start::AtMinimizer, kInfinity, tuning::kLeastDescentTolerance});
+    prices_ = descent.prices();
     priced_value_ = incumbent.value;
   }
   return prices_;

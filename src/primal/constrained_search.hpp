@@ -1,35 +1,60 @@
 #pragma once
 
-#include "primal/existence.hpp"
-#include "primal/linear_slice.hpp"
-#include "solvers/local/sqp.hpp"
+#include <memory>
+
+#include "solvers/local/descent.hpp"
 #include "structure/analysis.hpp"
 
 namespace polybb {
 
-// Takes a nearly feasible point of a model with nonlinear constraints to one that is proved feasible.
+class Crossover;
+class LinearSlice;
+class SqpDescent;
+
+// Descends under nonlinear constraints, and takes a nearly feasible point to one that is proved feasible.
 class ConstrainedSearch {
  public:
-  // All must outlive it. The set is bounded.
-  ConstrainedSearch(const Model& model, const FeasibleSet& set, const Rows& rows, PointEvaluator& evaluator,
-                    Watchdog& watchdog);
+  // All must outlive it. The set is bounded, unless the descent is a barrier.
+  ConstrainedSearch(const Model& model, const FeasibleSet& set, const Rows& rows, DescentKind kind,
+                    PointEvaluator& evaluator, Watchdog& watchdog);
+  ConstrainedSearch(const ConstrainedSearch&) = delete;
+  ConstrainedSearch& operator=(const ConstrainedSearch&) = delete;
+  ~ConstrainedSearch();
 
-  // Tries the cheapest ways first, until the incumbent is about as good as `x`. Returns whether that improved.
+  // Both return whether the incumbent has improved. The second does not descend.
+  bool run(std::span<const double> start, const Descent::Goal& goal, Frontier& frontier);
   bool offer(std::span<const double> x, Frontier& frontier);
   // The multipliers at the incumbent, which must exist.
   std::span<const Price> pricesAt(const Incumbent& incumbent);
+  // Of the descents, in evaluations.
+  [[nodiscard]] std::uint64_t work() const;
 
  private:
+  Descent& barrier();
+  static double descend(Descent& descent, std::vector<double>& x, const Descent::Goal& goal, Frontier& frontier);
+  // Returns false if it ends infeasible, or at a point that cannot be proved.
+  bool runSqp(std::vector<double> x, const Descent::Goal& goal, Frontier& frontier);
+  void runBarrier(std::vector<double> x, Descent::Goal goal, Frontier& frontier);
+  // These try the cheapest ways first, until the incumbent is about as good as `x`.
+  void offerVertex(std::span<const double> x, double value, Frontier& frontier);
+  void offerInterior(std::span<const double> x, double value, Frontier& frontier);
   void offerRestored(std::span<const double> x, double margin, double inset, Frontier& frontier);
   void offerSliced(std::span<const double> x, std::size_t choice, double tolerance, Frontier& frontier);
+  void offerSolution(std::span<const double> x, double snap, Frontier& frontier);
 
   const Model& model_;
   const FeasibleSet& set_;
+  const Rows& rows_;
+  DescentKind kind_;
   PointEvaluator& evaluator_;
   Watchdog& watchdog_;
-  SqpDescent descent_;
-  std::optional<Existence> existence_;  // if there are equations
-  std::optional<LinearSlice> slice_;    // once it is needed
+  std::unique_ptr<SqpDescent> sqp_;  // for a small model
+  // These three are made once they are needed.
+  std::unique_ptr<Descent> barrier_;
+  std::unique_ptr<Crossover> crossover_;
+  std::unique_ptr<LinearSlice> slice_;
+  std::uint64_t failures_of_sqp_ = 0;
+  std::uint64_t failed_proofs_ = 0;
   double priced_value_ = kInfinity;
   std::vector<Price> prices_;
 };

@@ -9,8 +9,7 @@ LocalSearch::LocalSearch(const Model& model, const FeasibleSet& set, const Rows&
       evaluator_(evaluator),
       watchdog_(watchdog),
       descent_(makeDescent(kind, evaluator, rows, set.box(), watchdog)) {
-  if (!evaluator.objective().constraints.empty() && set.variableCount() <= tuning::kMostDenseVariables)
-    constrained_.emplace(model, set, rows, evaluator, watchdog);
+  if (!evaluator.objective().constraints.empty()) constrained_.emplace(model, set, rows, kind, evaluator, watchdog);
   if (set.hasIntegers()) rounding_ = std::make_unique<RoundingSearch>(model, set, rows, evaluator, watchdog);
 }
 
@@ -30,9 +29,11 @@ bool LocalSearch::skipsPromisingPoint() {
 }
 
 void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier& frontier) {
-  x_.assign(start.begin(), start.end());
   ++runs_;
+  x_.assign(start.begin(), start.end());
   if (rounding_) return noteOffer(rounding_->run(x_, true, frontier), frontier);
+  // Most relaxed minimizers look better than the incumbent there, so a descent that gains nothing counts as a failure.
+  if (constrained_) return noteOffer(constrained_->run(x_, goalOf(frontier, is_feasible), frontier), frontier);
   double value = std::numeric_limits<double>::quiet_NaN();
   if (descent_ != nullptr) {
     const std::uint64_t before = descent_->points();
@@ -41,12 +42,10 @@ void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier&
     if (value < best_.value) best_ = {value, x_, {descent_->multipliers().begin(), descent_->multipliers().end()}};
   }
   // At the edge of the domain a start may have a value, but no slopes.
-  if (std::isnan(value) && (descent_ == nullptr || (is_feasible && !constrained_))) {
+  if (std::isnan(value) && (descent_ == nullptr || is_feasible)) {
     x_.assign(start.begin(), start.end());
     value = evaluator_.value(x_);
   }
-  // Most relaxed minimizers look better than the incumbent there, so a descent that gains nothing counts as a failure.
-  if (constrained_) return noteOffer(isWorthProving(value, frontier) && constrained_->offer(x_, frontier), frontier);
   // Without an incumbent, even a point where doubles fail may turn out to be defined.
   const double upper = frontier.upperBound();
   if (!isWorthProving(value, frontier) && upper < kInfinity) return;

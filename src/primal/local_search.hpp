@@ -12,7 +12,7 @@ namespace polybb {
 // rounded first, and then stay as they are.
 class LocalSearch {
  public:
-  // All must outlive it. The set is bounded.
+  // All must outlive it. The set is bounded, unless the descent is a barrier.
   LocalSearch(const Model& model, const FeasibleSet& set, const Rows& rows, DescentKind kind, PointEvaluator& evaluator,
               Watchdog& watchdog);
   LocalSearch(const Analysis& analysis, PointEvaluator& evaluator, Watchdog& watchdog)
@@ -49,7 +49,8 @@ class LocalSearch {
   [[nodiscard]] std::uint64_t runs() const { return runs_; }
   // In evaluations.
   [[nodiscard]] std::uint64_t cost() const {
-    return runs_ + (descent_ != nullptr ? descent_->work() : 0) + (rounding_ ? rounding_->cost() : 0);
+    const std::uint64_t of_descents = constrained_ ? constrained_->work() : descent_ != nullptr ? descent_->work() : 0;
+    return runs_ + of_descents + (rounding_ ? rounding_->cost() : 0);
   }
 
  private:

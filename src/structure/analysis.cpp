@@ -1,7 +1,7 @@
 #include "structure/analysis.hpp"
 
 #include "structure/vertices/shapes.hpp"
-#include "tuning/search.hpp"
+#include "tuning/points.hpp"
 
 namespace polybb {
 namespace {
@@ -25,8 +25,6 @@ Techniques chooseTechniques(const MethodInputs& inputs, const Decomposition& obj
     for (const Technique rule : {Technique::Monotonicity, Technique::Concavity, Technique::Blocks})
       techniques.disable(rule);
   }
-  // The blocks' points are put together, which takes exact ones.
-  if (objective.hasEquations()) techniques.disable(Technique::Blocks);
   if (is_separable || !fitsDenseAlgebra(inputs.set, objective, tuning::kMostDenseVariables))
     techniques.disable(Technique::Relaxation);
   return techniques;
@@ -38,7 +36,7 @@ DescentKind chooseDescent(const Decomposition& objective, const FeasibleSet& set
                           bool is_separable) {
   if (!techniques.has(Technique::LocalSearch)) return DescentKind::None;
   if (!objective.constraints.empty())
-    return set.variableCount() <= tuning::kMostDenseVariables ? DescentKind::Sqp : DescentKind::None;
+    return set.variableCount() <= tuning::kMostConstrainedSqpVariables ? DescentKind::Sqp : DescentKind::Barrier;
   const std::size_t most = is_separable ? tuning::kMostSeparableSqpVariables : tuning::kMostSqpVariables;
   return fitsDenseAlgebra(set, objective, most) ? DescentKind::Sqp : DescentKind::Barrier;
 }

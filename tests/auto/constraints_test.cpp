@@ -11,7 +11,7 @@
 #include "common/dice.hpp"
 #include "common/rule_counts.hpp"
 #include "polybb/error.hpp"
-#include "primal/existence.hpp"
+#include "primal/crossover.hpp"
 #include "support/technique.hpp"
 
 namespace polybb::test {
@@ -93,8 +93,7 @@ TEST(Existence, FindsThePlantedSolutionAndNoOther) {
     std::vector<double> guess;
     for (const Rational& x : solution)
       guess.push_back(nearestDouble(x) + std::ldexp(dice.real(-1, 1), -dice.integer(2, 60)));
-    const std::optional<ExactPoint> start = set.pointNear(guess, watchdog);
-    const std::optional<Box> box = start ? Existence(model, set, watchdog).near(*start) : std::nullopt;
+    const std::optional<Box> box = Crossover(model, set, watchdog).near(guess, dice.oneIn(2) ? 0 : 1e-8);
     if (!box) continue;
     ++proved;
     ASSERT_GT(kind, 1) << seed;
@@ -119,10 +118,10 @@ TEST(Constraints, TheBoxOfAnEquationHoldsASignChangeAndThePoint) {
 
 TEST(Constraints, ACheckpointKeepsThePointsBoxForOtherThreads) {
   const char* text =
-      "variables x in [-9, 9]; y in [-9, 9]; minimize sin(3*x)*y + cos(x*y); constraints x^2 + y^4 = 30; end";
+      "variables x in [-9, 9]; y in [-9, 9]; minimize sin(3*x)*y + 3*cos(17*x*y); constraints x^2 + y^4 = 30; end";
   Settings first;
   first.options.checkpoint_path = testing::TempDir() + "constraints-" + std::to_string(getpid()) + ".ckpt";
-  const Result stopped = solveText(text, first, 1);
+  const Result stopped = solveText(text, first, 2);
   Settings second;
   second.options.resume_path = first.options.checkpoint_path;
   second.options.time_limit_seconds = 0;

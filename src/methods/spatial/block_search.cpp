@@ -63,7 +63,12 @@ ExactPoint BlockSearch::joinedPoint() const {
 void BlockSearch::offerJoinedPoint(Frontier& frontier) {
   const double upper = upperBefore(solvers_.size());
   if (upper >= offered_upper_) return;
-  frontier.offer(joinedPoint());
+  const ExactPoint point = joinedPoint();
+  Box box = enclose(point);
+  bool has_box = false;
+  for (const BlockSolver& solver : solvers_) has_box = solver.tellBox(box) || has_box;
+  // The bound is finite, so every block has a point. They share nothing, so those points are feasible together.
+  has_box ? frontier.adopt({upper, midpoints(box), box}) : frontier.offer(point);
   offered_upper_ = upper;
 }
 

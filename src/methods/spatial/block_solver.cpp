@@ -3,6 +3,7 @@
 #include "expr/point_value.hpp"
 #include "methods/spatial/auto_method.hpp"
 #include "methods/spatial/inner_search.hpp"
+#include "primal/crossover.hpp"
 #include "search/search.hpp"
 #include "support/hash.hpp"
 #include "support/statistics.hpp"
@@ -63,13 +64,23 @@ void BlockSolver::learn(std::span<const double> point) {
   std::vector<double> part;
   for (const std::uint32_t i : block_.variables) part.push_back(point[i]);
   if (set_.isEmpty() || part == last_learned_ || part == frontier_->incumbent().x) return;
-  if (const auto exact = set_.pointNear(part, watchdog_)) frontier_->offer(*exact);
+  const std::optional<ExactPoint> exact = set_.pointNear(part, watchdog_);
+  if (exact && !frontier_->offer(*exact) && !model_.constraints.empty()) {
+    if (const auto box = Crossover(model_, set_, watchdog_).near(part, 0)) frontier_->offerSolution(*box);
+  }
   last_learned_ = std::move(part);
 }
 
 void BlockSolver::tell(ExactPoint& point) const {
-  const std::shared_ptr<const ExactPoint>& best = frontier_->incumbent().exact;
-  for (std::size_t j = 0; best && j < best->size(); ++j) point[block_.variables[j]] = (*best)[j];
+  const Incumbent& best = frontier_->incumbent();
+  for (std::size_t j = 0; j < best.x.size(); ++j)
+    point[block_.variables[j]] = best.exact ? (*best.exact)[j] : Rational(best.x[j]);
+}
+
+bool BlockSolver::tellBox(Box& box) const {
+  const Box& own = frontier_->incumbent().x_box;
+  for (std::size_t j = 0; j < own.size(); ++j) box[block_.variables[j]] = own[j];
+  return !own.empty();
 }
 
 BlockSolver::Findings BlockSolver::search(std::uint64_t enough, std::uint64_t most, Frontier& whole) {

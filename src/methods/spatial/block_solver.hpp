@@ -29,6 +29,8 @@ class BlockSolver {
   void learn(std::span<const double> point);
   // Writes the block's best point, if it has one, into a point of the whole model.
   void tell(ExactPoint& point) const;
+  // Likewise the box around a point that is only proved to exist. Returns whether it has one.
+  bool tellBox(Box& box) const;
 
   // These two count their work in `whole`. The search goes beyond `enough` subsets only while it has no point, since
   // the whole model then has no incumbent, by which the other blocks' points would reach other ranks and runs.

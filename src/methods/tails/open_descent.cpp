@@ -2,7 +2,6 @@
 
 #include <random>
 
-#include "primal/local_search.hpp"
 #include "tuning/constraints.hpp"
 #include "tuning/tails.hpp"
 
@@ -83,8 +82,15 @@ OpenDescent::Leg OpenDescent::descendIn(const Box& box, std::vector<double>& x, 
   return {value, iterations >= tuning::kMostSqpSteps};
 }
 
-// The proof of a point needs a bounded set, so this takes the part around the start.
+// SQP needs a bounded set, so it takes the part around the start.
 void OpenDescent::descendUnderConstraints(std::span<const double> start, Frontier& frontier) {
+  if (kind_ == DescentKind::Barrier) {
+    if (!search_) search_.emplace(inputs_.model, inputs_.set, rows_, kind_, evaluator_, inputs_.watchdog);
+    const std::uint64_t before = frontier.points;
+    search_->run(start, false, frontier);
+    work_ += tuning::kCostOfBarrierStep * (objective_.slotCount() + rows_.termCount()) * (frontier.points - before);
+    return;
+  }
   const FeasibleSet part = inputs_.set.within(boxAround(start, tuning::kTrustUnderConstraints, true),
                                               inputs_.model.domain, inputs_.watchdog);
   const std::size_t cost = objective_.slotCount() + rows_.termCount() + start.size() * start.size();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "primal/local_search.hpp"
 #include "search/search_method.hpp"
 #include "solvers/local/point_evaluator.hpp"
 #include "structure/analysis.hpp"
@@ -42,6 +43,7 @@ class OpenDescent {
   DescentKind kind_;
   Rows rows_;
   PointEvaluator evaluator_;
+  std::optional<LocalSearch> search_;  // for a large model with nonlinear constraints
   std::vector<double> origin_;
   std::uint64_t work_ = 0;
 };

@@ -45,7 +45,7 @@ class DualDecomposition {
 }  // namespace
 
 void addDualDecomposition(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
-  if (analysis.descendsSparsely() && !analysis.separable)
+  if (analysis.descendsSparsely() && !analysis.separable && analysis.objective.constraints.empty())
     rules.addBound(Stage::Enclosed, "dual decomposition", DualDecomposition());
 }
 

@@ -1,6 +1,7 @@
 #include <random>
 
 #include "rules/points/lost.hpp"
+#include "tuning/points.hpp"
 
 namespace polybb {
 namespace {
@@ -35,9 +36,24 @@ bool startSparsely(Visit& visit) {
   return true;
 }
 
+// The first rules have narrowed the box by now. A generous range has its interest near zero.
+bool startUnderConstraints(Visit& visit) {
+  if (visit.work.local_search.runs() > 0) return false;
+  std::vector<double> x;
+  for (const Interval& side : visit.region.box) {
+    const double origin = clampTo(side, 0);
+    const double reach = tuning::kReachOfFirstStart * (1 + std::abs(origin));
+    x.push_back(std::clamp(midpoint(side), origin - reach, origin + reach));
+  }
+  visit.work.local_search.run(x, false, visit.frontier);
+  return true;
+}
+
 }  // namespace
 
 void addCentreStart(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
+  if (analysis.descendsSparsely() && !analysis.objective.constraints.empty())
+    return rules.addPointFinder(Stage::Relaxing, "descent from the centre", startUnderConstraints);
   rules.addPointFinder(analysis.descendsSparsely() ? Stage::Enclosed : Stage::Start, "descent from the centre",
                        analysis.descendsSparsely() ? startSparsely : startFromCentre);
 }

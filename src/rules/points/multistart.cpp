@@ -2,6 +2,7 @@
 #include <random>
 
 #include "rules/rule.hpp"
+#include "tuning/points.hpp"
 
 namespace polybb {
 namespace {
@@ -21,6 +22,10 @@ class Multistart {
     }
     if (work.local_search.runs() % tuning::kRandomStartPeriod == 0) {
       work.local_search.run(randomPointIn(visit.analysis.set.box()), false, visit.frontier);
+    } else if (!visit.analysis.objective.constraints.empty() && !visit.frontier.incumbent().x.empty() &&
+               work.local_search.runs() % tuning::kRandomStartPeriod == 1) {
+      work.local_search.run(partlyRedrawn(visit.frontier.incumbent().x, visit.analysis.set.box()), false,
+                            visit.frontier);
     } else {
       const bool is_feasible = visit.round.solved != nullptr || nearlySatisfies(visit.analysis.rows, work.candidate);
       work.local_search.run(work.candidate, is_feasible, visit.frontier);
@@ -29,6 +34,16 @@ class Multistart {
   }
 
  private:
+  // As in iterated local search. Under constraints, good points are too rare for random starts.
+  std::vector<double> partlyRedrawn(std::vector<double> x, const Box& box) {
+    std::uniform_real_distribution<double> share(0, 1);
+    const std::vector<double> other = randomPointIn(box);
+    const double chance = std::max(tuning::kLeastVariablesRedrawn / static_cast<double>(x.size()),
+                                   tuning::kMostShareRedrawn * share(random_));
+    for (std::size_t i = 0; i < x.size(); ++i) x[i] = share(random_) < chance ? other[i] : x[i];
+    return x;
+  }
+
   std::vector<double> randomPointIn(const Box& box) {
     std::uniform_real_distribution<double> share(0, 1);
     // Every other start lies at all scales from the point nearest to zero, where a generous box has its interest.

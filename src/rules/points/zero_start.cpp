@@ -6,6 +6,7 @@ namespace {
 // Roots and powers are often defined at an exact zero and not beside it, where no division of a box ever lands.
 bool startFromZeros(Visit& visit) {
   Workspace& work = visit.work;
+  if (visit.analysis.descendsSparsely() && !visit.analysis.objective.constraints.empty()) return false;
   const bool is_lost = std::isnan(work.candidate_value) || isLost(visit);
   const auto is_nearly_zero = [](double x) { return x != 0 && std::abs(x) < tuning::kSmall; };
   if (!is_lost && std::ranges::none_of(work.candidate, is_nearly_zero)) return false;

@@ -17,6 +17,7 @@ class Descent {
     Start start = Start::Anywhere;
     double target = kInfinity;  // it may give up where it cannot get below this
     double tolerance = 0;       // it stops when less is left to gain
+    double accuracy = 0;        // or, for a barrier, less than this share of the value
   };
 
   virtual ~Descent() = default;
@@ -27,6 +28,8 @@ class Descent {
   virtual bool project(std::vector<double>& /*x*/) { return false; }
   // Of the rows, where the last descent ended; empty if the solver has none.
   [[nodiscard]] virtual std::span<const double> multipliers() const { return {}; }
+  // Likewise of the nonlinear constraints, but for those that are slack.
+  [[nodiscard]] virtual std::vector<Price> prices() const = 0;
   // Points tried so far.
   [[nodiscard]] virtual std::uint64_t points() const = 0;
   // Evaluations so far, where one with derivatives counts as several.

@@ -6,9 +6,18 @@ namespace polybb {
 
 void SparseHessian::addDifferential(std::uint32_t slot, const PointEvaluator::Partials& partials) {
   const Tape::Step& step = objective_.tape.steps[slot];
+  places_.resize(diagonal_.size());
   const auto add = [&](double factor, std::uint32_t operand) {
-    for (std::size_t k = starts_[operand]; k < starts_[operand + 1]; ++k)
-      parts_.push_back({parts_[k].index, factor * parts_[k].factor});
+    for (std::size_t k = starts_[operand]; k < starts_[operand + 1]; ++k) {
+      const Part part{parts_[k].index, factor * parts_[k].factor};
+      std::size_t& place = places_[part.index];
+      if (place >= starts_[slot] && place < parts_.size() && parts_[place].index == part.index) {
+        parts_[place].factor += part.factor;
+      } else {
+        place = parts_.size();
+        parts_.push_back(part);
+      }
+    }
   };
   if (step.op == Op::Sum) {
     for (const Tape::Term& term : objective_.tape.termsOf(step)) add(term.coefficient.upper(), term.slot);
@@ -16,9 +25,11 @@ void SparseHessian::addDifferential(std::uint32_t slot, const PointEvaluator::Pa
     add(partials.a, step.a);
     if (step.op != Op::Curve) add(partials.b, step.b);
   }
-  if (parts_.size() - starts_[slot] <= tuning::kLongestDifferential) return;
+  const bool is_curved = objective_.constraints.empty() || objective_.feeds_curvature[slot] != 0;
+  if (!is_curved || parts_.size() - starts_[slot] <= tuning::kLongestDifferential) return;
   const auto own = static_cast<std::uint32_t>(diagonal_.size());
   diagonal_.resize(diagonal_.size() + 2);
+  extra_slots_.push_back(slot);
   for (const Part& part : std::span(parts_).subspan(starts_[slot]))
     entries_.push_back({own + 1, part.index, part.factor});
   entries_.push_back({own + 1, own, -1});
@@ -56,6 +67,7 @@ void SparseHessian::assign(const PointEvaluator& evaluator) {
   diagonal_.assign(first_extra_, 0);
   entries_.clear();
   parts_.clear();
+  extra_slots_.clear();
   gradient_.clear();
   starts_.assign(1, 0);
   for (std::uint32_t slot = 0; slot < objective_.slotCount(); ++slot) {
@@ -70,6 +82,7 @@ void SparseHessian::assign(const PointEvaluator& evaluator) {
     }
     starts_.push_back(parts_.size());
     const auto [unused, a, b] = objective_.tape.steps[slot];
+    if (op == Op::Curve && objective_.curves[b].constrains()) continue;
     if (op == Op::Curve || op == Op::Atan2) addSquare(a, adjoint * partials.aa);
     if (op == Op::Quotient || op == Op::Atan2) addSquare(b, adjoint * partials.bb);
     if (op == Op::Product || op == Op::Quotient || op == Op::Atan2) addProduct(a, b, adjoint * partials.ab);

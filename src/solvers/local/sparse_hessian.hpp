@@ -5,7 +5,7 @@
 
 namespace polybb {
 
-// The objective's second derivatives as a sparse symmetric system. A slot that depends on many variables would fill
+// The Lagrangian's second derivatives as a sparse symmetric system. A slot that depends on many variables would fill
 // it, so the slot's differential becomes an unknown of its own, with a row that defines it. It proves nothing.
 class SparseHessian {
  public:
@@ -22,15 +22,19 @@ class SparseHessian {
   // Off the diagonal, in either triangle. A pair of indices may recur, and its values then add up.
   [[nodiscard]] const std::vector<SparseEntry>& entries() const { return entries_; }
 
- private:
+  // The slots that have an unknown, in order.
+  [[nodiscard]] const std::vector<std::uint32_t>& extraSlots() const { return extra_slots_; }
+
   struct Part {
     std::uint32_t index;
     double factor;
   };
-
+  // Of a slot that feeds a nonlinear step or a constraint, by the variables and those unknowns.
   [[nodiscard]] std::span<const Part> differentialOf(std::uint32_t slot) const {
     return std::span(parts_).subspan(starts_[slot], starts_[slot + 1] - starts_[slot]);
   }
+
+ private:
   void addDifferential(std::uint32_t slot, const PointEvaluator::Partials& partials);
   void addSquare(std::uint32_t slot, double curvature);
   void addProduct(std::uint32_t first, std::uint32_t second, double curvature);
@@ -40,6 +44,8 @@ class SparseHessian {
   std::uint32_t first_extra_;
   std::vector<Part> parts_;
   std::vector<std::size_t> starts_;
+  std::vector<std::size_t> places_;  // of each index's last part
+  std::vector<std::uint32_t> extra_slots_;
   std::vector<double> gradient_;
   std::vector<double> diagonal_;
   std::vector<SparseEntry> entries_;

@@ -233,7 +233,8 @@ double SqpDescent::searchLine(const std::vector<double>& x, double trust, double
 }
 
 double SqpDescent::descend(std::vector<double>& x, const Goal& goal) {
-  const auto [start, target, tolerance] = goal;
+  const double target = goal.target;
+  const double tolerance = goal.tolerance;
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = clampTo(box_[i], x[i]);
   for (Condition& condition : conditions_) condition.multiplier = 0;
   held_.clear();

@@ -16,8 +16,7 @@ class SqpDescent final : public Descent {
 
   double descend(std::vector<double>& x, const Goal& goal) override;
   bool project(std::vector<double>& x) override { return restore(x, 0, 0); }
-  // Of the nonlinear constraints, where the last descent ended.
-  [[nodiscard]] std::vector<Price> prices() const;
+  [[nodiscard]] std::vector<Price> prices() const override;
 
   // Moves the nearly feasible `x` onto the equations, and `margin` times their rounding noise inside the nonlinear
   // inequalities. It also keeps `inset`, as a share of their size, from the bounds and the linear inequalities.

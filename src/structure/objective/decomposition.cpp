@@ -323,7 +323,10 @@ std::vector<std::uint8_t> findFeedsOfCurvature(const Decomposition& objective) {
 
 Decomposition decompose(const Model& model, const Box& box, Techniques techniques, Watchdog& watchdog) {
   Passes passes = techniques.has(Technique::Reformulation) ? Passes() : Passes::only(Pass::SharedForms);
-  return Decomposer(transcribe(reformulate(model, box, passes, watchdog), box.size()), {}, techniques, watchdog).run();
+  Decomposition result =
+      Decomposer(transcribe(reformulate(model, box, passes, watchdog), box.size()), {}, techniques, watchdog).run();
+  if (!result.constraints.empty()) result.feeds_curvature = findFeedsOfCurvature(result);
+  return result;
 }
 
 Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques techniques, Passes& passes,
