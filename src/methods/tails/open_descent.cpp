@@ -82,9 +82,9 @@ OpenDescent::Leg OpenDescent::descendIn(const Box& box, std::vector<double>& x, 
   return {value, iterations >= tuning::kMostSqpSteps};
 }
 
-// SQP needs a bounded set, so it takes the part around the start.
+// SQP and the rounding of integers need a bounded set, so they take the part around the start.
 void OpenDescent::descendUnderConstraints(std::span<const double> start, Frontier& frontier) {
-  if (kind_ == DescentKind::Barrier) {
+  if (kind_ == DescentKind::Barrier && !inputs_.set.hasIntegers()) {
     if (!search_) search_.emplace(inputs_.model, inputs_.set, rows_, kind_, evaluator_, inputs_.watchdog);
     const std::uint64_t before = frontier.points;
     search_->run(start, false, frontier);
