@@ -322,7 +322,7 @@ void Worker::report() {
   state_.stalled = search_->stalled().size();
   state_.subsets = frontier.subsets;
   state_.points = frontier.points;
-  state_.short_of_memory = search_->isDepthFirst();
+  state_.short_of_memory = search_->isShortOfMemory();
   host_.send(superior_, state_);
 
   const Options& options = settings_.options;

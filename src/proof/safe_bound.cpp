@@ -56,15 +56,6 @@ void proveBound(const QuadraticModel& model, const Constraints& constraints, con
   minimizeWithMultipliers(constraints, guess, mass, bound);
 }
 
-double proveLeast(const Constraints& constraints, const DualGuess& guess, std::size_t column, double sign,
-                  SafeBound& scratch) {
-  scratch.value = 0;
-  dense::setZero(scratch.reduced_costs, constraints.size());
-  scratch.reduced_costs[column] = sign;
-  minimizeWithMultipliers(constraints, guess, 1, scratch);
-  return scratch.value;
-}
-
 // Zero would be above zero at any feasible point.
 bool provesConflict(const Constraints& constraints, const DualGuess& guess, SafeBound& scratch) {
   scratch.value = 0;

@@ -30,10 +30,6 @@ struct SafeBound {
 void proveBound(const QuadraticModel& model, const Constraints& constraints, const DualGuess& guess, SafeBound& bound,
                 double weight = 0, LinearQuantity quantity = {});
 
-// A lower bound on sign * column, for a sign of 1 or -1. `scratch` is overwritten.
-double proveLeast(const Constraints& constraints, const DualGuess& guess, std::size_t column, double sign,
-                  SafeBound& scratch);
-
 // Whether the multipliers are a ray that proves that no point satisfies the constraints. `scratch` is overwritten.
 bool provesConflict(const Constraints& constraints, const DualGuess& guess, SafeBound& scratch);
 

@@ -50,20 +50,6 @@ double SafeProgram::minimize(double cutoff, double tolerance) {
   return bound_.value;
 }
 
-// The Hessian only has the pivots that were raised, which are not negative and which safeConstant() has paid for.
-bool SafeProgram::startWalk(double upper) {
-  POLYBB_CHECK(has_solution_);
-  std::copy_n(model_.gradient().begin(), model_.size(), constraints_.startRow());
-  if (!constraints_.finishRow(between(-kInfinity, upper - model_.safeConstant()))) return false;
-  walk_.start(solver_, constraints_);
-  return true;
-}
-
-double SafeProgram::leastOf(std::size_t column, double sign) {
-  walk_.minimize(constraints_, column, sign, guess_);
-  return proveLeast(constraints_, guess_, column, sign, scratch_);
-}
-
 // Leaving active constraint k by s raises the model by at least multiplier * s and the quantity by component * s.
 // Moving within the face by t raises them by t^2 / 2 and by length * t. So for any price p the quantity rises by at
 // most p * gap + the sum of max(0, component - p * multiplier) * span + length^2 / (2 p), which is convex in p.

@@ -2,7 +2,6 @@
 
 #include "proof/safe_bound.hpp"
 #include "solvers/qp/active_set.hpp"
-#include "solvers/qp/edge_walk.hpp"
 
 namespace polybb {
 
@@ -10,7 +9,7 @@ namespace polybb {
 // safe_bound.hpp. A linear program is the case of a zero Hessian.
 class SafeProgram {
  public:
-  explicit SafeProgram(Watchdog& watchdog) : watchdog_(watchdog), solver_(watchdog), walk_(watchdog) {}
+  explicit SafeProgram(Watchdog& watchdog) : watchdog_(watchdog), solver_(watchdog) {}
 
   QuadraticModel& model() { return model_; }
   Constraints& constraints() { return constraints_; }
@@ -24,20 +23,12 @@ class SafeProgram {
   [[nodiscard]] const dense::Vector& solution() const { return solver_.solution(); }
   [[nodiscard]] bool isAtBound(std::size_t column) const { return solver_.isActive(column); }
 
-  // Of the rows that the minimizer lies on, until narrow() is called.
-  [[nodiscard]] std::span<const DualGuess::Multiplier> multipliers() const { return guess_.multipliers; }
   // These hold at the points where the model is at most `upper`, and are empty if there is none.
   [[nodiscard]] Interval byReducedCost(std::size_t column, double upper) const {
     return narrowByReducedCost(bound_, constraints_, column, upper);
   }
   // Narrows the range `known` of the quantity. The final basis predicts good multipliers, so nothing is solved again.
   Interval narrow(LinearQuantity quantity, Interval known, double upper);
-
-  // Adds the row that the model, which must be linear, is at most `upper`. Returns false if that cannot hold.
-  bool startWalk(double upper);
-  // After that: a lower bound on sign * column, and a point that comes near it. The box may shrink between calls.
-  double leastOf(std::size_t column, double sign);
-  [[nodiscard]] const dense::Vector& endOfWalk() const { return walk_.point(); }
 
  private:
   struct Tilt {
@@ -53,7 +44,6 @@ class SafeProgram {
   QuadraticModel model_;
   Constraints constraints_;
   ActiveSetSolver solver_;
-  EdgeWalk walk_;
   bool has_solution_ = false;
   SafeBound bound_;
   SafeBound scratch_;

@@ -4,7 +4,9 @@
 #include <variant>
 
 #include "primal/local_search.hpp"
-#include "relax/linear_relaxation.hpp"
+#include "relax/relaxation.hpp"
+#include "rules/pause.hpp"
+#include "rules/pseudo_costs.hpp"
 #include "rules/region_watch.hpp"
 #include "structure/analysis.hpp"
 
@@ -12,6 +14,8 @@
 //     void addMyRule(const Analysis& analysis, Workspace& work, Rules& rules);
 // and one line in rules.cpp. All of it needs RoundUpward.
 namespace polybb {
+
+class LinearRelaxation;
 
 // All that changes during one search, besides the private state of its rules.
 struct Workspace {
@@ -21,7 +25,6 @@ struct Workspace {
         rows(analysis.rows, watchdog),
         enclosures(analysis.objective, watchdog),
         relaxation(watchdog),
-        linear_relaxation(watchdog),
         evaluator(analysis.objective, watchdog),
         local_search(analysis, evaluator, watchdog) {}
 
@@ -31,7 +34,7 @@ struct Workspace {
   RowActivity rows;
   Enclosures enclosures;
   Relaxation relaxation;
-  LinearRelaxation linear_relaxation;
+  std::shared_ptr<LinearRelaxation> linear_relaxation;  // null until a region needs it
   // A minimizer lies on one of the two facets of each of these.
   std::vector<std::array<std::uint32_t, 2>> facet_choices;
 
@@ -41,6 +44,8 @@ struct Workspace {
   std::vector<double> candidate;  // the relaxed minimizer, or else the centre
   double candidate_value = 0;
   GapShares gap_shares;
+  PseudoCosts costs_of_halves;    // as shares of the gap
+  PseudoCosts costs_of_integers;  // for each unit by which the relaxed value has to move
 
   // From the stage Vertices on, those of a superset of the region, if it lists them.
   Vertices vertices;
@@ -125,6 +130,8 @@ class Visit {
     double shrinkage = 0;                  // the share of its width that some inner sum has lost
     bool has_gradient = false;
     bool has_searched_locally = false;
+    std::optional<std::uint32_t>
+        fractional{};  // the integer to divide, if the linear relaxation leaves some fractional
 
     [[nodiscard]] bool isRelaxed() const { return solved != nullptr || linear_bound; }
     [[nodiscard]] bool isLinearBest() const {

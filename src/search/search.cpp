@@ -6,6 +6,7 @@
 
 #include "search/goals.hpp"
 #include "search/minimizers/separation.hpp"
+#include "tuning/linear.hpp"
 
 namespace polybb {
 namespace {
@@ -20,6 +21,7 @@ Search::Search(const Model& model, const Settings& settings)
                 settings.options.method != Method::Auto),
       fallback_(Gap::fallbackOf(settings.options, frontier_.cutoff())),
       variable_count_(model.domain.variables.size()),
+      plunges_(!model.domain.isContinuous()),
       keeps_closed_(settings.keeps_closed_subsets || settings.options.all_minimizers ||
                     !settings.options.checkpoint_path.empty() || settings.plot_axes.has_value()) {
   if (settings.plot_axes) frontier_.partition.emplace(*settings.plot_axes);
@@ -57,6 +59,7 @@ void Search::step() {
     throw;
   }
 
+  plunge();
   // Depth first, the best child has to come last.
   if (open_.isDepthFirst()) std::ranges::stable_sort(frontier_.kept, std::greater<>(), &Subset::lower);
   for (Subset& child : frontier_.kept) place({std::move(child), layout_}, open_);
@@ -65,6 +68,19 @@ void Search::step() {
   open_.erase(selected);
 
   if (frontier_.upperBound() < upper_before || noisy_bounds_.size() > noisy_before) cutOff();
+  chooseOrder();
+}
+
+// Points with whole values are found deep in the tree. So the search stays with the last children while they are not
+// much worse than the best subset, and takes a few steps back if it has no incumbent.
+void Search::plunge() {
+  if (!plunges_) return;
+  const double gap = frontier_.upperBound() - open_.lowest();
+  const auto is_promising = [&](const Subset& child) {
+    return !(child.lower - open_.lowest() > tuning::kDepthOfPlunge * gap);
+  };
+  is_plunging_ = std::ranges::any_of(frontier_.kept, is_promising) ||
+                 (gap == kInfinity && ++steps_back_ % static_cast<int>(tuning::kStepsBackOfPlunge) != 0);
   chooseOrder();
 }
 

@@ -43,7 +43,7 @@ class Search {
   // While the lists hold this much or more, the search goes depth first, so that they stop growing.
   void setByteBudget(std::size_t bytes);
   [[nodiscard]] std::size_t bytes() const { return open_.bytes() + closed_.bytes() + stalled_.bytes(); }
-  [[nodiscard]] bool isDepthFirst() const { return open_.isDepthFirst(); }
+  [[nodiscard]] bool isShortOfMemory() const { return bytes() >= byte_budget_; }
 
   // No global minimizer that this search is responsible for has a lower value.
   [[nodiscard]] double lowerBound() const;
@@ -75,11 +75,15 @@ class Search {
   [[nodiscard]] double closingBoundOf(const SubsetList& list) const;
   void place(Entry&& entry, SubsetList& list_if_open);
   void cutOff();
-  void chooseOrder() { open_.setDepthFirst(bytes() >= byte_budget_); }
+  void plunge();
+  void chooseOrder() { open_.setDepthFirst(is_plunging_ || isShortOfMemory()); }
 
   Frontier frontier_;
   Gap fallback_;
   std::size_t variable_count_;
+  bool plunges_;
+  bool is_plunging_ = false;
+  std::uint64_t steps_back_ = 0;
   bool keeps_closed_;
   SearchMethod* method_ = nullptr;
   std::uint64_t layout_ = Entry::kHullOnly;

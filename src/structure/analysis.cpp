@@ -48,10 +48,12 @@ Analysis::Analysis(const MethodInputs& inputs)
       is_continuous(model.domain.isContinuous()),
       objective(decompose(model, set, Techniques(inputs.settings.disabled_techniques), passes, inputs.watchdog)),
       separable(Techniques(inputs.settings.disabled_techniques).has(Technique::Relaxation) &&
-                        objective.constraints.empty()
+                        objective.constraints.empty() && is_continuous
                     ? findSeparableModel(objective, set, inputs.watchdog)
                     : std::nullopt),
       techniques(chooseTechniques(inputs, objective, separable.has_value())),
+      has_linear_relaxation(Techniques(inputs.settings.disabled_techniques).has(Technique::Relaxation) && !separable &&
+                            !(objective.constraints.empty() && is_continuous)),
       descent(chooseDescent(objective, set, techniques, separable.has_value())),
       rows(set),
       least_squares(has(Technique::Relaxation) ? findLeastSquares(objective, rows) : std::nullopt),

@@ -40,6 +40,7 @@ struct Analysis {
   const std::optional<SeparableModel> separable;
   // Those that are switched on, sound for this model, and affordable at its size.
   const Techniques techniques;
+  const bool has_linear_relaxation;
   const DescentKind descent;
   const Rows rows;
   // Set if the objective is a fit with linear parameters.

@@ -6,24 +6,12 @@
 namespace polybb::tuning {
 
 // ---- Relaxations ----
-// Columns beyond which the linear relaxation costs more than it gains.
-inline constexpr std::size_t kMostLinearColumns = 250;
-// Monomials of the objective that stay in the tape to get such columns: of degree two or more, and of three or more.
+// Monomials of the objective that stay in the tape to share columns with the constraints: of degree two or more, and of
+// three or more.
 inline constexpr std::ptrdiff_t kMostMonomialsInTape = 100;
 inline constexpr std::ptrdiff_t kMostHighMonomialsInTape = 3;
 // Variables of a monomial, beyond which it is not taken for one.
 inline constexpr std::size_t kMostFactorsOfSignomial = 50;
-// Share of an argument's width that a further tangent must lie from the first.
-inline constexpr double kDistanceOfTangents = 0.1;
-// Share of the gap that a step is charged for its whole radius of error, although no multiplier says that it matters.
-inline constexpr double kChargeOfUnpricedStep = 0.01;
-// What stands for the root of a variable's share of its first width, for a factor that is no variable.
-inline constexpr double kWidthLeftOfStep = 0.5;
-// Mean share of a width that the programs of OBBT must cut off to be run again soon; the rounds that it may then
-// pause at most; and the share of the radius within which a side counts as reached.
-inline constexpr double kGainOfLinearObbt = 0.1;
-inline constexpr std::uint64_t kLongestPauseOfObbt = 63;
-inline constexpr double kLinearObbtTolerance = 1e-4;
 // A constraint's penalty: its weight against the model's curvature, and the error of the constraint's affine enclosure,
 // as a share of its reach, beyond which it costs more than it gains.
 inline constexpr double kWeightOfPenalty = 20;

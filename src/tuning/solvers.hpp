@@ -30,15 +30,6 @@ inline constexpr unsigned kStepsPerColumn = 8;
 inline constexpr std::size_t kLeastColumnsToPack = 32;
 inline constexpr std::size_t kColumnsPerPackedEntry = 8;
 
-// ---- Walks along edges ----
-// For each unit of an edge's length: the least fall that is worth a step, and the least speed that makes a pivot.
-inline constexpr double kLeastFallOfEdge = 1e-7;
-inline constexpr double kLeastBlockingSpeed = 1e-8;
-// By which a constraint may be passed, for the sake of a larger pivot.
-inline constexpr double kSlackOfEdgeWalk = 1e-9;
-// Steps for each column, beyond which a walk is cycling.
-inline constexpr unsigned kEdgesPerColumn = 2;
-
 // ---- Strict convexity, which the active-set method needs ----
 // Shares of the steepest slope between which a pivot's floor lies. Lower costs digits, higher costs bound.
 inline constexpr double kLeastFloor = 1e-11;

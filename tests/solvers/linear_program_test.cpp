@@ -55,7 +55,7 @@ struct DegenerateProgram {
   double minimum = 0;
 };
 
-TEST(LinearProgram, GetsPastConflictsThatAreOnlyRounding) {
+TEST(DenseLinearProgram, GetsPastConflictsThatAreOnlyRounding) {
   int weak = 0;
   for (int seed = 0; seed < 1000; ++seed) {
     SCOPED_TRACE(seed);
@@ -66,51 +66,6 @@ TEST(LinearProgram, GetsPastConflictsThatAreOnlyRounding) {
     weak += bound < planted.minimum - 1e-3 ? 1 : 0;
   }
   EXPECT_LT(weak, 60);  // a pivot on a nearly dependent row can still spoil the guess
-}
-
-TEST(LinearProgram, AWalkKeepsThePlantedPointAndIsAsTightAsAFreshStart) {
-  int walks = 0;
-  int weak = 0;
-  for (int seed = 0; seed < 400; ++seed) {
-    SCOPED_TRACE(seed);
-    DegenerateProgram planted(seed);
-    SafeProgram& program = planted.program;
-    program.minimize(kInfinity, 1e-5);
-    ASSERT_TRUE(program.startWalk(planted.minimum + planted.dice.pick({0.0, 0.01, 1.0, kInfinity})));
-    for (int k = 0; k < 10; ++k, ++walks) {
-      const std::size_t column = planted.column();
-      const double sign = planted.dice.pick({-1.0, 1.0});
-      const double least = program.leastOf(column, sign);
-      ASSERT_LE(least, sign * planted.vertex[column]);
-
-      SafeProgram fresh(planted.watchdog);
-      fresh.constraints() = program.constraints();
-      fresh.model().reset(planted.size);
-      fresh.model().addLinear(column, Interval(sign));
-      weak += least < fresh.minimize(kInfinity, 1e-5) - 1e-3 ? 1 : 0;
-
-      Interval& side = program.constraints().box[column];
-      side = meet(side, sign * between(std::max(least, -1.0), 1));
-    }
-  }
-  EXPECT_LT(weak, walks / 20);
-}
-
-TEST(LinearProgram, ALeastColumnHoldsForAnyMultipliers) {
-  for (int seed = 0; seed < 2000; ++seed) {
-    SCOPED_TRACE(seed);
-    DegenerateProgram planted(seed);
-    const Constraints& constraints = planted.program.constraints();
-    DualGuess guess;
-    for (std::uint32_t r = 0; r < constraints.ranges.size(); ++r) {
-      if (planted.dice.oneIn(4)) guess.multipliers.push_back({r, planted.dice.pick({1.0, 4.0, -2.0, 1e18, 0.1})});
-    }
-    const std::size_t column = planted.column();
-    SafeBound scratch;
-    for (const double sign : {-1.0, 1.0}) {
-      ASSERT_LE(proveLeast(constraints, guess, column, sign, scratch), sign * planted.vertex[column]);
-    }
-  }
 }
 
 }  // namespace

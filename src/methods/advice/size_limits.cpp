@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include "rules/bound/sdp_effort.hpp"
-#include "tuning/constraints.hpp"
 #include "tuning/search.hpp"
 
 namespace polybb {
@@ -21,14 +20,14 @@ std::optional<std::string> noteOnSizeLimits(const Analysis& analysis, const Sett
   add(wanted.has(Technique::LocalSearch) && analysis.descent == DescentKind::None, "the local solver",
       tuning::kMostDenseVariables, "variables");
   if (analysis.has(Technique::Relaxation)) {
-    add(has_constraints && variables + analysis.objective.curves.size() > tuning::kMostLinearColumns,
-        "the linear relaxation", tuning::kMostLinearColumns, "variables and nonlinear terms, not counting fixed ones");
     add(variables + rows > tuning::kMostSizeForSdp && SdpEffort::suits(analysis), "the semidefinite bound",
         tuning::kMostSizeForSdp, "variables and linear constraints, not counting fixed ones");
-    add(variables > tuning::kMostVariablesForObbt, "OBBT", tuning::kMostVariablesForObbt, "variables");
+    add(variables > tuning::kMostVariablesForObbt && !analysis.has_linear_relaxation, "OBBT",
+        tuning::kMostVariablesForObbt, "variables");
   } else if (wanted.has(Technique::Relaxation) && !analysis.separable) {
     const bool has_many = variables > tuning::kMostDenseVariables;
-    add(true, "the convex relaxations", has_many ? tuning::kMostDenseVariables : tuning::kMostDenseEntries,
+    add(true, analysis.has_linear_relaxation ? "the quadratic relaxation" : "the convex relaxations",
+        has_many ? tuning::kMostDenseVariables : tuning::kMostDenseEntries,
         has_many ? "variables" : "for the variables times the operations and constraints");
   }
   add(!has_constraints && rows > tuning::kMostSeparableRows && findSeparableForm(analysis.objective),

@@ -1,6 +1,8 @@
 #include "methods/spatial/region_loop.hpp"
 
+#include "relax/linear/linear_relaxation.hpp"
 #include "support/statistics.hpp"
+#include "tuning/linear.hpp"
 #include "tuning/vertices.hpp"
 
 namespace polybb {
@@ -15,7 +17,8 @@ double lostShare(const Box& box, const Frame& frame, std::uint32_t variable) {
 void moveSplitOffIntegers(Region& region, const FeasibleSet& set) {
   if (!region.split_facets.empty() || !set.isInteger(region.split_quantity)) return;
   const Interval& side = region.box[region.split_quantity];
-  if (std::abs(region.split_at) < 0x1p52)
+  const bool is_between = contains(side, region.split_at) && std::floor(region.split_at) != region.split_at;
+  if (!is_between && std::abs(region.split_at) < 0x1p52)
     region.split_at = std::min(std::floor(clampTo(side, region.split_at)), side.upper() - 1) + 0.5;
 }
 
@@ -158,7 +161,8 @@ void RegionLoop::takeCandidate(Visit& visit) {
   const Relaxation* solved = visit.round.solved;
   std::vector<double>& candidate = work_.candidate;
   if (is_linear) {
-    candidate = work_.linear_relaxation.point();
+    const auto values = work_.linear_relaxation->values().first(visit.region.box.size());
+    candidate.assign(values.begin(), values.end());
   } else if (solved != nullptr) {
     solved->solution(visit.enclosed(), candidate);
   } else {
@@ -175,7 +179,7 @@ void RegionLoop::takeCandidate(Visit& visit) {
   if (is_linear) {
     const double gap = visit.frontier.upperBound() - visit.lower;
     const double scale = gap < kInfinity ? gap : 1 + capped(widthOf(work_.enclosures.rangeOfObjective()));
-    work_.linear_relaxation.chargeGap(work_.enclosures, analysis_.set.box(), scale, work_.gap_shares);
+    work_.linear_relaxation->chargeGap(analysis_.set.box(), scale, work_.gap_shares);
   } else if (solved != nullptr) {
     solved->chargeGap(work_.enclosures, work_.evaluator.slots(), work_.gap_shares);
   } else {
@@ -206,6 +210,7 @@ RegionLoop::Verdict RegionLoop::runRound(Visit& visit, Progress& progress) {
   if (const Verdict verdict = judge(visit); verdict != Verdict::GoOn) return verdict;
   if (const Verdict verdict = run(Stage::Tightening, visit, progress); verdict != Verdict::GoOn) return verdict;
 
+  if (visit.round.fractional && !visit.is_root && tuning::kRepeatWithFraction == 0) return Verdict::Divide;
   if (!visit.round.isRelaxed() || progress.rounds_left <= 0) return Verdict::Divide;
   double lost = visit.round.shrinkage;
   for (const std::uint32_t i : frame.free) lost += lostShare(box, frame, i);
@@ -297,6 +302,19 @@ bool RegionLoop::isLostInNoise(const Visit& visit) {
   return noise < most_noise && gap <= tuning::kNoiseToStall * noise;
 }
 
+// A half that is gone has gained the whole gap. Without an incumbent there is none to measure by.
+void RegionLoop::notePseudoCost(const Visit& visit, double lower, bool is_upper) {
+  const Region& region = visit.region;
+  const double gap = visit.frontier.upperBound() - visit.inherited;
+  const double gain = std::clamp(lower - visit.inherited, 0.0, std::max(gap, 0.0));
+  if (!(gain < tuning::kLarge && gap > 0)) return;
+  const double fraction = region.split_at - std::floor(region.split_at);
+  if (analysis_.model.domain.isInteger(region.split_quantity))
+    work_.costs_of_integers.note(region.split_quantity, is_upper,
+                                 gain / std::max(is_upper ? 1 - fraction : fraction, tuning::kLeastFraction));
+  if (gap < kInfinity) work_.costs_of_halves.note(region.split_quantity, is_upper, gain / gap);
+}
+
 Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_root, Frontier& frontier) {
   ++frontier.subsets;
   auto& region = std::get<Region>(subset.shape);
@@ -314,9 +332,18 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
   const bool packs =
       region.box.size() >= PackedBox::kLeastSides && !is_root && !analysis_.keeps_ties && !region.simplex;
   const Box first_box = packs ? region.box : Box();
+  // A half still has its parent's division.
+  const bool is_half = work_.linear_relaxation && !region.warm.basis.empty() && region.split_facets.empty() &&
+                       region.split_quantity < analysis_.objective.slotCount();
+  const Region::Restriction* restriction = region.restrictionOf(region.split_quantity);
+  const bool is_upper_half = is_half && (region.split_quantity < region.box.size() ? region.box[region.split_quantity]
+                                         : restriction != nullptr                  ? restriction->range
+                                                                                   : Interval())
+                                                .lower() >= region.split_at;
   Verdict verdict = is_root ? run(Stage::Start, visit, progress) : Verdict::GoOn;
   if (verdict == Verdict::GoOn && region.simplex) verdict = runOnSimplex(visit, progress, region);
   if (verdict == Verdict::GoOn) verdict = runRounds(visit, progress);
+  if (is_half) notePseudoCost(visit, verdict == Verdict::Divide ? visit.lower : kInfinity, is_upper_half);
   frontier.shapes.add({!visit.was_listed, visit.was_listed});
   if (verdict == Verdict::Infeasible) return Fate::Infeasible;
   if (verdict == Verdict::AboveIncumbent) return Fate::AboveIncumbent;

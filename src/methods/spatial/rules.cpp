@@ -28,6 +28,9 @@
   RULE(addCandidateStart)          \
   RULE(addEdgeStart)               \
   RULE(addMultistart)              \
+  RULE(addLinearReducedCosts)      \
+  RULE(addReliableBranching)       \
+  RULE(addLinearObbt)              \
   RULE(addReducedCosts)            \
   RULE(addTiltedDuals)             \
   RULE(addObbt)                    \

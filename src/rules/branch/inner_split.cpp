@@ -32,7 +32,7 @@ class InnerSplit {
 
   static double scoreOfSum(const Visit& visit, std::uint32_t slot) {
     const Interval& range = visit.work.enclosures.range(slot);
-    const double share = visit.work.gap_shares.by_range[slot];
+    const double share = luckOf(visit, slot) * visit.work.gap_shares.by_range[slot];
     if (!(share > 0) || !canDivide(range) || widthOf(range) < tuning::kLeastWidthOfSum * magnitude(range)) return 0;
     if (breakIn(visit, slot, range)) return tuning::kKinkPreference * share;
     return (visit.analysis.quantities.isLinear(slot) ? tuning::kLinearSumPreference : tuning::kNonlinearSumPreference) *

@@ -1,10 +1,21 @@
 #include "rules/branch/scores.hpp"
+#include "relax/linear/linear_relaxation.hpp"
+#include "tuning/linear.hpp"
 
 namespace polybb {
 
 bool canDivide(const Interval& range) {
   return isBounded(range) &&
          widthOf(range) > tuning::kLeastUlpsToDivide * kUlp * magnitude(range) + tuning::kLeastWidth;
+}
+
+double luckOf(const Visit& visit, std::uint32_t quantity) {
+  if (!visit.round.linear_bound) return 1;
+  const PseudoCosts& costs = visit.work.costs_of_halves;
+  const double product =
+      costs.meanOf(quantity, false, tuning::kPriorOfHalves) * costs.meanOf(quantity, true, tuning::kPriorOfHalves);
+  return std::pow((std::sqrt(product) + tuning::kSmall) / (costs.overall() + tuning::kSmall),
+                  tuning::kPowerOfPseudoCosts);
 }
 
 double scoreOfVariable(const Visit& visit, std::uint32_t variable) {
@@ -17,7 +28,8 @@ double scoreOfVariable(const Visit& visit, std::uint32_t variable) {
   const double gap = visit.frontier.upperBound() - visit.lower;
   const double unexplained = gap < tuning::kHuge ? tuning::kUnexplainedGap * gap : 0;
   const GapShares& shares = visit.work.gap_shares;
-  return std::max(capped(shares.by_range[variable] + shares.by_box[variable]) + shares.by_pole[variable] * fading,
+  return std::max(capped(luckOf(visit, variable) * shares.by_range[variable] + shares.by_box[variable]) +
+                      shares.by_pole[variable] * fading,
                   (unexplained + tuning::kTiny) * left + tuning::kLeastWidth);
 }
 
@@ -48,7 +60,9 @@ double splitPoint(const Visit& visit, std::uint32_t slot, const Interval& range)
                                            : std::max(share * range.upper(), std::numeric_limits<double>::min());
     if (point > range.lower() && point < range.upper()) return point;
   }
-  return midpoint(range);
+  if (!visit.round.isLinearBest()) return midpoint(range);
+  return clampTo(range, std::lerp(midpoint(range), clampTo(range, visit.work.linear_relaxation->values()[slot]),
+                                  tuning::kPullOfRelaxedValue));
 }
 
 }  // namespace polybb

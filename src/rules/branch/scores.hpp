@@ -11,6 +11,9 @@ bool canDivide(const Interval& range);
 // The share of the gap that dividing the variable would attack; 0 if it cannot be divided.
 double scoreOfVariable(const Visit& visit, std::uint32_t variable);
 
+// By how much dividing the quantity has gained more than dividing others; 1 if nothing is known.
+double luckOf(const Visit& visit, std::uint32_t quantity);
+
 // Where a curve of the slot has a kink or a pole inside `range`.
 std::optional<double> breakIn(const Visit& visit, std::uint32_t slot, const Interval& range);
 

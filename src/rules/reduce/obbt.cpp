@@ -10,7 +10,7 @@ class Obbt {
   explicit Obbt(Watchdog& watchdog) : relaxation_(watchdog) {}
 
   Effect operator()(Visit& visit) {
-    if (!visit.is_root) return Effect::Skipped;
+    if (!visit.is_root || visit.round.linear_bound) return Effect::Skipped;
     if (std::exchange(visit_, visit.number) != visit.number) {
       incumbent_.reset();
       if (visit.analysis.rows.count() > 0) return tightenVariables(visit) ? Effect::Restart : Effect::NoneFeasible;

@@ -4,6 +4,18 @@
 
 namespace polybb {
 
+SparseHessian::SparseHessian(const Decomposition& objective, std::size_t first_extra)
+    : objective_(objective),
+      first_extra_(static_cast<std::uint32_t>(first_extra)),
+      feeds_curvature_(objective.slotCount()) {
+  for (std::size_t slot = feeds_curvature_.size(); slot-- > 0;) {
+    const Tape::Step& step = objective.tape.steps[slot];
+    const bool is_straight = step.op == Op::Sum || (step.op == Op::Curve && objective.curves[step.b].constrains());
+    if (!is_straight || feeds_curvature_[slot] != 0)
+      objective.tape.forEachOperand(step, [&](std::uint32_t operand) { feeds_curvature_[operand] = 1; });
+  }
+}
+
 void SparseHessian::addDifferential(std::uint32_t slot, const PointEvaluator::Partials& partials) {
   const Tape::Step& step = objective_.tape.steps[slot];
   places_.resize(diagonal_.size());
@@ -25,7 +37,7 @@ void SparseHessian::addDifferential(std::uint32_t slot, const PointEvaluator::Pa
     add(partials.a, step.a);
     if (step.op != Op::Curve) add(partials.b, step.b);
   }
-  const bool is_curved = objective_.constraints.empty() || objective_.feeds_curvature[slot] != 0;
+  const bool is_curved = objective_.constraints.empty() || feeds_curvature_[slot] != 0;
   if (!is_curved || parts_.size() - starts_[slot] <= tuning::kLongestDifferential) return;
   const auto own = static_cast<std::uint32_t>(diagonal_.size());
   diagonal_.resize(diagonal_.size() + 2);

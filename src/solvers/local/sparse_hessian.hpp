@@ -10,8 +10,7 @@ namespace polybb {
 class SparseHessian {
  public:
   // Those unknowns and rows alternate, from the index `first_extra` on. The objective must outlive this.
-  SparseHessian(const Decomposition& objective, std::size_t first_extra)
-      : objective_(objective), first_extra_(static_cast<std::uint32_t>(first_extra)) {}
+  SparseHessian(const Decomposition& objective, std::size_t first_extra);
 
   // After PointEvaluator::differentiate(). Every call gives the same indices in the same order.
   void assign(const PointEvaluator& evaluator);
@@ -42,6 +41,7 @@ class SparseHessian {
 
   const Decomposition& objective_;
   std::uint32_t first_extra_;
+  std::vector<std::uint8_t> feeds_curvature_;  // by slot: a nonlinear step other than a guard depends on it
   std::vector<Part> parts_;
   std::vector<std::size_t> starts_;
   std::vector<std::size_t> places_;  // of each index's last part

@@ -3,7 +3,6 @@
 #include "presolve/centred_forms.hpp"
 #include "presolve/reformulation.hpp"
 #include "structure/objective/exact_limits.hpp"
-#include "structure/objective/product_rows.hpp"
 #include "tuning/constraints.hpp"
 
 namespace polybb {
@@ -308,25 +307,11 @@ class Decomposer {
   Decomposition result_;
 };
 
-std::vector<std::uint8_t> findFeedsOfCurvature(const Decomposition& objective) {
-  std::vector<std::uint8_t> feeds(objective.slotCount());
-  for (std::size_t slot = feeds.size(); slot-- > 0;) {
-    const Tape::Step& step = objective.tape.steps[slot];
-    const bool is_straight = step.op == Op::Sum || (step.op == Op::Curve && objective.curves[step.b].constrains());
-    if (!is_straight || feeds[slot] != 0)
-      objective.tape.forEachOperand(step, [&](std::uint32_t operand) { feeds[operand] = 1; });
-  }
-  return feeds;
-}
-
 }  // namespace
 
 Decomposition decompose(const Model& model, const Box& box, Techniques techniques, Watchdog& watchdog) {
   Passes passes = techniques.has(Technique::Reformulation) ? Passes() : Passes::only(Pass::SharedForms);
-  Decomposition result =
-      Decomposer(transcribe(reformulate(model, box, passes, watchdog), box.size()), {}, techniques, watchdog).run();
-  if (!result.constraints.empty()) result.feeds_curvature = findFeedsOfCurvature(result);
-  return result;
+  return Decomposer(transcribe(reformulate(model, box, passes, watchdog), box.size()), {}, techniques, watchdog).run();
 }
 
 Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques techniques, Passes& passes,
@@ -342,11 +327,7 @@ Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques t
   for (const auto& [node, range] : findExactLimits(formula, set, watchdog)) {
     if (const auto slot = slots[node]) limits[*slot] = range;
   }
-  Decomposition result = Decomposer(std::move(tape), std::move(limits), techniques, watchdog).run();
-  if (result.constraints.empty()) return result;
-  result.feeds_curvature = findFeedsOfCurvature(result);
-  if (techniques.has(Technique::Rlt)) result.product_rows = findProductRows(result, set);
-  return result;
+  return Decomposer(std::move(tape), std::move(limits), techniques, watchdog).run();
 }
 
 }  // namespace polybb

@@ -29,14 +29,6 @@ struct Decomposition {
     bool is_equation;
   };
   std::vector<NonlinearConstraint> constraints;
-  // These two come only with constraints. The first is like feeds_nonlinear, where a constraint itself does not count.
-  std::vector<std::uint8_t> feeds_curvature;
-  // A sum of multiples of slots, and its range on the feasible set.
-  struct ProductRow {
-    std::vector<Tape::Term> terms;
-    Interval range;
-  };
-  std::vector<ProductRow> product_rows;
   // The curves that are floors or steps.
   std::vector<std::uint32_t> jump_slots;
   // Whether some step has a jump, or is not defined everywhere.

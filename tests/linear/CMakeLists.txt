@@ -1,0 +1,1 @@
+polybb_tests(linear polybb_io_write polybb_cluster)
