@@ -52,6 +52,14 @@ class Answers(InFolder):
         start.write_text("{}")
         self.assertIn("m.bch:2:1)", " ".join(solved("--subset-limit", 9)["notes"]))
 
+    def test_an_unproved_point_reaches_the_master(self):
+        model = self.folder / "m.bch"
+        model.write_text("variables x in [0, 2]; maximize x; constraints\nx^2 = 0.5;\nx^4 = 0.2500001; end")
+        result = json.loads(launch.finish(launch.start(launch.command(3, [model, "--json", "-"]))).stdout)
+        self.assertEqual((result["status"], result["x"]), ("infeasible", None))
+        self.assertAlmostEqual(result["unproved_point"]["value"], 0.5**0.5, delta=1e-6)
+        self.assertIn("m.bch:3:", " ".join(result["notes"]))
+
     def test_the_workers_share_the_search(self):
         result = launch.solve(4, MEDIUM, *PBB, "--all-minimizers")
         self.assertEqual(result["status"], "optimal")

@@ -35,6 +35,13 @@ struct BoundingBox {
   std::vector<double> upper;
 };
 
+// A point that nearly meets the constraints. Nothing is proved of it, and no bound rests on it.
+struct UnprovedPoint {
+  std::vector<double> x;  // empty if there is none
+  double value = 0;
+  double violation = 0;  // the greatest of any constraint, in its own units
+};
+
 struct RankStatistics {
   std::uint64_t subsets = 0;
   double busy_seconds = 0;
@@ -93,6 +100,9 @@ struct Result {
   // For each constraint, in the model's order: the rate at which the objective at `x` changes as its right side rises.
   // They are estimates, and not proved. Empty without a point, under Unbounded, or if a note says so.
   std::vector<double> multipliers{};
+
+  // The best nearly feasible point of a run that has no `x`.
+  UnprovedPoint unproved_point{};
 };
 
 }  // namespace polybb

@@ -39,6 +39,7 @@ class Result(dict[str, Any]):
     point: dict[str, float] | None
     multipliers: NDArray[np.float64] | None
     x_box: dict[str, list[float]] | None
+    unproved_point: dict[str, Any] | None
     minimizers: list[dict[str, list[float]]] | None
     stalled_at: dict[str, list[float]] | None
     subsets: int
@@ -76,6 +77,7 @@ class Result(dict[str, Any]):
             multipliers=None if fields["multipliers"] is None else np.array(fields["multipliers"], dtype=float),
             **{name: _with_infinities(fields[name]) if name in fields else None for name in ("x_box", "stalled_at")},
             minimizers=minimizers and [_with_infinities(box) for box in minimizers],
+            unproved_point=fields.get("unproved_point"),
             notes=notes,
             statistics=fields.get("statistics"),
             history={

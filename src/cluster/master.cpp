@@ -305,6 +305,10 @@ void Master::conclude(Result& result) {
     result.x.resize(model_.domain.variables.size());
     if (!incumbent_.x_box.empty()) result.x_box = FinalList(result.x.size()).shortened(incumbent_.x_box);
   }
+  if (NearMiss& miss = summary_.near_miss; result.x.empty() && !miss.x.empty()) {
+    result.unproved_point = {std::move(miss.x), model_.maximize ? -miss.value : miss.value, miss.violation};
+    if (!miss.note.empty()) result.notes.push_back(std::move(miss.note));
+  }
   if (options_.all_minimizers) listUnrestoredSubsets(result);
   if (isUnbounded() || result.status == Status::Cutoff) result.minimizers.clear();
   sortBoxes(result.minimizers);

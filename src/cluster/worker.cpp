@@ -4,6 +4,7 @@
 #include "checkpoint/fingerprint.hpp"
 #include "checkpoint/portable_archive.hpp"
 #include "cluster/protocol/pacing.hpp"
+#include "methods/advice/blame.hpp"
 #include "search/minimizers/final_list.hpp"
 #include "search/start.hpp"
 #include "support/statistics.hpp"
@@ -158,6 +159,7 @@ void Worker::handle(Finish& finish) {
     adoptWaitingIncumbent();
     summarize(summary, !finish.wants_advice);
     if (finish.wants_advice && state_.ready && method_) summary.advice = advice();
+    summary.near_miss = nearMiss(!finish.wants_advice);
   } catch (...) {
     fail();
   }
@@ -399,6 +401,21 @@ Summary::Advice Worker::advice() {
     advice.notes.clear();
   }
   return advice;
+}
+
+// One worker looks for it in a model that has been proved infeasible.
+NearMiss Worker::nearMiss(bool is_solved) try {
+  const Frontier& frontier = search_->frontier();
+  if (!state_.ready || frontier.incumbent().value < kInfinity || settings_.options.method != Method::Auto ||
+      set_->hasIntegers() || (model_.constraints.empty() && !set_->isEmpty()))
+    return {};
+  allowForSummary();
+  const bool may_descend = is_solved && address_ == groups_.firstSearcher() && !settings_.options.cutoff;
+  return explainNearMiss(model_, *set_, frontier, may_descend, watchdog_);
+} catch (const Stopped&) {
+  return {};
+} catch (const std::bad_alloc&) {
+  return {};
 }
 
 void Worker::allowForSummary() { summary_deadline_ = host_.now() + kSummarySeconds + host_.now() / 50; }

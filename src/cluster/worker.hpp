@@ -56,6 +56,7 @@ class Worker {
   void reportIfDue();
   void summarize(Summary& summary, bool is_solved);
   [[nodiscard]] Summary::Advice advice();
+  NearMiss nearMiss(bool is_solved);
   void allowForSummary();
   std::vector<BoundingBox> finalList(bool separates);
 

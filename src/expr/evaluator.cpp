@@ -13,9 +13,9 @@ Interval Evaluator::value(std::span<const Interval> box) {
   return values_.back() = tape_.fill(values_);
 }
 
-bool Evaluator::isDefined(bool but_for_equations) const {
+bool Evaluator::isDefined(bool but_for_constraints) const {
   return !isEmpty(values_.back()) && std::ranges::all_of(tape_.steps, [&](const Tape::Step& step) {
-    if (but_for_equations && constrains(step.op)) return true;
+    if (but_for_constraints && constrains(step.op)) return true;
     if (isBinary(step.op)) return binary::isDefinedOn(step.op, values_[step.a], values_[step.b]);
     return !isUnary(step.op) || tape_.functions[step.b].isDefinedOn(values_[step.a]);
   });

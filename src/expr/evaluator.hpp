@@ -16,8 +16,8 @@ class Evaluator {
   Interval value(std::span<const Interval> box);
 
   // Whether the function is proved to be defined on all of the box last given to value().
-  // With `but_for_equations`, the steps IsZero do not count.
-  [[nodiscard]] bool isDefined(bool but_for_equations = false) const;
+  // With `but_for_constraints`, their guards do not count.
+  [[nodiscard]] bool isDefined(bool but_for_constraints = false) const;
 
   // The gradient on the box last given to value(), which must have been nonempty.
   // Let d be a direction that is zero wherever the gradient is unbounded. Near every point of the box, even just

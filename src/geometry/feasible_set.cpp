@@ -207,9 +207,21 @@ class FeasibleSet::Builder {
     }
   }
 
+  void boundByPoints(const std::vector<ExactPoint>& points) {
+    for (std::size_t i = 0; i < points[0].size(); ++i) {
+      watchdog_.poll(100 * points.size());
+      Interval side = enclose(points[0][i]);
+      for (const ExactPoint& point : points) side = join(side, enclose(point[i]));
+      if (!polybb::isEmpty(set_.box_[i])) set_.box_[i] = meet(set_.box_[i], side);
+    }
+  }
+
   void findBoxByRows() {
     set_.box_.clear();
     for (const Range& range : set_.bounds_) set_.box_.push_back(enclose(range));
+    for (const VertexList& hull : domain_.hulls) {
+      if (isLargeHull(hull)) boundByPoints(hull.points);
+    }
     while (std::ranges::none_of(set_.box_, polybb::isEmpty) && boundByRows()) {
     }
   }

@@ -11,6 +11,7 @@
 #include "geometry/polytope/cut.hpp"
 #include "geometry/polytope/enumerate.hpp"
 #include "geometry/polytope/faces.hpp"
+#include "geometry/solid_hull.hpp"
 #include "polybb/error.hpp"
 
 namespace polybb {
@@ -143,6 +144,21 @@ std::optional<std::vector<LinearConstraint>> facetsOf(const std::vector<ExactPoi
   return facets;
 }
 
+std::vector<LinearConstraint> facetsByQuickhull(const std::vector<ExactPoint>& points, const AffineHull& hull,
+                                                Watchdog& watchdog) {
+  const std::vector<std::size_t>& axes = hull.directions.pivots();
+  std::vector<std::array<Rational, 3>> projected;
+  projected.reserve(points.size());
+  for (const ExactPoint& point : points) projected.push_back({point[axes[0]], point[axes[1]], point[axes[2]]});
+  std::vector<LinearConstraint> facets;
+  for (const SolidFacet& facet : facetsOfSolid(projected, hull.simplex, watchdog)) {
+    ExactPoint normal(points[0].size());
+    for (std::size_t a = 0; a < axes.size(); ++a) normal[axes[a]] = facet.normal[a];
+    facets.push_back(constraintFrom(normal, points[facet.corner], 0));
+  }
+  return facets;
+}
+
 // Compares the edges and facets that a list states with those of its hull.
 class ListCheck {
  public:
@@ -244,7 +260,9 @@ std::optional<std::vector<LinearConstraint>> describeHull(const VertexList& list
   const bool states_faces = !list.edges.empty() || !list.facets.empty();
   const std::vector<ExactPoint> points = distinctPoints(list.points, watchdog);
   const AffineHull hull = affineHullOf(points, watchdog);
-  auto constraints = facetsOf(points, hull, states_faces ? kAnyNumberOfFacets : facet_limit, watchdog);
+  const bool is_solid = isLargeHull(list) && hull.directions.rank() == 3 && !states_faces;
+  auto constraints = is_solid ? facetsByQuickhull(points, hull, watchdog)
+                              : facetsOf(points, hull, states_faces ? kAnyNumberOfFacets : facet_limit, watchdog);
   if (!constraints) return std::nullopt;
   std::ranges::move(equationsOf(hull.directions, points[0], watchdog), std::back_inserter(*constraints));
   for (LinearConstraint& constraint : *constraints) constraint.place = list.place;

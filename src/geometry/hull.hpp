@@ -14,4 +14,10 @@ inline constexpr std::size_t kAnyNumberOfFacets = std::numeric_limits<std::size_
 std::optional<std::vector<LinearConstraint>> describeHull(const VertexList& list, std::size_t facet_limit,
                                                           Watchdog& watchdog);
 
+// Such a hull gives the set its box directly, and in three dimensions has its facets found, and ordered, by Quickhull.
+inline bool isLargeHull(const VertexList& list) {
+  constexpr std::size_t kMostPoints = 500;
+  return list.points.size() > kMostPoints && list.points[0].size() >= 3;
+}
+
 }  // namespace polybb

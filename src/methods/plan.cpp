@@ -53,7 +53,7 @@ Plan makePlan(const Model& model, FeasibleSet& unanalysed, const Settings& setti
     if (has_answer && (plan.convex.is_closed || is_huge)) return plan;
     set.analyse(model.domain, watchdog);
   }
-  if (has_answer && (set.exceedsDoubles() || (is_large && set.isUnbounded()))) return plan;
+  if (has_answer && (set.exceedsDoubles() || (is_large && set.isUnbounded() && model.constraints.empty()))) return plan;
   set.requireDoubles(model.domain);
   if (!is_auto) set.requireBounded(model.domain);
   plan.path = set.isEmpty() ? Plan::Path::Empty : set.isUnbounded() ? Plan::Path::Tails : Plan::Path::Tree;

@@ -80,6 +80,9 @@ void LoadedModel::completePoints(Result& result) const {
     const double value = valueNear(model.guarded.graph, *objective_variable, result.x, bound);
     result.x[index] = clampTo(objective_variable->declared, clampTo(range, value));
   }
+  if (UnprovedPoint& unproved = result.unproved_point; !unproved.x.empty())
+    unproved.x[index] =
+        clampTo(objective_variable->declared, nearestDouble(variableAt(*objective_variable, unproved.value)));
   const auto fill = [&](BoundingBox& box) {
     if (box.lower.empty()) return;
     box.lower[index] = range.lower();

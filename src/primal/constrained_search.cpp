@@ -20,7 +20,7 @@ bool isAboutAsGood(double value, const Frontier& frontier) {
 ConstrainedSearch::ConstrainedSearch(const Model& model, const FeasibleSet& set, const Rows& rows, DescentKind kind,
                                      PointEvaluator& evaluator, Watchdog& watchdog)
     : model_(model), set_(set), rows_(rows), kind_(kind), evaluator_(evaluator), watchdog_(watchdog) {
-  if (set.variableCount() <= tuning::kMostConstrainedSqpVariables)
+  if (kind != DescentKind::Barrier && set.variableCount() <= tuning::kMostConstrainedSqpVariables)
     sqp_ = std::make_unique<SqpDescent>(evaluator, rows, set.box(), watchdog);
 }
 
@@ -83,11 +83,30 @@ bool ConstrainedSearch::offer(std::span<const double> x, Frontier& frontier) {
   return frontier.upperBound() < before;
 }
 
+void ConstrainedSearch::noteMiss(std::span<const double> x, Frontier& frontier) {
+  if (frontier.incumbent().value < kInfinity) return;
+  NearMiss miss{{x.begin(), x.end()}, evaluator_.value(x), 0};
+  for (const auto& [slot, is_equation] : evaluator_.objective().constraints) {
+    const double slack = evaluator_.slots()[slot];
+    miss.violation = std::max(miss.violation, is_equation ? std::abs(slack) : -slack);
+  }
+  if (miss.isBetterThan(frontier.near_miss)) frontier.near_miss = std::move(miss);
+}
+
+Descent::Goal ConstrainedSearch::barrierGoal(const Frontier& frontier) {
+  const auto share_of = [](double gap) {
+    return std::min(tuning::kBarrierShareOfGap * gap, tuning::kCoarsestBarrierAccuracy);
+  };
+  return {Descent::Start::Anywhere, frontier.upperBound(), share_of(frontier.gap().absolute),
+          share_of(frontier.gap().relative)};
+}
+
 double ConstrainedSearch::descend(Descent& descent, std::vector<double>& x, const Descent::Goal& goal,
                                   Frontier& frontier) {
   const std::uint64_t points = descent.points();
   const double value = descent.descend(x, goal);
   frontier.points += descent.points() - points;
+  if (value < least_value_) least_value_ = value;
   return value;
 }
 
@@ -95,11 +114,14 @@ bool ConstrainedSearch::runSqp(std::vector<double> x, const Descent::Goal& goal,
   const double value = descend(*sqp_, x, goal, frontier);
   if (!LocalSearch::isWorthProving(value, frontier)) return !std::isnan(value);
   offerVertex(x, value, frontier);
+  noteMiss(x, frontier);
   return isAboutAsGood(value, frontier);
 }
 
 // A minimizer may be too degenerate for any proof, as where a flow only circulates. Points on the way there are not.
-void ConstrainedSearch::runBarrier(std::vector<double> x, Descent::Goal goal, Frontier& frontier) {
+void ConstrainedSearch::runBarrier(std::vector<double> x, Frontier& frontier) {
+  Descent::Goal goal = barrierGoal(frontier);
+  frontier.has_sought_point = true;
   for (std::size_t retreats = 0;; ++retreats) {
     const double value = descend(barrier(), x, goal, frontier);
     if (!LocalSearch::isWorthProving(value, frontier)) return;
@@ -110,9 +132,10 @@ void ConstrainedSearch::runBarrier(std::vector<double> x, Descent::Goal goal, Fr
       priced_value_ = frontier.upperBound();
       return;
     }
+    noteMiss(x, frontier);
     if (retreats == 0 ? !std::has_single_bit(++failed_proofs_) : retreats == tuning::kAccuraciesOfRetreat.size())
       return;
-    goal.accuracy = tuning::kAccuraciesOfRetreat[retreats];
+    goal.accuracy = goal.tolerance = tuning::kAccuraciesOfRetreat[retreats];
   }
 }
 
@@ -121,7 +144,7 @@ bool ConstrainedSearch::run(std::span<const double> start, const Descent::Goal& 
   if (kind_ == DescentKind::None) return offer(start, frontier);
   const double before = frontier.upperBound();
   const std::vector<double> x(start.begin(), start.end());
-  if (!sqp_ || (!runSqp(x, goal, frontier) && std::has_single_bit(++failures_of_sqp_))) runBarrier(x, goal, frontier);
+  if (!sqp_ || (!runSqp(x, goal, frontier) && std::has_single_bit(++failures_of_sqp_))) runBarrier(x, frontier);
   return frontier.upperBound() < before;
 }
 

@@ -26,15 +26,20 @@ class ConstrainedSearch {
   bool offer(std::span<const double> x, Frontier& frontier);
   // The multipliers at the incumbent, which must exist.
   std::span<const Price> pricesAt(const Incumbent& incumbent);
+  // The least value at which a descent has ended nearly feasible.
+  [[nodiscard]] double leastValue() const { return least_value_; }
+  // For a barrier whose end is to close the gap.
+  static Descent::Goal barrierGoal(const Frontier& frontier);
   // Of the descents, in evaluations.
   [[nodiscard]] std::uint64_t work() const;
 
  private:
   Descent& barrier();
-  static double descend(Descent& descent, std::vector<double>& x, const Descent::Goal& goal, Frontier& frontier);
+  void noteMiss(std::span<const double> x, Frontier& frontier);
+  double descend(Descent& descent, std::vector<double>& x, const Descent::Goal& goal, Frontier& frontier);
   // Returns false if it ends infeasible, or at a point that cannot be proved.
   bool runSqp(std::vector<double> x, const Descent::Goal& goal, Frontier& frontier);
-  void runBarrier(std::vector<double> x, Descent::Goal goal, Frontier& frontier);
+  void runBarrier(std::vector<double> x, Frontier& frontier);
   // These try the cheapest ways first, until the incumbent is about as good as `x`.
   void offerVertex(std::span<const double> x, double value, Frontier& frontier);
   void offerInterior(std::span<const double> x, double value, Frontier& frontier);
@@ -55,6 +60,7 @@ class ConstrainedSearch {
   std::unique_ptr<LinearSlice> slice_;
   std::uint64_t failures_of_sqp_ = 0;
   std::uint64_t failed_proofs_ = 0;
+  double least_value_ = kInfinity;
   double priced_value_ = kInfinity;
   std::vector<Price> prices_;
 };

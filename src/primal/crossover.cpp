@@ -1,5 +1,7 @@
 #include "primal/crossover.hpp"
 
+#include <map>
+
 #include "tuning/points.hpp"
 
 namespace polybb {
@@ -119,13 +121,16 @@ bool Crossover::hold(const ExistenceVerdict& verdict) {
 
 std::optional<Box> Crossover::follow(double snap, double pivot_share) {
   has_strayed_ = false;
+  unproved_.clear();
   for (int round = 0; round < tuning::kMostSubsystems && chooseSquarePart(pivot_share); ++round) {
     const double move = solve();
     has_strayed_ = has_strayed_ || move > std::max(tuning::kMovePerSnap * snap, tuning::kStaleMove);
     if (move > tuning::kWildMove) break;
     if (holdViolated(snap) || move > tuning::kStaleMove) continue;
     ExistenceVerdict verdict = proveExistence(conditions_, bounds_, guess_, is_tight_, watchdog_);
-    if (verdict.box || !hold(verdict)) return std::move(verdict.box);
+    if (!verdict.box && hold(verdict)) continue;
+    unproved_ = std::move(verdict.conditions);
+    return std::move(verdict.box);
   }
   return std::nullopt;
 }
@@ -138,6 +143,35 @@ std::optional<Box> Crossover::near(std::span<const double> x, double snap) {
     if (std::optional<Box> box = follow(snap, pivot_share); box || !has_strayed_) return box;
   }
   return std::nullopt;
+}
+
+// A row that is left over has the slopes of a combination of the square part's rows.
+std::vector<std::size_t> Crossover::culpritsNear(std::span<const double> x) {
+  if (near(x, tuning::kSnapsOfGuess.front()) || unproved_.empty() || !conditions_.enclose(centre_, is_free_)) return {};
+  const std::vector<SquarePart::Pivot>& pivots = guess_.part->pivots();
+  std::map<std::uint32_t, std::size_t> places;
+  for (std::size_t k = 0; k < pivots.size(); ++k) places[pivots[k].column] = k;
+  const auto slopes_of = [&](std::size_t k) { return conditions_.slopes(k).value_or(std::vector<Tape::Term>()); };
+  const auto size_of = [&](std::size_t k) {
+    double size = 0;
+    for (const Tape::Term& term : slopes_of(k)) size += magnitude(term.coefficient) * sizeOf(term.slot);
+    return size;
+  };
+  // The others may well be implied, if one is violated.
+  const std::size_t worst = std::ranges::max(
+      unproved_, {}, [&](std::size_t k) { return magnitude(conditions_.value(k)) / (size_of(k) + tuning::kSmall); });
+  std::map<std::size_t, double> weights;
+  for (const Tape::Term& term : slopes_of(worst)) {
+    if (!places.contains(term.slot)) continue;
+    for (const auto& [k, value] : guess_.part->rowOfInverse(places[term.slot]))
+      weights[pivots[k].row] += midpoint(term.coefficient) * value;
+  }
+  std::vector<std::size_t> sources{conditions_[worst].source};
+  const double least = tuning::kShareOfDependence * size_of(worst);
+  for (const auto& [k, weight] : weights) {
+    if (std::abs(weight) * size_of(k) > least) sources.push_back(conditions_[k].source);
+  }
+  return sources;
 }
 
 }  // namespace polybb

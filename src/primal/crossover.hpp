@@ -15,6 +15,8 @@ class Crossover {
   // A tiny box that is proved to hold a feasible point. Variables within `snap` of a bound or of zero, as a share of
   // their size, are fixed there.
   std::optional<Box> near(std::span<const double> x, double snap);
+  // The sources of the conditions on which that fails, with those that they depend on; none if it is not known.
+  std::vector<std::size_t> culpritsNear(std::span<const double> x);
 
  private:
   [[nodiscard]] double sizeOf(std::size_t j) const;
@@ -37,6 +39,7 @@ class Crossover {
   Box ends_;
   Conditions conditions_;
   bool has_strayed_ = false;
+  std::vector<std::size_t> unproved_;  // the conditions that were left over in the end
   PointGuess guess_;
   Box centre_;
   std::vector<bool> is_free_;

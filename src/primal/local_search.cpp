@@ -33,7 +33,11 @@ void LocalSearch::run(std::span<const double> start, bool is_feasible, Frontier&
   x_.assign(start.begin(), start.end());
   if (rounding_) return noteOffer(rounding_->run(x_, true, frontier), frontier);
   // Most relaxed minimizers look better than the incumbent there, so a descent that gains nothing counts as a failure.
-  if (constrained_) return noteOffer(constrained_->run(x_, goalOf(frontier, is_feasible), frontier), frontier);
+  if (constrained_) {
+    noteOffer(constrained_->run(x_, goalOf(frontier, is_feasible), frontier), frontier);
+    best_.value = constrained_->leastValue();
+    return;
+  }
   double value = std::numeric_limits<double>::quiet_NaN();
   if (descent_ != nullptr) {
     const std::uint64_t before = descent_->points();

@@ -9,6 +9,7 @@
 #include "model/model.hpp"
 #include "search/debug_solution.hpp"
 #include "search/gap.hpp"
+#include "search/near_miss.hpp"
 #include "search/partition.hpp"
 #include "search/subset.hpp"
 
@@ -64,7 +65,7 @@ class Frontier {
   // The gate for all incumbents: takes any point if it is proved feasible, and better. Returns whether it did.
   // `in_a_hurry` leaves out the evaluation in rationals, which may take many times as long as that in intervals.
   bool offer(const ExactPoint& point, bool in_a_hurry = false);
-  // The same for a box that is proved to hold a point of the set at which all nonlinear equations hold.
+  // The same for a box that is proved to hold a point of the set at which all nonlinear constraints hold.
   bool offerSolution(const Box& box);
   // Takes an incumbent from another rank or a checkpoint if it is better, and returns whether it was.
   bool adopt(const Incumbent& other);
@@ -100,6 +101,8 @@ class Frontier {
   std::uint64_t subsets = 0;  // generated
   std::uint64_t points = 0;   // evaluated
   ShapesSeen shapes;
+  NearMiss near_miss;             // while there is no incumbent
+  bool has_sought_point = false;  // by the barrier method, under nonlinear constraints
   // The search loop empties these two after every step.
   std::vector<Subset> kept;
   std::vector<Subset> stalled;

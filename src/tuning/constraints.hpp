@@ -49,10 +49,8 @@ inline constexpr std::array<std::array<double, 3>, 3> kTriesAtFeasibility = {
     {{16, 0, 1e-13}, {1e3, 1e-11, 1e-9}, {1e6, 1e-9, 1e-4}}};
 // Share of the allowed gap that a proved point may be worse than its guess without a further try.
 inline constexpr double kLossOfProvedPoint = 0.2;
-// Distance, as a share of the size, within which a bound or a row is held while the equations are solved.
+// Distance, as a share of the size, within which a variable is taken to lie on its bound.
 inline constexpr double kNearAnEnd = 1e-13;
-// Pivot, as a share of its equation's largest entry, below which that equation depends on the others.
-inline constexpr double kLeastPivotOfEquations = 1e-9;
 // Times that Krawczyk's box is widened.
 inline constexpr int kMostInflations = 4;
 // Variables beyond which the exact simplex method is too slow for a linear slice.

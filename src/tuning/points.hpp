@@ -94,6 +94,31 @@ inline constexpr std::uint64_t kBarrierStepsPerCharge = 3;
 inline constexpr double kLeastVariablesRedrawn = 2;
 inline constexpr double kMostShareRedrawn = 0.3;
 
+// Under nonlinear constraints a barrier ends at this share of the allowed gap, but between these shares of the value.
+inline constexpr double kBarrierShareOfGap = 0.02;
+inline constexpr double kFinestBarrierAccuracy = 1e-11;
+inline constexpr double kCoarsestBarrierAccuracy = 1e-8;
+
+// ---- The convex path ----
+// Shares of the largest multiplier within which each is taken for a short fraction, in turn. A variable without bounds
+// needs a reduced cost of exactly zero.
+inline constexpr std::array kRoundingsOfMultipliers = {0.0, 1e-9};
+// One iterative solve: its steps, its operations, which no limit can interrupt, and its relative residual.
+inline constexpr double kMostIterativeSteps = 3000;
+inline constexpr double kMostIterativeWork = 3e8;
+inline constexpr double kAccuracyOfIterativeSolve = 1e-8;
+// Bits of a row's coefficients from which it is scaled down before it meets doubles.
+inline constexpr long kMostBitsOfPlainRow = 300;
+
+// ---- A point that is only nearly feasible ----
+// Constraints that are named, and the share of the worst violation that makes one of them.
+inline constexpr std::size_t kMostCulprits = 8;
+inline constexpr double kShareOfCulprit = 0.01;
+// Share of a slope that another condition must cancel to count as part of its dependence.
+inline constexpr double kShareOfDependence = 1e-6;
+// Less would leave no room to prove a point in.
+inline constexpr double kLeastAdvisedRelaxation = 1e-9;
+
 // ---- Proving that a point exists ----
 // Distance from a bound or from zero, as a share of the size, within which a variable is fixed there, in each try.
 inline constexpr std::array kSnapsOfGuess = {1e-8, 0.0, 1e-5};

@@ -281,8 +281,6 @@ inline constexpr double kNarrowAtEdge = 1e-3;
 // ---- Local solvers. Damping is a share of the Hessian's size. ----
 
 inline constexpr double kFirstDamping = 1e-6;
-inline constexpr double kLeastDamping = 1e-13;
-inline constexpr double kSlightDamping = 1e-3;
 inline constexpr double kMostDamping = 1e10;
 // Factors on it: when factoring fails, and for the next step of the barrier method and of SQP.
 inline constexpr double kDampingRise = 5;
@@ -316,8 +314,6 @@ inline constexpr double kFirstBarrier = 0.1;
 inline constexpr double kBarrierFall = 0.1;
 inline constexpr double kCentred = 0.5;
 inline constexpr double kBarrierAccuracy = 1e-9;
-// On the Newton system's empty diagonal, in typical curvatures, so that no order of pivots breaks down.
-inline constexpr double kBarrierRegularization = 1e-8;
 // Share of its promise that a step must gain, and share of the merit that is rounding.
 inline constexpr double kArmijoShare = 1e-4;
 inline constexpr double kNoiseOfMerit = 1e-13;

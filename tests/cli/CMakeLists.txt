@@ -13,3 +13,6 @@ set_tests_properties(Cli.Stopping PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TA
 
 add_test(NAME Cli.Around COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_around.py Around)
 set_tests_properties(Cli.Around PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)
+
+add_test(NAME Cli.Points COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_points.py Points)
+set_tests_properties(Cli.Points PROPERTIES TIMEOUT 600 ENVIRONMENT POLYBB=$<TARGET_FILE:polybb>)

@@ -33,7 +33,7 @@ def test_the_fields_of_a_result():
     assert result["fun"] == result.fun == result.upper_bound
     assert "within the requested gap" in result.message
     assert (result.nit, result.nfev) == (result.subsets, result.points)
-    assert result.minimizers is result.x_box is result.stalled_at is result.statistics is None
+    assert result.minimizers is result.x_box is result.stalled_at is result.unproved_point is result.statistics is None
     assert pickle.loads(pickle.dumps(result)).point == result.point
 
 
@@ -72,6 +72,16 @@ def test_infinite_bounds_are_floats():
 def test_a_point_that_is_only_proved_to_exist_has_a_box():
     result = polybb.minimize(sum, [(0, 2)], constraints=NonlinearConstraint(lambda x: np.exp(x[0]), 2, 2))
     assert result.x_box["lower"][0] <= math.log(2) <= result.x_box["upper"][0]
+
+
+def test_a_nearly_feasible_point_is_kept_apart():
+    sides = [0.5, 0.2500001]
+    result = polybb.minimize(
+        sum, [(0, 2)], constraints=NonlinearConstraint(lambda x: [x[0] ** 2, x[0] ** 4], sides, sides)
+    )
+    assert (result.status, result.x) == ("infeasible", None)
+    assert abs(result.unproved_point["value"] - math.sqrt(0.5)) < 1e-6
+    assert 0 < result.unproved_point["violation"] < 2e-7
 
 
 def test_every_option_of_the_command_line_is_known(command):

@@ -70,9 +70,10 @@ class Fields {
   void field(Summary::Rank& x) { (*this)(x.address, x.statistics); }
   void field(Summary::Advice& x) { (*this)(x.lower, x.is_open, x.notes); }
   void field(Summary& x) {
-    auto& [minimizers, stalled_lower, stalled_at, notes, advice, set_is_empty, partition, ranks, of_method, shapes] = x;
+    auto& [minimizers, stalled_lower, stalled_at, notes, advice, set_is_empty, partition, ranks, of_method, shapes,
+           miss] = x;
     (*this)(minimizers, stalled_lower, stalled_at, notes, advice, set_is_empty, partition, ranks, of_method);
-    (*this)(shapes.boxes, shapes.polytopes);
+    (*this)(shapes.boxes, shapes.polytopes, miss.x, miss.value, miss.violation, miss.note);
   }
 
   void field(BoundingBox& x) { (*this)(x.lower, x.upper); }
@@ -85,9 +86,9 @@ class Fields {
   void field(Statistics& x) { (*this)(x.detected, x.rules); }
   void field(Result& result) {
     auto& [status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box,
-           shape, multipliers] = result;
+           shape, multipliers, unproved] = result;
     (*this)(status, lower, upper, x, minimizers, stalled_at, subsets, points, seconds, ranks, notes, statistics, x_box);
-    (*this)(shape, multipliers);
+    (*this)(shape, multipliers, unproved.x, unproved.value, unproved.violation);
   }
   void field(Options& x) {
     auto& [method, abs_gap, rel_gap, time, subsets, memory, all, checkpoint, every, resume, callback, period,

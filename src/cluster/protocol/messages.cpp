@@ -41,6 +41,7 @@ void Summary::add(Summary other) {
   }
   if (std::pair(other.advice.lower, other.advice.is_open) < std::pair(advice.lower, advice.is_open))
     advice = std::move(other.advice);
+  if (other.near_miss.isBetterThan(near_miss)) near_miss = std::move(other.near_miss);
   if (partition.empty()) {
     partition = std::move(other.partition);
   } else if (!other.partition.empty()) {

@@ -112,6 +112,7 @@ struct Summary {
   std::vector<Rank> ranks;
   Statistics method_statistics;
   ShapesSeen shapes;
+  NearMiss near_miss;
 
   void add(Summary other);
 };

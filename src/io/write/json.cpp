@@ -96,6 +96,11 @@ std::string formatJson(const Model& model, const Options& options, const Result&
   field("upper_bound", jsonBound(result.upper_bound, BoundSide::Upper, slack));
   field("x", jsonPoint(model, result.x));
   if (!result.x_box.lower.empty()) field("x_box", jsonBox(result.x_box));
+  if (const UnprovedPoint& unproved = result.unproved_point; !unproved.x.empty()) {
+    field("unproved_point",
+          fmt::format(R"({{"coordinates": {}, "value": {}, "violation": {}}})", jsonPoint(model, unproved.x),
+                      jsonNumber(unproved.value), jsonBound(unproved.violation, BoundSide::Upper)));
+  }
   const bool has_multipliers = !result.x.empty() && result.status != Status::Unbounded;
   field("multipliers", has_multipliers ? '[' + joined(result.multipliers, ", ", jsonNumber) + ']' : "null");
   field("subsets", std::to_string(result.subsets));

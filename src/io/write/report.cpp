@@ -159,6 +159,12 @@ std::string formatReport(const Model& model, const Options& options, const Resul
   } else if (result.status != Status::Infeasible && result.status != Status::Cutoff) {
     text += "\nno feasible point was found\n";
   }
+  if (const UnprovedPoint& unproved = result.unproved_point; !unproved.x.empty()) {
+    text += fmt::format(
+        "\nunproved point (NOT proved feasible: it violates constraints by up to {}; its value is {:.10g})\n",
+        outwardDigits(unproved.violation, BoundSide::Upper, 2), unproved.value);
+    text += formatPoint(model, unproved.x);
+  }
   if (!result.stalled_at.lower.empty()) text += "\nthe search stalled at\n" + listBox(model, result.stalled_at);
   if (!result.minimizers.empty()) text += listMinimizers(model, result.minimizers);
   if (options.statistics) text += listStatistics(result.statistics);

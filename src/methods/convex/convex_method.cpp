@@ -1,9 +1,13 @@
 #include "methods/convex/convex_method.hpp"
 
 #include "methods/convex/guesses.hpp"
+#include "methods/convex/lagrangian_model.hpp"
+#include "primal/constrained_search.hpp"
+#include "primal/crossover.hpp"
+#include "primal/plain_descent.hpp"
 #include "search/entry.hpp"
 #include "support/statistics.hpp"
-#include "tuning/search.hpp"
+#include "tuning/points.hpp"
 
 namespace polybb {
 namespace {
@@ -42,8 +46,59 @@ class ConvexSolver {
   }
 
   ConvexAnswer solve() && {
-    const std::optional<ConvexModel> model = proveConvex();
-    if (!model) return {};
+    if (!(inputs_.model.constraints.empty() ? solveWithRows(inputs_.model) : solveWithConstraints())) return {};
+    addUp(counts_, passes_.counts());
+    return {lower_,      own_.incumbent(),     isClosed(),
+            own_.points, {findings_, counts_}, !std::ranges::all_of(inputs_.set.box(), isBounded)};
+  }
+
+ private:
+  enum Step : std::uint8_t { Convexity, Interior, Point, Tangent, RepairedTangent, Constrained };
+
+  [[nodiscard]] bool isClosed() const { return lower_ >= own_.closingBound(); }
+
+  // A local minimizer of a convex model also minimizes its Lagrangian. Only that needs to be proved convex, so an
+  // equation counts as the inequality that the sign of its multiplier makes of it.
+  bool solveWithConstraints() {
+    const Model& model = inputs_.model;
+    std::vector<Rational> multipliers;
+    for (const NonlinearConstraint& constraint : model.constraints)
+      multipliers.emplace_back(constraint.is_equation ? 0 : 1);
+    // This only saves the descent on most other models.
+    if (!hasSeparableEquations(model) || !proveConvex(lagrangianOf(model, multipliers))) return false;
+    const std::vector<double> guesses = descendUnderConstraints();
+    double largest = 0;
+    for (const double guess : guesses) largest = std::max(largest, orHighest(std::abs(guess)));
+    for (const double rounding : tuning::kRoundingsOfMultipliers) {
+      if (guesses.empty() || !(largest < kLargest) || isClosed()) break;
+      const Rational reach = rounding * std::max(1.0, largest);
+      for (std::size_t k = 0; k < guesses.size(); ++k) {
+        inputs_.watchdog.poll();
+        multipliers[k] = reach > 0 ? simplestBetween(guesses[k] - reach, guesses[k] + reach) : Rational(guesses[k]);
+      }
+      solveWithRows(lagrangianOf(model, multipliers));
+    }
+    return true;
+  }
+
+  // Returns the multipliers, or none.
+  std::vector<double> descendUnderConstraints() {
+    CountedCall call(&counts_[Constrained]);
+    const FeasibleSet& set = inputs_.set;
+    PlainDescent descent(inputs_.model, set, set.box(), inputs_.watchdog);
+    std::vector<double> x;
+    if (std::isnan(descent.descend(x, ConstrainedSearch::barrierGoal(own_)))) return {};
+    ++own_.points;
+    ConstrainedSearch search(inputs_.model, set, descent.rows, DescentKind::Barrier, descent.evaluator,
+                             inputs_.watchdog);
+    call.succeededIf(search.offer(x, own_));
+    return descent.multipliers();
+  }
+
+  // Raises the bound by that of a model with linear constraints. Returns false if it is not proved convex.
+  bool solveWithRows(const Model& relaxation) {
+    const std::optional<ConvexModel> model = proveConvex(relaxation);
+    if (!model) return false;
     const LiftedModel& lifted = model->lifted();
     findings_ = {{"variables", inputs_.set.variableCount()},
                  {"rows", inputs_.set.rows().size()},
@@ -58,21 +113,14 @@ class ConvexSolver {
       // An iterate that met its tolerance can get better, and is not proved while its own gap is too wide.
       const bool is_early = solver.best().error <= error && error > tuning::kErrorsToProve[1] &&
                             solver.best().gap > allowedGapAt(solver.best().objective);
-      if (!is_early && std::exchange(is_unproved, false)) prove(*model, solver.best());
+      if (!is_early && std::exchange(is_unproved, false)) prove(*model, solver);
     }
-    addUp(counts_, passes_.counts());
-    return {lower_,      own_.incumbent(),     isClosed(),
-            own_.points, {findings_, counts_}, !std::ranges::all_of(inputs_.set.box(), isBounded)};
+    return true;
   }
 
- private:
-  enum Step : std::uint8_t { Convexity, Interior, Point, Tangent, RepairedTangent };
-
-  [[nodiscard]] bool isClosed() const { return lower_ >= own_.closingBound(); }
-
-  std::optional<ConvexModel> proveConvex() {
+  std::optional<ConvexModel> proveConvex(const Model& written) {
     CountedCall call(&counts_[Convexity]);
-    std::optional<LiftedModel> lifted = lift(inputs_.model, inputs_.set, passes_, inputs_.watchdog);
+    std::optional<LiftedModel> lifted = lift(written, inputs_.set, passes_, inputs_.watchdog);
     std::optional<ConvexModel> model = lifted ? ConvexModel::prove(std::move(*lifted), inputs_.watchdog) : std::nullopt;
     call.succeededIf(model.has_value());
     return model;
@@ -115,13 +163,28 @@ class ConvexSolver {
     own_.offer(point);
   }
 
+  // The exact solution of so many rows has very long fractions, but that it exists is enough.
+  void offerSolution(const InteriorSolution& solution) {
+    std::vector<double> x;
+    for (const auto& quantity : std::span(solution.quantities).first(inputs_.set.variableCount()))
+      x.push_back(quantity.value);
+    Crossover crossover(inputs_.model, inputs_.set, inputs_.watchdog);
+    for (const double snap : tuning::kSnapsOfGuess) {
+      const std::optional<Box> box = isClosed() ? std::nullopt : crossover.near(x, snap);
+      if (box) own_.offerSolution(*box);
+    }
+  }
+
   // The cheapest steps come first. Snapping to the bounds serves degenerate models, and leaving it out the others.
-  void prove(const ConvexModel& model, const InteriorSolution& solution) {
+  void prove(const ConvexModel& model, const InteriorPoint& solver) {
+    const InteriorSolution& solution = solver.best();
+    const bool needs_point = inputs_.model.constraints.empty();
     const LiftedModel& lifted = model.lifted();
     raiseBound(Tangent, model, tangentGuess(lifted, solution, false));
-    offerIterate(solution);
+    if (needs_point) offerIterate(solution);
+    if (needs_point && solver.iterates()) return offerSolution(solution);
     for (const bool snaps : {true, false}) {
-      if (!isClosed()) offerPoint(primalAnchors(lifted, solution, snaps));
+      if (needs_point && !isClosed()) offerPoint(primalAnchors(lifted, solution, snaps));
       if (!isClosed()) raiseBound(RepairedTangent, model, tangentGuess(lifted, solution, snaps));
     }
   }
@@ -131,11 +194,9 @@ class ConvexSolver {
   Passes passes_;
   double lower_ = -kInfinity;
   std::vector<Finding> findings_;
-  std::vector<RuleStatistics> counts_{{"proof of convexity"},
-                                      {"interior-point method"},
-                                      {"exact repair of the point"},
-                                      {kTangentBound},
-                                      {"exact repair of the multipliers"}};
+  std::vector<RuleStatistics> counts_{
+      {"proof of convexity"}, {"interior-point method"},           {"exact repair of the point"},
+      {kTangentBound},        {"exact repair of the multipliers"}, {"descent under convex constraints"}};
 };
 
 }  // namespace

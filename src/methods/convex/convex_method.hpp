@@ -18,7 +18,7 @@ struct ConvexAnswer {
   double giveTo(Frontier& frontier);
 };
 
-// Solves a model with a convex objective at once, without a tree. The set need not be analysed.
+// Solves a convex model at once, without a tree. The set need not be analysed.
 // Needs RoundUpward, and may throw Stopped.
 ConvexAnswer solveIfConvex(const MethodInputs& inputs);
 // A method that only hands the answer to the search.

@@ -31,9 +31,10 @@ SparseProgram approximate(const LiftedModel& model) {
   for (const Rational& cost : model.cost) program.cost.push_back(cost.get_d());
   for (const auto& [row, column, value] : model.hessian) program.hessian.push_back({row, column, value.get_d()});
   for (std::uint32_t i = 0; i < model.rowCount(); ++i) {
-    program.ranges.push_back(enclose(model.row(i).range));
+    program.ranges.push_back(model.enclosed_rows.ranges[i]);
+    const long shift = model.shiftOf(i);
     for (const auto& [variable, coefficient] : model.row(i).terms)
-      program.rows.push_back({i, variable, coefficient.get_d()});
+      program.rows.push_back({i, variable, Rational(coefficient >> shift).get_d()});
   }
   for (const LiftedModel::Term& term : model.terms) program.curved.push_back(term.variable);
   program.term = [&model, slots = std::vector<Jet>()](std::size_t k, double x) mutable {
@@ -58,7 +59,9 @@ std::vector<Anchor> primalAnchors(const LiftedModel& model, const InteriorSoluti
   }
   for (std::size_t i = 0; i < model.set.rows().size(); ++i) {
     const Quantity& quantity = solution.quantities[model.variableCount() + i];
-    anchors.push_back({quantity.value, quantity.room(), snaps ? quantity.side : 0});
+    const auto shift = static_cast<int>(model.shiftOf(i));
+    anchors.push_back(
+        {std::ldexp(quantity.value, shift), std::ldexp(quantity.room(), shift), snaps ? quantity.side : 0});
   }
   return anchors;
 }

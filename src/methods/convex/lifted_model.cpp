@@ -3,7 +3,8 @@
 #include <map>
 
 #include "presolve/reformulation.hpp"
-#include "tuning/search.hpp"
+#include "structure/rows.hpp"
+#include "tuning/points.hpp"
 
 namespace polybb {
 namespace {
@@ -30,8 +31,15 @@ class Lifter {
     std::ranges::stable_sort(model_.terms, {}, &LiftedModel::Term::variable);
     for (std::size_t i = 0; i < model_.rowCount(); ++i) {
       watchdog_.poll(100 * model_.row(i).terms.size());
-      model_.enclosed_rows.add(enclose(model_.row(i).terms));
-      model_.enclosed_rows.finishRow(enclose(model_.row(i).range));
+      const long shift = model_.shiftOf(i);
+      std::vector<Tape::Term> terms;
+      for (const auto& [variable, coefficient] : model_.row(i).terms)
+        terms.push_back({enclose(Rational(coefficient >> shift)), variable});
+      Range range = model_.row(i).range;
+      if (range.lower) *range.lower >>= shift;
+      if (range.upper) *range.upper >>= shift;
+      model_.enclosed_rows.add(terms);
+      model_.enclosed_rows.finishRow(enclose(range));
     }
     return std::move(model_);
   }
@@ -213,6 +221,11 @@ bool isExpandedQuadratic(const Formula& formula) {
 }
 
 }  // namespace
+
+long LiftedModel::shiftOf(std::size_t i) const {
+  const long bits = i < set.rows().size() ? Rows::bitsOf(row(i)) : 0;
+  return bits > tuning::kMostBitsOfPlainRow ? bits : 0;
+}
 
 std::optional<LiftedModel> lift(const Model& model, const FeasibleSet& set, Passes& passes, Watchdog& watchdog) {
   if (isExpandedQuadratic(model.guarded)) return Lifter(model.guarded, set, watchdog).run();

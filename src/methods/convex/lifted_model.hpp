@@ -32,11 +32,13 @@ struct LiftedModel {
   [[nodiscard]] const LinearConstraint& row(std::size_t i) const {
     return i < set.rows().size() ? set.rows()[i] : definitions[i - set.rows().size()];
   }
+  // Multipliers and anchors belong to the row divided by two to this power. Its integers may overflow doubles.
+  [[nodiscard]] long shiftOf(std::size_t i) const;
 
   const FeasibleSet& set;
   // Row k is form - variable = 0, for the k-th variable after the set's, which is its last term.
   std::vector<LinearConstraint> definitions{};
-  IntervalRows enclosed_rows{};  // all of them
+  IntervalRows enclosed_rows{};  // all of them, so divided
   // Holds every feasible point at which the objective is defined. It may be unbounded.
   Box box{};
   Rational constant{};

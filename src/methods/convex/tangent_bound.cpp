@@ -145,8 +145,9 @@ double boundByRepairedTangent(const ConvexModel& convex, const TangentGuess& gue
   }
   for (std::uint32_t i = 0; i < model.rowCount(); ++i) {
     bounds.push_back(rangeOfMultiplier(model.row(i).range));
+    const long shift = model.shiftOf(i);
     for (const auto& [variable, coefficient] : model.row(i).terms)
-      costs[variable].terms.push_back({variables + i, -coefficient});
+      costs[variable].terms.push_back({variables + i, -coefficient >> shift});
   }
   std::vector<Anchor> anchors = guess.point;
   anchors.insert(anchors.end(), guess.multipliers.begin(), guess.multipliers.end());

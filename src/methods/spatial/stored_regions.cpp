@@ -34,6 +34,8 @@ std::uint64_t layoutOfRegions(const Analysis& analysis) {
   constexpr std::uint64_t kRevision = 3;  // raise it when a field of Region gets another meaning
   const Formula& written = analysis.model.guarded;
   std::uint64_t hash = mixTape(mix(written.graph.hashInOrder(written.root), kRevision), analysis.objective.tape);
+  // Regions name facets by their numbers, which earlier releases gave in another order.
+  if (std::ranges::any_of(analysis.model.domain.hulls, isLargeHull)) hash = mix(hash, 1);
   for (const Curve& curve : analysis.objective.curves)
     hash = mixTape(mixFunction(hash, curve.elementary().value_or(Unary())), curve.tape());
   return analysis.shapes && analysis.shapes->simplex ? mix(hash, analysis.shapes->simplex->checksum()) : hash;

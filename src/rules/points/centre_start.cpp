@@ -1,7 +1,7 @@
 #include <random>
 
 #include "rules/points/lost.hpp"
-#include "tuning/points.hpp"
+#include "solvers/local/barrier.hpp"
 
 namespace polybb {
 namespace {
@@ -36,16 +36,10 @@ bool startSparsely(Visit& visit) {
   return true;
 }
 
-// The first rules have narrowed the box by now. A generous range has its interest near zero.
+// The first rules have narrowed the box by now.
 bool startUnderConstraints(Visit& visit) {
   if (visit.work.local_search.runs() > 0) return false;
-  std::vector<double> x;
-  for (const Interval& side : visit.region.box) {
-    const double origin = clampTo(side, 0);
-    const double reach = tuning::kReachOfFirstStart * (1 + std::abs(origin));
-    x.push_back(std::clamp(midpoint(side), origin - reach, origin + reach));
-  }
-  visit.work.local_search.run(x, false, visit.frontier);
+  visit.work.local_search.run(firstStartIn(visit.region.box), false, visit.frontier);
   return true;
 }
 

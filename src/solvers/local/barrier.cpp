@@ -5,6 +5,16 @@
 
 namespace polybb {
 
+std::vector<double> firstStartIn(const Box& box) {
+  std::vector<double> x;
+  for (const Interval& side : box) {
+    const double origin = clampTo(side, 0);
+    const double reach = tuning::kReachOfFirstStart * (1 + std::abs(origin));
+    x.push_back(isBounded(side) ? std::clamp(midpoint(side), origin - reach, origin + reach) : origin);
+  }
+  return x;
+}
+
 BarrierDescent::BarrierDescent(PointEvaluator& evaluator, const Rows& rows, const Box& box, Watchdog& watchdog)
     : evaluator_(evaluator),
       rows_(rows),
@@ -13,10 +23,6 @@ BarrierDescent::BarrierDescent(PointEvaluator& evaluator, const Rows& rows, cons
       conditions_(rows.count() + evaluator.objective().constraints.size()),
       system_(evaluator, rows, watchdog),
       multipliers_(conditions_) {
-  setBox(box);
-}
-
-void BarrierDescent::setBox(const Box& box) {
   ranges_ = box;
   for (std::size_t i = 0; i < rows_.count(); ++i) ranges_.push_back(rows_.outer(i));
   for (const auto& constraint : evaluator_.objective().constraints)
@@ -193,7 +199,9 @@ bool BarrierDescent::restore() {
   return true;
 }
 
+// A slight one is put up with at the highest price, since the constraints may conflict by rounded data.
 bool BarrierDescent::hasLastingViolation() const {
+  if (elastic_price_ * tuning::kElasticPriceRise > tuning::kMostElasticPrice && isFeasible()) return false;
   const auto lasts = [&](const Side& side) {
     return side.quantity >= variables_ + conditions_ &&
            costOf(side.quantity) * now_.values[side.quantity] > tuning::kLastingViolation * barrier_;
@@ -218,8 +226,10 @@ BarrierDescent::Progress BarrierDescent::lowerBarrier(const Goal& goal) {
   if (is_settled && now_.objective - tuning::kHopelessCosts * cost > goal.target) return Progress::Ended;
 
   const double share = goal.tolerance / std::clamp(std::abs(goal.target), 1.0, tuning::kLarge);
-  const double least = std::max({std::max(share, goal.accuracy) * std::max(1.0, value),
-                                 tuning::kBarrierAccuracy * value, tuning::kLeastDescentTolerance});
+  const double least = std::max(
+      tuning::kLeastDescentTolerance,
+      isConstrained() ? std::max(goal.tolerance, std::max(goal.accuracy, tuning::kFinestBarrierAccuracy) * value)
+                      : std::max(share * std::max(1.0, value), tuning::kBarrierAccuracy * value));
   if (cost <= 2 * least) {
     const bool is_polished = !isConstrained() || worstViolation(false) <= tuning::kNoiseOfCondition ||
                              least_damping_ > tuning::kMostProjectingDamping;

@@ -7,6 +7,9 @@
 
 namespace polybb {
 
+// The centre, unless that is far out. A generous range has its interest near zero.
+std::vector<double> firstStartIn(const Box& box);
+
 // A sparse primal-dual barrier method with a filter line search (Waechter and Biegler). The box may be unbounded.
 //
 // Each condition, a row or a nonlinear constraint, is written as  activity(x) - value - excess + shortfall = 0,  with
@@ -17,11 +20,12 @@ class BarrierDescent final : public Descent {
   // All but the box must outlive it.
   BarrierDescent(PointEvaluator& evaluator, const Rows& rows, const Box& box, Watchdog& watchdog);
 
-  // For the descents from now on.
-  void setBox(const Box& box);
   double descend(std::vector<double>& x, const Goal& goal) override;
   [[nodiscard]] std::span<const double> multipliers() const override {
     return std::span(multipliers_).first(rows_.count());
+  }
+  [[nodiscard]] std::span<const double> constraintMultipliers() const {
+    return std::span(multipliers_).subspan(rows_.count());
   }
   [[nodiscard]] std::vector<Price> prices() const override;
   [[nodiscard]] std::uint64_t points() const override { return points_; }

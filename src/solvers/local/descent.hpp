@@ -17,7 +17,7 @@ class Descent {
     Start start = Start::Anywhere;
     double target = kInfinity;  // it may give up where it cannot get below this
     double tolerance = 0;       // it stops when less is left to gain
-    double accuracy = 0;        // or, for a barrier, less than this share of the value
+    double accuracy = 0;        // or, for a barrier under nonlinear constraints, less than this share of the value
   };
 
   virtual ~Descent() = default;

@@ -35,7 +35,7 @@ InteriorPoint::InteriorPoint(SparseProgram program, Watchdog& watchdog)
   equilibrate();
   startTermsInside();
   buildSystem();
-  is_stuck_ = factors_->work() > tolerances::kMostFactorWork || !start();
+  is_stuck_ = !start();
 }
 
 // Ruiz's method, by powers of two. The rows come first, since they may have been scaled to any size.
@@ -126,6 +126,8 @@ void InteriorPoint::buildSystem() {
     if (entry.row != entry.column && is_free(entry.row) && is_free(entry.column)) system_.push_back(entry);
   }
   factors_ = std::make_unique<SparseLdl>(units_.size(), system_);
+  has_system_ = true;
+  if (factors_->work() > tolerances::kMostFactorWork) return factors_.reset();
   watchdog_.reserve(factors_->entryCount() * (sizeof(double) + sizeof(int)));
 }
 
@@ -196,7 +198,7 @@ double InteriorPoint::evaluate() {
   double gap = 0;
   double primal_error = largestOf(primal_residuals_);
   for (const Side& side : sides_) {
-    if (factors_) dual_residuals_[side.quantity] -= side.sign * side.multiplier;
+    if (has_system_) dual_residuals_[side.quantity] -= side.sign * side.multiplier;
     gap += side.slack * side.multiplier;
     primal_error = std::max(primal_error, std::abs(residualOf(side)) / (1 + std::abs(side.end)));
   }
@@ -222,8 +224,18 @@ bool InteriorPoint::factor() {
     }
     regularized[k] = diagonal_[k] + (k < variables_ ? regularization_ : -regularization_);
   }
+  if (iterates()) {
+    iterative_ = std::make_unique<IterativeSolver>(variables_, system_, regularized);
+    return true;
+  }
   watchdog_.poll(static_cast<std::size_t>(factors_->work()));
   return factors_->factor(regularized);
+}
+
+void InteriorPoint::solveRoughly(std::vector<double>& x) {
+  if (iterates()) return iterative_->solve(x, watchdog_);
+  watchdog_.poll(4 * factors_->entryCount());
+  factors_->solve(x);
 }
 
 // Refines toward the system without regularization for as long as that helps.
@@ -240,12 +252,11 @@ bool InteriorPoint::solveSystem(std::vector<double>& x) {
     }
     return largestOf(residual);
   };
-  factors_->solve(x);
+  solveRoughly(x);
   double error = findResidual(x);
   for (int round = 0; round < tolerances::kMostRefinements && error > tolerances::kRefinedEnough * size; ++round) {
-    watchdog_.poll(4 * factors_->entryCount());
     std::vector<double> refined = residual;
-    factors_->solve(refined);
+    solveRoughly(refined);
     for (std::size_t k = 0; k < x.size(); ++k) refined[k] += x[k];
     const double before = std::exchange(error, std::min(error, findResidual(refined)));
     if (error < before) x.swap(refined);

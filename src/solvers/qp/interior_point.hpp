@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "numeric/interval.hpp"
-#include "solvers/qp/sparse_ldl.hpp"
+#include "solvers/qp/iterative_solver.hpp"
 #include "support/watchdog.hpp"
 
 namespace polybb {
@@ -49,7 +49,9 @@ class InteriorPoint {
 
   // Goes on until the error is below `tolerance`, or no longer falls. Returns whether the best point has changed.
   bool improve(double tolerance);
-  // Empty if the program is too dense, or no step has succeeded.
+  // Whether the factors would be too dense, so that it solves iteratively.
+  [[nodiscard]] bool iterates() const { return factors_ == nullptr; }
+  // Empty if no step has succeeded.
   [[nodiscard]] const InteriorSolution& best() const { return best_; }
 
  private:
@@ -76,6 +78,7 @@ class InteriorPoint {
   // Finds the residuals and the curvatures, and returns the error.
   double evaluate();
   bool factor();
+  void solveRoughly(std::vector<double>& x);
   bool solveSystem(std::vector<double>& x);
   bool findDirection();
   [[nodiscard]] double longestStep() const;
@@ -90,6 +93,8 @@ class InteriorPoint {
   std::vector<Side> sides_;
   std::vector<SparseEntry> system_;  // off the diagonal
   std::unique_ptr<SparseLdl> factors_;
+  std::unique_ptr<IterativeSolver> iterative_;  // in their place
+  bool has_system_ = false;
   double regularization_;
 
   // For each quantity. A row's entry of the last three belongs to its equation, activity - value = 0.

@@ -309,6 +309,10 @@ class Decomposer {
 
 }  // namespace
 
+Decomposition decomposeAsWritten(const Model& model, std::size_t variable_count, Watchdog& watchdog) {
+  return Decomposer(transcribe(model.guarded, variable_count), {}, Techniques(0), watchdog).run();
+}
+
 Decomposition decompose(const Model& model, const Box& box, Techniques techniques, Watchdog& watchdog) {
   Passes passes = techniques.has(Technique::Reformulation) ? Passes() : Passes::only(Pass::SharedForms);
   return Decomposer(transcribe(reformulate(model, box, passes, watchdog), box.size()), {}, techniques, watchdog).run();

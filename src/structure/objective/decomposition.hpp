@@ -53,5 +53,7 @@ Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques t
                         Watchdog& watchdog);
 // The same on a box, without what the rows would tell.
 Decomposition decompose(const Model& model, const Box& box, Techniques techniques, Watchdog& watchdog);
+// The same without any rewriting.
+Decomposition decomposeAsWritten(const Model& model, std::size_t variable_count, Watchdog& watchdog);
 
 }  // namespace polybb
