@@ -11,6 +11,11 @@
 namespace polybb {
 namespace {
 
+// At the 1st, 8th, 64th, ... failure. A model may have no point at all.
+bool isWorthAnotherWay(std::uint64_t failures) {
+  return std::has_single_bit(failures) && std::countr_zero(failures) % 3 == 0;
+}
+
 bool isAboutAsGood(double value, const Frontier& frontier) {
   return frontier.upperBound() <= value + tuning::kLossOfProvedPoint * frontier.allowedGap();
 }
@@ -133,18 +138,18 @@ void ConstrainedSearch::runBarrier(std::vector<double> x, Frontier& frontier) {
       return;
     }
     noteMiss(x, frontier);
-    if (retreats == 0 ? !std::has_single_bit(++failed_proofs_) : retreats == tuning::kAccuraciesOfRetreat.size())
+    if (retreats == 0 ? !std::has_single_bit(failed_proofs_++) : retreats == tuning::kAccuraciesOfRetreat.size())
       return;
     goal.accuracy = goal.tolerance = tuning::kAccuraciesOfRetreat[retreats];
   }
 }
 
-// SQP is quicker on a small model, but gives up sooner. A model may have no point, so ever fewer failures are made up.
+// SQP is quicker on a small model, but gives up sooner.
 bool ConstrainedSearch::run(std::span<const double> start, const Descent::Goal& goal, Frontier& frontier) {
   if (kind_ == DescentKind::None) return offer(start, frontier);
   const double before = frontier.upperBound();
   const std::vector<double> x(start.begin(), start.end());
-  if (!sqp_ || (!runSqp(x, goal, frontier) && std::has_single_bit(++failures_of_sqp_))) runBarrier(x, frontier);
+  if (!sqp_ || (!runSqp(x, goal, frontier) && isWorthAnotherWay(++failures_of_sqp_))) runBarrier(x, frontier);
   return frontier.upperBound() < before;
 }
 

@@ -1,11 +1,44 @@
 #include "primal/existence.hpp"
 
-#include "expr/point_value.hpp"
+#include "expr/evaluator.hpp"
 #include "primal/implication.hpp"
 #include "tuning/points.hpp"
 
 namespace polybb {
 namespace {
+
+// Rounded down to a multiple of 2^-bits. Nothing unless the node is a low power or root of a positive number.
+std::optional<Rational> rootBelow(const Graph& graph, const Graph::Node& node, const Rational* base, unsigned bits) {
+  constexpr int kHighestRoot = 100;
+  if ((node.op != Op::Sqrt && node.op != Op::RealPower) || base == nullptr || *base <= 0) return std::nullopt;
+  const Rational exponent = node.op == Op::Sqrt ? Rational(1, 2) : *graph.rational(node.b);
+  if (abs(exponent.get_num()) > kHighestRoot || exponent.get_den() > kHighestRoot) return std::nullopt;
+  const unsigned long degree = exponent.get_den().get_ui();
+  Rational power = 1;
+  for (int k = 0; k < abs(exponent.get_num()); ++k) power *= *base;
+  if (exponent < 0) power = 1 / power;
+  Integer root = (power.get_num() << (degree * bits)) / power.get_den();
+  mpz_root(root.get_mpz_t(), root.get_mpz_t(), degree);
+  return Rational(Rational(root) >> bits);
+}
+
+// Encloses the value of an expression that is defined at the point, far more tightly than intervals do where its terms
+// cancel. A root becomes a long fraction plus a tiny multiple of a new variable in [0, 1], and all else folds exactly.
+Interval sharpValueAt(const Graph& source, NodeId root, const ExactPoint& point) {
+  constexpr unsigned kBits = 128;
+  Formula folded;
+  Graph& graph = folded.graph;
+  std::uint32_t remainders = 0;
+  folded.root = graph.rewrite(
+      source, root, [&](std::uint32_t i) { return graph.constant(point[i]); },
+      [&](NodeId node, NodeId a, NodeId b) {
+        const std::optional<Rational> below = rootBelow(source, source[node], graph.rational(a), kBits);
+        if (!below) return graph.rebuild(source, node, a, b);
+        return graph.sum({*below, {{graph.variable(remainders++), Rational(1) >> kBits}}});
+      });
+  const Interval value = Evaluator(compile(folded, remainders)).value(Box(remainders, between(0, 1)));
+  return isEmpty(value) ? wholeLine() : value;
+}
 
 // The centre is an exact point. Krawczyk's test proves that the square part has a solution at some offsets from it, in
 // the part's variables alone. All else is then checked for that solution.
@@ -66,7 +99,7 @@ class ExistenceProof {
     const double x = guess_.x[pivot.column];
     const Interval ends = enclose(bounds_[pivot.column]);
     if (std::min(x - ends.lower(), ends.upper() - x) > tuning::kNearAnEnd * std::abs(x)) return value;
-    return valueAt(conditions_.graph(), conditions_[pivot.row].slack, exact_).value_or(value);
+    return meet(value, sharpValueAt(conditions_.graph(), conditions_[pivot.row].slack, exact_));
   }
 
   std::optional<Box> solve() {

@@ -1,11 +1,13 @@
 """Large and convex models with constraints, and runs that have no proved point."""
 
+import json
 import math
 import random
+import subprocess
 import unittest
 from fractions import Fraction
 
-from test_cli import Case
+from test_cli import POLYBB, Case
 
 # The three shares add up to 0.99999.
 ROUNDED = """variables x in [0, 1]; y in [0, 1]; z in [0, 1]; w in [0, 9];
@@ -99,6 +101,20 @@ class Points(Case):
         model = """variables x[40] in [-1.1, 3]; y[40] in [0, 9]; minimize sum(i=1:40, x(i)/9 + (y(i) + 1)^2/100);
         constraints for i=1:40; x(i)^2 - y(i) = 1; end; end"""
         self.assert_brackets(self.solve(model), 40 * (1.1**4 / 100 - 1.1 / 9))
+
+    def test_a_solution_within_a_few_doubles_of_its_bound(self):
+        """The fourth root of 3 is 1.31607401295249246..., and 5^-1.5 is 0.08944271909999158785..."""
+        model = """variables k in [{}]; c in [{}, 2]; x[30] in [0, 1];
+        minimize c*c + sum(i=1:30, x(i)*c); constraints {}; end"""
+        for base, power, inside, outside in (
+            ("3, 3", "0.25", "1.3160740129524922", "1.31607401295249247"),
+            ("5, 5", "(-1.5)", "0.08944271909999156", "0.08944271909999158786"),
+        ):
+            equation = f"c = k^{power}"
+            self.assertEqual(self.solve(model.format(base, inside, equation))["status"], "optimal")
+            words = [self.write(model.format(base, outside, equation)), "--json", "-", "--subset-limit", "50"]
+            done = subprocess.run([POLYBB, *words], cwd=self.folder, capture_output=True, text=True)
+            self.assertIsNone(json.loads(done.stdout)["x"])
 
     def test_a_row_whose_integers_overflow_doubles(self):
         primes = [p for p in range(1000, 2500) if all(p % k for k in range(2, 50))]

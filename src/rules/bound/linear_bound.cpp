@@ -8,6 +8,10 @@ namespace {
 std::optional<double> boundByLinearProgram(Visit& visit) {
   Workspace& work = visit.work;
   if (work.enclosures.cuts().empty() && visit.analysis.is_continuous) return std::nullopt;
+  // Each block is about to get a program of its own, and together those take far less than one of all.
+  if (visit.is_root && !visit.analysis.blocks.parts.empty() &&
+      visit.analysis.variableCount() > tuning::kMostDenseVariables)
+    return std::nullopt;
   if (!work.enclosures.refitCurves()) return kInfinity;
   if (!work.linear_relaxation)
     work.linear_relaxation = std::make_shared<LinearRelaxation>(visit.analysis, work.watchdog);
