@@ -31,6 +31,9 @@ class Problem {
   // Each variable needs a name of its own. Result::x lists them in the order in which they were added.
   Expression addVariable(const std::string& name, double lower = -std::numeric_limits<double>::infinity(),
                          double upper = std::numeric_limits<double>::infinity());
+  // One that takes only whole values. Between 0 and 1 it is a binary.
+  Expression addInteger(const std::string& name, double lower = -std::numeric_limits<double>::infinity(),
+                        double upper = std::numeric_limits<double>::infinity());
   [[nodiscard]] Expression variable(const std::string& name) const;
   [[nodiscard]] std::vector<std::string> variableNames() const;
 

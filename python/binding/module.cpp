@@ -108,14 +108,14 @@ void bindExpressions(nb::module_& module) {
   module.def("chi", chi);
   module.def("call", [](const std::string& name, const Expression& x) { return detail::call(name.c_str(), x); });
   module.def("combinations", combinations);
-  module.def("enclosures_at",
-             [](const Expression& expression, const std::vector<std::vector<double>>& points, bool widened) {
-               std::vector<std::pair<double, double>> ends;
-               for (const Interval& value : enclosuresAt(expression, points, widened)) {
-                 ends.emplace_back(value.lower(), value.upper());
-               }
-               return ends;
-             });
+  module.def("enclosures_at", [](const Expression& expression, const std::vector<std::vector<double>>& points,
+                                 bool widened, const std::vector<bool>& is_integer) {
+    std::vector<std::pair<double, double>> ends;
+    for (const Interval& value : enclosuresAt(expression, points, widened, is_integer)) {
+      ends.emplace_back(value.lower(), value.upper());
+    }
+    return ends;
+  });
 }
 
 void bindProblem(nb::module_& module) {
@@ -131,6 +131,7 @@ void bindProblem(nb::module_& module) {
                                   const std::string& name) { return withExactDoubles(Problem::fromText(text, name)); })
       .def("copy", [](const Problem& problem) { return problem; })
       .def("add_variable", &Problem::addVariable)
+      .def("add_integer", &Problem::addInteger)
       .def("variable", &Problem::variable)
       .def("variable_names", [](const Problem& problem) { return decoded(problem.variableNames()); })
       .def("minimize", &Problem::minimize)

@@ -18,6 +18,7 @@ struct Step {
   const Node* node;
   std::size_t first_operand;  // in the list of all: the terms, or else the condition, a and b
   bool has_variables;
+  bool is_whole = true;  // by its form
 };
 
 Interval undefined() { return between(kInfinity, -kInfinity); }
@@ -49,16 +50,28 @@ Interval withRoundings(const Interval& value, double size, std::size_t count) {
   return std::isfinite(error) ? value + between(-error, error) : wholeLine();
 }
 
+// Whether the node is whole if its operands are.
+bool keepsWhole(const Node& node, const std::vector<bool>& is_integer) {
+  const auto is_whole = [](double x) { return x == std::floor(x); };
+  if (!node.terms.empty()) return std::ranges::all_of(node.terms, is_whole, &Node::Term::factor);
+  if (node.op == Op::Constant) return is_whole(node.number);
+  if (node.op != Op::Variable) return node.op == Op::Sum || node.op == Op::Product || node.op == Op::Abs;
+  const auto index = static_cast<std::size_t>(node.number);
+  return index < is_integer.size() && is_integer[index];
+}
+
 // The nodes in a list, operands first. Place 0 stands for an operand that a node does not have.
 class StepList {
  public:
-  StepList(const Node& root, bool widened) : widened_(widened) {
+  StepList(const Node& root, bool widened, const std::vector<bool>& is_integer) : widened_(widened) {
     root.fold<std::size_t>([&](const Node& node, const auto& place_of) {
       Step step{&node, operands_.size(), node.op == Op::Variable};
       const auto add = [&](const std::shared_ptr<Node>& operand) {
         operands_.push_back(place_of(operand));
         step.has_variables = step.has_variables || steps_[operands_.back()].has_variables;
+        step.is_whole = step.is_whole && steps_[operands_.back()].is_whole;
       };
+      step.is_whole = keepsWhole(node, is_integer);
       for (const Node::Term& term : node.terms) add(term.node);
       for (const auto* operand : {&node.condition, &node.a, &node.b}) add(*operand);
       steps_.push_back(step);
@@ -106,7 +119,10 @@ class StepList {
       case Op::Variable: return coordinate(x, static_cast<std::size_t>(node.number));
       case Op::Sum: return node.number > 0 ? a + b : a - b;
       case Op::Quotient: return contains(b, 0.0) ? (isPoint(b) ? undefined() : wholeLine()) : a / b;
-      case Op::Power: return powerValue(a, b, steps_[operands_[step.first_operand + 2]].has_variables);
+      case Op::Power: {
+        const Step& exponent = steps_[operands_[step.first_operand + 2]];
+        return powerValue(a, b, exponent.has_variables && !exponent.is_whole);
+      }
       default: return isBinary(node.op) ? binary::value(node.op, a, b) : Unary{node.op, 0, {}}.value(a);
     }
   }
@@ -124,8 +140,9 @@ class StepList {
 
 }  // namespace
 
-Box enclosuresAt(const Expression& expression, const std::vector<std::vector<double>>& points, bool widened) {
-  StepList steps(*Internals::nodeOf(expression), widened);
+Box enclosuresAt(const Expression& expression, const std::vector<std::vector<double>>& points, bool widened,
+                 const std::vector<bool>& is_integer) {
+  StepList steps(*Internals::nodeOf(expression), widened, is_integer);
   Box values;
   const RoundUpward upward;
   for (const std::vector<double>& x : points) values.push_back(steps.valueAt(x));

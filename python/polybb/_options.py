@@ -53,8 +53,8 @@ def without_scipy_options(options: Mapping[str, Any]) -> dict[str, Any]:
     """Keeps what has a meaning here, and warns of the rest."""
     own = {name: value for name, value in options.items() if name not in _SCIPY_TUNING}
     own.pop("vectorized", None)  # the trace sees to it
-    if np.any(own.pop("integrality", False)):
-        raise InputError("integer variables are not supported")
+    if np.any(own.pop("integrality", False)):  # minimize and maximize have taken it by now
+        raise InputError("integrality is for a function; a model declares its own integers")
     if own.pop("disp", False):
         own["quiet"] = False
     ignored = sorted(_SCIPY_TUNING.intersection(options))

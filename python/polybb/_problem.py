@@ -17,7 +17,7 @@ from ._core import Listing
 from ._errors import InputError
 from ._expression import Condition, Expression, exact_side, node_of
 from ._limits import Limits
-from ._scipy_input import read_bounds, read_constraints, with_arguments
+from ._scipy_input import read_bounds, read_constraints, read_integrality, with_arguments
 from ._symbols import as_symbols
 from ._trace import Ranges, Tracer
 
@@ -114,19 +114,29 @@ class Problem:
 
     @classmethod
     def from_function(
-        cls, fun: Callable[..., Any], bounds: Any, args: Any = (), constraints: Any = (), *, maximize: bool = False
+        cls,
+        fun: Callable[..., Any],
+        bounds: Any,
+        args: Any = (),
+        constraints: Any = (),
+        *,
+        maximize: bool = False,
+        integrality: Any = None,
     ) -> Problem:
         """Traces what polybb.minimize takes. The variables are named x[0], x[1], ..."""
         problem = cls()
-        problem._trace(fun, read_bounds(bounds), args, constraints, maximize, Limits({}))
+        problem._trace(fun, read_bounds(bounds), integrality, args, constraints, maximize, Limits({}))
         return problem
 
-    def _trace(self, fun: Any, ranges: Ranges, args: Any, constraints: Any, maximize: bool, limits: Limits) -> Tracer:
+    def _trace(
+        self, fun: Any, ranges: Ranges, integrality: Any, args: Any, constraints: Any, maximize: bool, limits: Limits
+    ) -> Tracer:
         variables = []
+        is_integer = read_integrality(integrality, len(ranges))
         for index, sides in enumerate(ranges):
             limits.check()
-            variables.append(self.add_variable(f"x[{index}]", *sides))
-        tracer = Tracer(as_symbols(variables), ranges, limits)
+            variables.append((self.add_integer if is_integer[index] else self.add_variable)(f"x[{index}]", *sides))
+        tracer = Tracer(as_symbols(variables), ranges, limits, is_integer)
         objective = tracer.trace(with_arguments(fun, args, "the objective"), "the objective")
         (self.maximize if maximize else self.minimize)(objective)
         for body, lower, upper, name in read_constraints(constraints, tracer):
@@ -142,12 +152,19 @@ class Problem:
 
     def add_variable(self, name: str, lower: float | None = None, upper: float | None = None) -> Expression:
         """Each variable needs a name of its own. Result.x lists them in the order in which they were added."""
+        return self._declare(self._core.add_variable, name, lower, upper)
+
+    def add_integer(self, name: str, lower: float | None = None, upper: float | None = None) -> Expression:
+        """A variable that takes only whole values. Between 0 and 1 it is a binary."""
+        return self._declare(self._core.add_integer, name, lower, upper)
+
+    def _declare(self, add: Callable[[str, float, float], _core.Node], name: str, lower: Any, upper: Any) -> Expression:
         least = -math.inf if lower is None else _number(lower, f"the lower bound of {name!r}")
         most = math.inf if upper is None else _number(upper, f"the upper bound of {name!r}")
         # A bound that is no double is widened to one, and also stated as a constraint.
         below = least if isinstance(least, float) else math.nextafter(least, -math.inf)
         above = most if isinstance(most, float) else math.nextafter(most, math.inf)
-        variable = self._core.add_variable(_text(name, "a variable's name"), below, above)
+        variable = add(_text(name, "a variable's name"), below, above)
         if (below, above) != (least, most):
             _add_range(self._core, variable, least, most, f"the bounds of {name}", is_listed=False)
         return Expression(variable)

@@ -54,6 +54,20 @@ def read_bounds(bounds: Any) -> Ranges:
     return _ranges([lower for lower, _ in pairs], [upper for _, upper in pairs], len(pairs), "bounds")
 
 
+def read_integrality(integrality: Any, count: int) -> list[bool]:
+    """Whether each variable is an integer. As in SciPy, one entry stands for all."""
+    entries = np.asarray(False if integrality is None else integrality, dtype=object).ravel().tolist()
+    if len(entries) not in (1, count):
+        raise InputError(f"integrality has {len(entries)} entries, but there are {count} variables")
+    for entry in entries:
+        if not np.isscalar(entry) or entry not in (0, 1):
+            raise InputError(
+                f"the entries of integrality must be 0 or 1, not {entry!r}; a variable that is 0 or in [l, u] needs "
+                "a binary b with l*b <= x <= u*b"
+            )
+    return [bool(entry) for entry in entries] * (count // len(entries))
+
+
 def for_start(ranges: Ranges, x0: Any) -> Ranges:
     """SciPy's minimize takes the number of variables from x0, and repeats a single pair of bounds."""
     count = len(ranges) if x0 is None else np.size(x0)

@@ -43,6 +43,7 @@ def minimize(
     bounds: a pair (lower, upper) for each variable, with None for no bound, or scipy.optimize.Bounds. It comes second,
         or by name. In that case x0 may come second, as in scipy.optimize.minimize(..., method=polybb.minimize).
     x0: a point to start from, which need not be feasible. None or NaN leaves an entry open.
+    integrality: 1 or True for each variable that takes only whole values.
     constraints: one or several of LinearConstraint, NonlinearConstraint and SciPy's dicts.
     callback: gets a Progress about ten times a second and at the end. If it returns True, the search stops.
     options: those of the command line, with _ for -, such as time_limit, abs_gap, rel_gap, threads, cutoff, target,
@@ -87,10 +88,12 @@ def _tracing(
     if options.get("vectorized"):
         fun, constraints = on_one_column(fun), with_vectorized_bodies(constraints)
 
+    integrality = options.pop("integrality", None)
+
     def traced(limits: Limits) -> Model:
         problem = Problem()
         ranges = for_start(read_bounds(bounds), options.get("x0"))
-        return problem, problem._trace(fun, ranges, args, constraints, maximize, limits)
+        return problem, problem._trace(fun, ranges, integrality, args, constraints, maximize, limits)
 
     return traced
 

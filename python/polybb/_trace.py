@@ -66,11 +66,12 @@ def _has_value(outcome: Outcome) -> bool:
 class Tracer:
     """Traces the functions of one problem, and keeps them for a check after the search."""
 
-    def __init__(self, variables: Symbols, bounds: Ranges, limits: Limits) -> None:
+    def __init__(self, variables: Symbols, bounds: Ranges, limits: Limits, is_integer: Sequence[bool] = ()) -> None:
         self.variables = variables
         self.limits = limits
         self.seconds_for_a_point = 0.0  # to call all functions once
         self._bounds = bounds
+        self._is_integer = is_integer
         self._traced: list[tuple[Function, list[Expression], str]] = []
 
     def trace(self, function: Function, role: str) -> list[Expression]:
@@ -85,7 +86,7 @@ class Tracer:
         for fault in faults:
             if not isinstance(fault, _OUTSIDE_THE_DOMAIN):
                 raise fault
-        _compare(formulas, role, points, outcomes, self.limits, is_special=False)
+        _compare(formulas, role, points, outcomes, self.limits, self._is_integer, is_special=False)
         if parting is not None and returning:
             raise parting
         self._traced.append((function, formulas, role))
@@ -94,6 +95,7 @@ class Tracer:
     def check_at(self, points: Sequence[Point]) -> None:
         """Compares all functions with their formulas at the first point, and at the others while there is time."""
         unlimited = Limits({})
+        points = [self._rounded(point) for point in points]
         for function, formulas, role in self._traced:
             outcomes: list[Outcome] = []
             for point in points:
@@ -103,14 +105,22 @@ class Tracer:
                 if isinstance(outcome, Exception) and not isinstance(outcome, _OUTSIDE_THE_DOMAIN):
                     raise _mismatch(role, point, repr(outcome), "a value") from outcome
                 outcomes.append(outcome)
-            _compare(formulas, role, points, outcomes, unlimited, is_special=True)
+            _compare(formulas, role, points, outcomes, unlimited, self._is_integer, is_special=True)
+
+    def _rounded(self, point: Point) -> Point:
+        """The functions may rely on integers being whole."""
+        whole = list(point)
+        for i in np.flatnonzero(self._is_integer):
+            lower, upper = map(float, self._bounds[i])
+            whole[i] = float(np.clip(np.round(point[i]), np.ceil(lower), np.floor(upper)))
+        return whole
 
     def _samples(self, function: Function) -> tuple[list[Point], list[Outcome]]:
         """A few points with the function's values, and more while none lies in its domain."""
         points: list[Point] = []
         outcomes: list[Outcome] = []
         least_seconds = math.inf
-        for point in _points_within(self._bounds):
+        for point in map(self._rounded, _points_within(self._bounds)):
             started = self.limits.elapsed()
             outcomes.append(_outcome_at(function, point, Watch(self.limits, follows_path=False)))
             points.append(point)
@@ -175,6 +185,7 @@ def _compare(
     points: Sequence[Point],
     outcomes: list[Outcome],
     limits: Limits,
+    is_integer: Sequence[bool],
     is_special: bool,
 ) -> None:
     """A search ends at special points: on a jump or on the edge of the domain, where rounding decides the side."""
@@ -185,7 +196,7 @@ def _compare(
     for index, formula in enumerate(formulas):
         limits.check()
         name = role if len(formulas) == 1 else f"entry {index} of {role}"
-        enclosures = _core.enclosures_at(node_of(formula), [point for point, _ in valued], is_special)
+        enclosures = _core.enclosures_at(node_of(formula), [point for point, _ in valued], is_special, is_integer)
         for (point, values), (lower, upper) in zip(valued, enclosures):
             if lower <= upper or not is_special:
                 _compare_value(name, point, values[index], lower, upper)

@@ -93,6 +93,17 @@ void registerVariable(Problem::State& state, const std::string& name) {
   state.variables.push_back(Internals::wrap(std::make_shared<Node>(Op::Variable, static_cast<double>(index))));
 }
 
+Expression declare(Problem::State& state, const std::string& name, double lower, double upper, VariableType type) {
+  const RoundToNearest nearest;
+  if (name.empty() || state.index_by_name.contains(name)) {
+    throw InputError("", fmt::format("each variable needs a name of its own, which {} is not", inQuotes(name)));
+  }
+  state.builder.addVariable({name, sidesBetween(state, lower, upper, name), ModelBuilder::kNowhere, type});
+  state.builder.markEdited();
+  registerVariable(state, name);
+  return state.variables.back();
+}
+
 void adopt(Problem::State& state, ModelBuilder builder) {
   state.builder = std::move(builder);
   for (const ModelBuilder::Variable& variable : state.builder.variables()) registerVariable(state, variable.name);
@@ -123,14 +134,11 @@ Problem Problem::fromText(std::string_view text, const std::string& name) {
 }
 
 Expression Problem::addVariable(const std::string& name, double lower, double upper) {
-  const RoundToNearest nearest;
-  if (name.empty() || state_->index_by_name.contains(name)) {
-    throw InputError("", fmt::format("each variable needs a name of its own, which {} is not", inQuotes(name)));
-  }
-  state_->builder.addVariable({name, sidesBetween(*state_, lower, upper, name)});
-  state_->builder.markEdited();
-  registerVariable(*state_, name);
-  return state_->variables.back();
+  return declare(*state_, name, lower, upper, VariableType::Continuous);
+}
+
+Expression Problem::addInteger(const std::string& name, double lower, double upper) {
+  return declare(*state_, name, lower, upper, VariableType::Whole);
 }
 
 Expression Problem::variable(const std::string& name) const {

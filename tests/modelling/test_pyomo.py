@@ -10,6 +10,7 @@ import unittest
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
+from pyomo.mpec import Complementarity, complements
 from pyomo.opt import ReaderFactory, TerminationCondition
 
 
@@ -146,8 +147,44 @@ class Pyomo(unittest.TestCase):
     def test_refusals_name_the_culprit(self):
         model = triangle()
         model.cost = pyo.Objective(expr=model.x * model.y)
-        model.x.domain = pyo.Integers
-        self.assertIn("'x' is integer", self.refusal(model))
+        model.pair = Complementarity(expr=complements(model.x >= 0, model.y >= 0))
+        pyo.TransformationFactory("mpec.nl").apply_to(model)
+        self.assertIn("is a complementarity constraint", self.refusal(model))
+
+    def test_integers_are_found_in_each_group_of_variables(self):
+        model = pyo.ConcreteModel()
+        groups = ["both", "constraint", "objective", "linear"]
+        model.n = pyo.Var(groups, domain=pyo.Integers, bounds=(0.5, 9))
+        model.x = pyo.Var(groups, bounds=(0.5, 9))
+        model.b = pyo.Var(domain=pyo.Binary)
+        curved = [v[name] ** 2 for v in (model.n, model.x) for name in ("both", "constraint")]
+        model.limit = pyo.Constraint(expr=sum(curved) <= 50)
+        model.switch = pyo.Constraint(expr=model.x["linear"] <= 9 * model.b)
+        curved = [v[name] ** 3 for v in (model.n, model.x) for name in ("both", "objective")]
+        model.cost = pyo.Objective(expr=sum(curved) + pyo.quicksum(model.n.values()) + sum(model.x.values()) + model.b)
+        self.solve(model, TerminationCondition.optimal)
+        self.assertEqual([model.b(), *(n() for n in model.n.values())], [1] * 5)
+        for x in model.x.values():
+            self.assertAlmostEqual(x(), 0.5, places=5)
+
+    def test_an_ordered_set_of_the_first_kind_has_one_member_in_use(self):
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(range(3), bounds=lambda _, i: (None, None) if i == 1 else (-5, 5))
+        model.one = pyo.SOSConstraint(var=model.x, sos=1)
+        model.cost = pyo.Objective(expr=sum((model.x[i] - at) ** 2 for i, at in enumerate([1, -3, 2])))
+        self.solve(model, TerminationCondition.optimal)
+        self.assertEqual([model.x[0](), model.x[2]()], [0, 0])
+        self.assertAlmostEqual(model.cost(), 5, places=5)
+
+    def test_a_piecewise_function_is_an_ordered_set_of_the_second_kind(self):
+        model = pyo.ConcreteModel()
+        model.x = pyo.Var(bounds=(0, 4))
+        model.y = pyo.Var()
+        points = {"pw_pts": [0, 1, 2, 3, 4], "f_rule": [0, 3, 4, 2, 0], "pw_constr_type": "EQ", "pw_repn": "SOS2"}
+        model.hill = pyo.Piecewise(model.y, model.x, **points)
+        model.cost = pyo.Objective(expr=model.y + 2 * (model.x - 2) ** 2)
+        self.solve(model, TerminationCondition.optimal)
+        self.assertAlmostEqual(model.cost(), 3.5, places=5)
 
     def test_a_model_can_be_solved_elsewhere_and_loaded_back(self):
         model = triangle()

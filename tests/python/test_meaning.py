@@ -31,7 +31,7 @@ def difference(monkeypatch):
         constraint = {"type": "ineq", "fun": function}
         polybb.Problem.from_function(lambda x: 0, [(-1, 1)] * len(points[0]), constraints=constraint)
         enclosures = np.array(
-            [_core.enclosures_at(each._node, np.array(points).tolist(), False) for each in traced[-1]]
+            [_core.enclosures_at(each._node, np.array(points).tolist(), False, []) for each in traced[-1]]
         )
         values = np.array([np.ravel(function(np.array(point, dtype=float))) for point in points], dtype=float).T
         assert values.shape == enclosures.shape[:2]

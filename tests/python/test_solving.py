@@ -126,7 +126,8 @@ def test_options_take_effect(tmp_path, hard):
         ({"threads": 1.5}, "whole number"),
         ({"method": "SLSQP"}, "auto, pbb"),
         ({"statistics": "no"}, "True or False"),
-        ({"integrality": [True, False]}, "integer variables"),
+        ({"integrality": [True, False, True]}, "integrality has 3 entries"),
+        ({"integrality": [1, 2]}, "must be 0 or 1"),
         ({"resume": "no/such/file"}, "no/such/file"),
         ({"checkpoint": "no/such/folder/file"}, "no/such/folder"),
     ],
@@ -141,6 +142,28 @@ def test_scipys_tuning_options_are_ignored_with_a_warning():
     with pytest.warns(UserWarning, match="ignores maxiter, seed") as caught:
         assert_optimum(polybb.minimize(rosen, [(-2, 2)] * 3, seed=1, maxiter=3, integrality=None), 0)
     assert caught[0].filename == __file__
+
+
+def test_integrality_means_what_it_does_in_scipy():
+    def bowl(x):
+        return np.sum((x - [1.25, 2.75]) ** 2)
+
+    mixed = polybb.minimize(bowl, [(-3.5, 9), (None, None)], integrality=[False, True], x0=[0, 0.5])
+    assert_optimum(mixed, 0.0625)
+    assert mixed.x[1] == 3
+    assert polybb.maximize(bowl, [(-3.5, 4)] * 2, integrality=True).x.tolist() == [-3, -3]
+    assert polybb.minimize(lambda x: x[0] ** (x[1] + 1), [(-2, 1), (0, 3)], integrality=[0, 1]).x.tolist() == [-2, 2]
+    assert polybb.solve(polybb.Problem.from_function(bowl, [(0, 9)] * 2, integrality=1), threads=2).x.tolist() == [1, 3]
+
+
+def test_a_problem_takes_integers():
+    problem = polybb.Problem()
+    count, size = problem.add_integer("count", 0), problem.add_variable("size", 0, 3)
+    problem.add_constraint(count * size >= 10)
+    problem.minimize(count + size / 4)
+    assert_optimum(polybb.solve(problem), 4.625)
+    with pytest.raises(polybb.InputError, match="declares its own integers"):
+        polybb.solve(problem, integrality=[1, 0])
 
 
 def test_a_callback_sees_valid_bounds_and_can_stop(hard):

@@ -20,6 +20,7 @@ struct RandomModel {
   Exact weight = 1;                // a factor of the whole cost
   std::uint64_t subset_limit = 0;  // enough for auto to reach the rules that the model is made for
 
+  std::set<std::size_t> integers;     // the variables that are
   std::vector<Condition> conditions;  // all that makes a point feasible, ranges included
   Tree cost;                          // what is minimized: the objective, negated for `maximize`
   Tree best_t;                        // null, or the best value that the objective's variable can take at a point
@@ -58,8 +59,13 @@ inline constexpr std::array kTraits{"planted",
                                     "many blocks",
                                     "ratio",
                                     "mixture",
+                                    "integers",
+                                    "enumerated",
+                                    "limited mixture",
                                     "quadratic"};
 
 RandomModel randomModel(std::uint64_t seed);
+// One with integers, in integer_models.cpp; nothing for most seeds.
+std::optional<RandomModel> integerModel(std::uint64_t seed);
 
 }  // namespace polybb::oracle

@@ -64,6 +64,8 @@ std::string Judge::faultOf(const Result& result, bool all_minimizers, std::optio
     return "false infeasible: see " + shown(*witnesses_[0].point);
   }
   if (model_.has("impossible") && (!result.x.empty() || bounds.upper < kNoBound)) return "false feasible: ";
+  if (model_.has("enumerated") && result.status != Status::Optimal && result.status != Status::Infeasible)
+    return "few assignments left open: ";
   if (minimum_ && result.status == Status::Unbounded) return "false unbounded: ";
   if (minimum_ && compare(bounds.upper, minimum_->lower) < 0) return "bound better than the optimum: ";
   if (std::string fault = faultAtSamples(result, bounds, all_minimizers); !fault.empty()) return fault;
@@ -104,6 +106,10 @@ std::string Judge::faultAtX(const Result& result, Bounds bounds, std::optional<s
     if (!std::isfinite(result.x[i])) return "x is not finite: ";
     box.push_back(roundingTo(result.x[i], model_.has("extreme")));
     if (!result.x_box.lower.empty()) box.back() = {result.x_box.lower[i], result.x_box.upper[i]};
+    if (model_.integers.contains(i)) {
+      if (result.x[i] != std::floor(result.x[i])) return "x is not whole: ";
+      box.back() = {result.x[i], result.x[i]};
+    }
     if (substituted == i) box.back() = {-kLastDouble, kLastDouble};  // it may have few correct digits
   }
   for (const auto& [formula, is_equation] : model_.conditions) {

@@ -238,7 +238,7 @@ Verdict applyOperator(const TreeNode& node, const Span& x, const Span& y) {
     case Kind::Difference: return within(Exact(x.lower - y.upper), Exact(x.upper - y.lower));
     case Kind::Product: return multiply(x, y);
     case Kind::Quotient: return divide(x, y);
-    case Kind::Power: return anyPower(x, y, node.operands[1]->has_variables);
+    case Kind::Power: return anyPower(x, y, node.operands[1]->has_variables && !node.has_whole_exponent);
     case Kind::Min: return within(std::min(x.lower, y.lower), std::min(x.upper, y.upper));
     case Kind::Max: return within(std::max(x.lower, y.lower), std::max(x.upper, y.upper));
     default: return angle(x, y);

@@ -49,7 +49,7 @@ Settings randomSettings(std::uint64_t seed, const RandomModel& model) {
   test::Dice dice(~seed);
   Settings settings;
   settings.options.statistics = true;
-  const bool suits_paper = model.has("small") && !model.has("nonlinear constraint") &&
+  const bool suits_paper = model.has("small") && !model.has("integers") && !model.has("nonlinear constraint") &&
                            (!model.has("open sides") || model.has("default bound"));
   if (suits_paper && dice.oneIn(3)) settings.options.method = dice.pick({Method::Pbb, Method::Sbb, Method::Ibblc});
   settings.options.subset_limit = settings.options.method == Method::Auto ? model.subset_limit : 100;
@@ -71,8 +71,8 @@ Settings randomSettings(std::uint64_t seed, const RandomModel& model) {
 // One model, solved and judged.
 class Trial {
  public:
-  explicit Trial(std::uint64_t seed)
-      : seed_(seed), model_(randomModel(seed)), settings_(randomSettings(seed, model_)) {}
+  Trial(std::uint64_t seed, RandomModel model)
+      : seed_(seed), model_(std::move(model)), settings_(randomSettings(seed, model_)) {}
 
   [[nodiscard]] bool has(const char* trait) const { return model_.has(trait); }
 
@@ -280,17 +280,21 @@ TEST(RandomModels, AgreeWithTheOracle) {
   Counts counts;
   Counts failures;
   SuccessesByRule rules;
-  for (std::uint64_t seed = first; seed < first + models; ++seed) {
-    Trial trial(seed);
-    if (trait != nullptr && !trial.has(trait)) continue;
+  // Returns whether to go on.
+  const auto judge = [&](Trial trial) {
+    if (trait != nullptr && !trial.has(trait)) return true;
     if (shows_models) std::cout << trial.description() << std::flush;
     const std::string fault = trial.run();
     trial.countIn(counts);
     trial.countWatchedRulesIn(rules);
-    if (fault.empty()) continue;
+    if (fault.empty()) return true;
     ++failures[fault.substr(0, fault.find(':'))];
     ADD_FAILURE() << "// " << fault << '\n' << trial.description();
-    if (!keeps_going) return;
+    return keeps_going;
+  };
+  for (std::uint64_t seed = first; seed < first + models; ++seed) {
+    if (!judge({seed, randomModel(seed)})) return;
+    if (std::optional<RandomModel> model = integerModel(seed); model && !judge({seed, std::move(*model)})) return;
   }
   std::cout << fmt::format("{} models: {} optimal, {} infeasible, {} refused\n", models, counts["optimal"],
                            counts["infeasible"], counts["refused"]);
@@ -305,7 +309,7 @@ TEST(RandomModels, AgreeWithTheOracleUnderCutoffsTargetsAndStarts) {
   const std::uint64_t models = numberInEnvironment("POLYBB_PROBLEMS", 10'000) / 2;
   Counts counts;
   for (std::uint64_t seed = first; seed < first + models; ++seed) {
-    Trial trial(seed);
+    Trial trial(seed, (seed % 3 == 0 ? integerModel(seed) : std::nullopt).value_or(randomModel(seed)));
     const std::string fault = trial.runWithGoals();
     trial.countIn(counts);
     if (fault.empty()) continue;

@@ -40,6 +40,7 @@ struct TreeNode {
   const Function* function = nullptr;
   std::string spelling;  // of a number, or the name of the function that stands for an operator; may be empty
   bool has_variables = false;
+  bool has_whole_exponent = false;  // of a power: the exponent is a whole expression in integer variables
 };
 
 Exact fraction(int numerator, int denominator);
