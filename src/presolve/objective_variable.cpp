@@ -212,9 +212,11 @@ std::optional<ObjectiveVariable> substituteObjectiveVariable(Model& model,
   const SplitBody split = *splitOff(graph, definition.body, t->node);
   // A linear definition is relaxed already.
   const Sides sides = sidesForObjective(widened(graph, definition.sides, is_linear ? 0 : relax), *t, split.weight);
-  // It is an ordinary constraint if t is bounded on both sides, be it by default.
+  // It is an ordinary constraint if t is bounded on both sides, be it by default. With integers, an equation is
+  // solved for a free t all the same, which shows whether the objective is whole.
   const Rational& default_bound = model.domain.default_bound;
-  if (is_linear && (sides.upper || uses->z.upper || default_bound > 0)) return std::nullopt;
+  const bool is_held = sides.upper && (model.domain.isContinuous() || uses->z.lower);
+  if (is_linear && (is_held || uses->z.upper || default_bound > 0)) return std::nullopt;
   std::vector<std::string> notes = applyDefaultBound(uses->z, *t, model.domain);
 
   if (!is_linear) std::erase(nonlinear, curved.front());

@@ -9,6 +9,7 @@
 #include "geometry/feasible_set.hpp"
 #include "io/write/model_text.hpp"
 #include "polybb/error.hpp"
+#include "presolve/tails/dominated_sides.hpp"
 #include "presolve/whole_values.hpp"
 
 namespace polybb::test {
@@ -83,6 +84,30 @@ TEST(Integers, FallWithoutLimitOnlyOnWholePoints) {
             Status::Unbounded);
   // The continuous model falls without limit at the pole.
   expectWholeOptimum("variables integer n in [0, 5]; minimize 1/(n - 2.5);", -2, {2});
+}
+
+// Nothing bounds the distance d from above, and it costs nothing.
+TEST(Integers, NeedNoBoundsOnWhatOnlyRowsPushUp) {
+  expectWholeOptimum(
+      "variables binary b; x in [0, 4]; y in [1, 3]; d; e; t; minimize t; constraints t = e + b; d >= x - y; d >= y - "
+      "x;"
+      "e >= 3*x - y; e >= y - x; x + 4*b >= 2; x*y >= 1; end",
+      2);
+  const RoundUpward upward;
+  Watchdog watchdog;
+  const Model model = parseMinibex(
+      "variables x in [0, 4]; d; integer n; s; u; minimize n + s^2; constraints d >= x; 2*n >= x + 1; s >= x; u <= -x; "
+      "end",
+      "test");
+  const FeasibleSet set(model.domain, watchdog);
+  const Box box = withoutDominatedSides(model, set, false, watchdog);
+  EXPECT_EQ(box[1].upper(), 4);
+  EXPECT_EQ(box[2].upper(), 3);
+  EXPECT_EQ(box[3].upper(), kInfinity);
+  EXPECT_EQ(box[4].lower(), -4);
+  const Box with_ties = withoutDominatedSides(model, set, true, watchdog);
+  EXPECT_EQ(with_ties[1].upper(), kInfinity);
+  EXPECT_EQ(with_ties[2].upper(), 3);
 }
 
 TEST(Integers, AreRefusedByThePapersMethods) {

@@ -8,6 +8,7 @@
 #include "methods/tails/proved_box.hpp"
 #include "methods/tails/ray_search.hpp"
 #include "methods/tails/tail_search.hpp"
+#include "presolve/tails/dominated_sides.hpp"
 #include "search/entry.hpp"
 #include "support/statistics.hpp"
 #include "tuning/integers.hpp"
@@ -36,11 +37,12 @@ class UnboundedMethod final : public SearchMethod {
     // A bound that the box came with may be that of a smaller subset with the same hull.
     is_whole_ = lower == -kInfinity && contains(box, inputs_.set.box());
     Tail tail{box, std::max(lower, convex_.giveTo(frontier))};
-    if (!rules_.propagate(tail, frontier)) return;
+    if (!cutDominatedSides(tail.box) || !rules_.propagate(tail, frontier)) return;
 
     std::optional<TailCover> cover;
     for (const tuning::TailAttempt& attempt : tuning::kTailAttempts) {
       raiseGlobalBound(tail.lower, frontier);
+      if (inputs_.set.hasIntegers() && hasFiniteSides(tail.box)) return parts_.cover(tail.box, tail.lower, frontier);
       descend(attempt, tail, frontier);
       if (frontier.upperBound() == -kInfinity) return;
       cover = divide(tail, attempt.tail_work, frontier);
@@ -150,6 +152,16 @@ class UnboundedMethod final : public SearchMethod {
       descent().run(counts_[Descent].calls, frontier, try_ray);
       call.succeededIf(frontier.upperBound() < before);
     }
+  }
+
+  // Without that, the tails of a model with integers stay open until a search has found a point. Returns false if
+  // nothing is left of the box.
+  bool cutDominatedSides(Box& box) const {
+    if (!inputs_.set.hasIntegers()) return true;
+    const Box kept =
+        withoutDominatedSides(inputs_.model, inputs_.set, inputs_.settings.options.all_minimizers, inputs_.watchdog);
+    std::ranges::transform(box, kept, box.begin(), [](const Interval& a, const Interval& b) { return meet(a, b); });
+    return std::ranges::none_of(box, isEmpty);
   }
 
   // Rounding seldom gives a first point, and without one few tails can be closed.
