@@ -110,7 +110,7 @@ class Tracer:
     def _rounded(self, point: Point) -> Point:
         """The functions may rely on integers being whole."""
         whole = list(point)
-        for i in np.flatnonzero(self._is_integer):
+        for i in np.flatnonzero(self._is_integer).tolist():
             lower, upper = map(float, self._bounds[i])
             whole[i] = float(np.clip(np.round(point[i]), np.ceil(lower), np.floor(upper)))
         return whole

@@ -68,6 +68,7 @@ TEST_P(InHostEnvironment, SubnormalArgumentsKeepTheirValues) {
         kMagnified);
   };
   expect_magnified([](Problem& p) { p.minimize(magnified(p.addVariable("x", 3e-310, 4e-310))); });
+  expect_magnified([](Problem& p) { p.minimize(p.addInteger("n", 0, 1) + magnified(3e-310)); });
   expect_magnified([](Problem& p) { p.minimize(p.addVariable("x", 0, 1) + magnified(3e-310)); });
   expect_magnified([](Problem& p) { p.maximize(magnified(3e-310) - p.addVariable("x", 0, 1)); });
   expect_magnified([](Problem& p) {

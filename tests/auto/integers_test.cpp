@@ -35,7 +35,7 @@ TEST(Integers, AreDeclaredInThreeWaysAndTheirWordsStayNames) {
   expectWholeOptimum("variables binary b[2]; x in [0.5, 1]; minimize b(1) - b(2) + x;", -0.5, {0, 1, 0.5});
   expectWholeOptimum("variables binary b in [0.5, 7]; minimize b;", 1, {1});
   expectWholeOptimum("variables v[2] in [0.5, 3]; minimize v(1) + v(2); constraints integer(v(2)); end", 1.5, {0.5, 1});
-  expectWholeOptimum("variables x in [0.3, 3]; minimize x; constraints integer(2*x); end", 0.5);
+  expectWholeOptimum("variables x in [0.3, 3]; minimize x; constraints integer(2*x); end", 0.5, {0.5, 1});
   expectWholeOptimum("variables integer in [0.5, 3]; binary in [0.5, 3]; minimize integer + binary;", 1, {0.5, 0.5});
   expectWholeOptimum("variables integer binary in [0.5, 3]; minimize binary;", 1, {1});
   expectWholeOptimum("variables integer n in [-pi, sqrt(8)]; minimize -n^2;", -9, {-3});
@@ -91,7 +91,7 @@ TEST(Integers, NeedNoBoundsOnWhatOnlyRowsPushUp) {
   expectWholeOptimum(
       "variables binary b; x in [0, 4]; y in [1, 3]; d; e; t; minimize t; constraints t = e + b; d >= x - y; d >= y - "
       "x;"
-      "e >= 3*x - y; e >= y - x; x + 4*b >= 2; x*y >= 1; end",
+      "e >= 3*x - y; e >= y - x; x + 4*b >= 2; x*y >= 2; end",
       2);
   const RoundUpward upward;
   Watchdog watchdog;
@@ -193,7 +193,8 @@ TEST(Integers, ALimitOnAMixtureIsSettledFaceByFace) {
         "variables x[12] in [0, 1];" + cost + "sum(i=1:12, chi(x(i), 0, 1)) <= 2; end"}) {
     Settings settings;
     settings.options.statistics = true;
-    const Result result = solveText(text, settings, 1);
+    const Result result = solveText(text, settings);
+    EXPECT_EQ(result.subsets, 1);
     EXPECT_EQ(result.status, Status::Optimal);
     EXPECT_LE(result.lower_bound, -1.25);
     EXPECT_GE(result.upper_bound, -1.25);

@@ -14,6 +14,13 @@ def run_example(name):
     return runpy.run_path(str(ROOT / "examples/python" / name))
 
 
+def test_the_portfolio_of_few_assets_holds_no_more_than_it_may():
+    example = run_example("few_assets.py")
+    result, assets = example["result"], example["assets"]
+    assert result.success
+    assert np.count_nonzero(result.x[:assets]) <= result.x[assets:].sum() <= example["most_held"]
+
+
 def test_the_curve_fit_finds_the_parameters_behind_its_data():
     example = run_example("curve_fit.py")
     assert example["result"].success

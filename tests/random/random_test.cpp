@@ -214,6 +214,7 @@ class Trial {
     if (model_.has("extreme") && is_beyond_doubles) return true;
     if (mayHaveIrrationalRow() && mentions(error, "cannot decide this comparison")) return true;
     const auto is_defined = [&](const Point& point) { return evaluate(model_.cost, point).certain().has_value(); };
+    if (model_.has("enumerated") && mentions(error, "undefined")) return model_.has("impossible");
     if (model_.best_t && mentions(error, "undefined")) return std::ranges::none_of(model_.samples, is_defined);
     if (model_.has("nonlinear constraint") && mentions(error, "irrational")) return true;
     // With these options t may stay a variable, and its definition a constraint.

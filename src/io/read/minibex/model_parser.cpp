@@ -322,7 +322,7 @@ class ModelParser {
     return taken;
   }
 
-  // IBEX's integer(x). Any other expression is whole just where it is not above its floor.
+  // IBEX's integer(x). Any other expression is set equal to a new integer variable.
   void integrality() {
     const std::size_t offset = lexer_.take().offset;
     lexer_.take();
@@ -335,8 +335,10 @@ class ModelParser {
         if (graph[node].op == Op::Variable) {
           builder_.makeInteger(graph[node].a);
         } else {
+          const NodeId whole = builder_.addVariable(
+              {fmt::format("_integer({})", ++whole_expressions_), {}, offset, VariableType::Whole});
           builder_.addConstraint(
-              {graph.subtract(graph.unary(Op::Floor, node), node), {graph.constant(0), {}}, offset, ""});
+              {graph.subtract(node, whole), {graph.constant(0), graph.constant(0)}, offset, "", Listing::None});
         }
       }
     });
@@ -428,6 +430,7 @@ class ModelParser {
   ExpressionParser parser_;
   Lexer& lexer_ = parser_.lexer();
   VertexList hull_;
+  std::size_t whole_expressions_ = 0;
   bool may_go_on_ = false;  // whether nothing shows that the last section is complete
 };
 
