@@ -51,6 +51,9 @@ std::string faultUnderGoals(const Result& result, const Model& model, const Opti
       std::ranges::any_of(options.start, [](double x) { return std::isnan(x); }))
     return "";
   const ExactPoint start(options.start.begin(), options.start.end());
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    if (model.domain.isInteger(i) && start[i].get_den() != 1) return "";
+  }
   const auto value =
       model.domain.plainlyHolds(start) ? valueAt(model.guarded.graph, model.guarded.root, start) : std::nullopt;
   const bool is_worse = value && (model.maximize ? -attained : attained) > value->upper() + 1e-8;

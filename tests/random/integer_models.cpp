@@ -93,7 +93,12 @@ class Listed {
       if (dice_.oneIn(6)) require(difference({share, scaled(variables_.back(), fraction(1, 4))}), false);
     }
     require(difference({number(dice_.integer(1, count - 2)), sum(counted)}), has_binaries && dice_.oneIn(4));
-    return std::move(*this).finish(sum(terms), 30);
+    if (dice_.oneIn(3)) {
+      model_.traits.insert({"extreme", "extreme weight"});
+      model_.weight = magnitude(dice_);
+    }
+    const Tree cost = scaled(sum(terms), model_.weight);
+    return std::move(*this).finish(cost, 30);
   }
 
  private:

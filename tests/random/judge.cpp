@@ -64,7 +64,7 @@ std::string Judge::faultOf(const Result& result, bool all_minimizers, std::optio
     return "false infeasible: see " + shown(*witnesses_[0].point);
   }
   if (model_.has("impossible") && (!result.x.empty() || bounds.upper < kNoBound)) return "false feasible: ";
-  if (model_.has("enumerated") && result.status != Status::Optimal && result.status != Status::Infeasible)
+  if (model_.has("enumerated") && (result.status == Status::Stalled || result.status == Status::SubsetLimit))
     return "few assignments left open: ";
   if (minimum_ && result.status == Status::Unbounded) return "false unbounded: ";
   if (minimum_ && compare(bounds.upper, minimum_->lower) < 0) return "bound better than the optimum: ";
