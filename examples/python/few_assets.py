@@ -24,7 +24,7 @@ result = polybb.minimize(
         LinearConstraint(np.c_[identity, -identity], ub=0),
         LinearConstraint(np.r_[zeros, ones], ub=most_held),
     ],
-    time_limit=60,
+    time_limit=10,
 )
 print(result.message)
 print({int(i): round(float(result.x[i]), 4) for i in np.flatnonzero(result.x[:assets])})
