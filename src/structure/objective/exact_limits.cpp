@@ -25,18 +25,19 @@ std::vector<Trouble> findTroubles(const Graph& graph, std::span<const NodeId> no
   return troubles;
 }
 
-// The interval of a linear sum, with each sum directly inside it evaluated on its own.
+Interval roundedRange(const Graph& graph, const Combination& form, const Box& box) {
+  Interval total = enclose(form.constant);
+  for (const auto& [node, coefficient] : form.terms)
+    total += enclose(coefficient) * (graph[node].op == Op::Variable ? box[graph[node].a] : wholeLine());
+  return total;
+}
+
+// The same with each sum directly inside this one evaluated on its own.
 Interval roundedByParts(const Graph& graph, NodeId sum, const Box& box) {
   const Combination outer = graph.termsOf(sum);
   Interval total = enclose(outer.constant);
-  for (const auto& [part, factor] : outer.terms) {
-    const Combination inner = graph.flatten(part);
-    Interval value = enclose(inner.constant);
-    for (const auto& [node, coefficient] : inner.terms)
-      value +=
-          enclose(coefficient) * (graph[node].op == Op::Variable ? box[graph[node].a] : between(-kInfinity, kInfinity));
-    total += enclose(factor) * value;
-  }
+  for (const auto& [part, factor] : outer.terms)
+    total += enclose(factor) * roundedRange(graph, graph.flatten(part), box);
   return total;
 }
 
@@ -95,10 +96,8 @@ std::map<NodeId, Interval> findExactLimits(const Formula& formula, const Feasibl
     if (!std::ranges::all_of(form.terms, [&](const auto& term) { return graph[term.node].op == Op::Variable; }))
       continue;
     watchdog.poll(200 * form.terms.size());
-    Interval rounded = enclose(form.constant);
-    for (const auto& term : form.terms) rounded += enclose(term.coefficient) * set.box()[graph[term.node].a];
     // A tape keeps an inner sum that something else uses too, and then rounds its coefficients.
-    rounded = join(rounded, roundedByParts(graph, id, set.box()));
+    const Interval rounded = join(roundedRange(graph, form, set.box()), roundedByParts(graph, id, set.box()));
     const auto is_troubled = [&](const std::optional<Rational>& end, double rounded_end) {
       return end && (troubles[id] == Trouble::AtZero ? *end == 0 : end->get_den() == 1) &&
              enclose(*end).lower() != rounded_end;
