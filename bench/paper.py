@@ -4,7 +4,7 @@
 docs/internals/paper-results.md shows the results.
 
     bench/paper.py table --into docs/internals/paper-results.md  the paper's Table 4
-    bench/paper.py dimensions docs/img/dimensions.svg            time against dimension on instances/graded
+    bench/paper.py dimensions docs/img/dimensions.svg            time against dimension on the generated models
 
 Every answer is checked against the known minimum; a wrong one ends the run with exit code 1.
 """
@@ -12,22 +12,34 @@ Every answer is checked against the known minimum; a wrong one ends the run with
 import argparse
 import csv
 import json
+import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
+import tempfile
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 METHODS = ("ibblc", "sbb", "pbb", "auto")
 TABLE_BLOCK = re.compile(r"(<!-- table 4 -->\n).*?(<!-- end of table 4 -->)", re.DOTALL)
 # The dimension of each feasible set, which tells an inner minimum from one on a face.
 PAPER_DIMENSIONS = {"2Pol": 2, "3Pol": 3, "4Pol": 4, "Ex62": 2}
-# A family's harder models are skipped after this many failures in a row.
-FAILURES_TO_GIVE_UP = 2
+# The curves of the chart: the options, a colour and a marker.
+SERIES = {
+    "ibblc": (("--method", "ibblc"), "#999999", "s"),
+    "sbb": (("--method", "sbb"), "#e69f00", "^"),
+    "pbb": (("--method", "pbb"), "#0072b2", "o"),
+    "auto, boxes": (("--subsets", "boxes"), "#009e73", "D"),
+    "auto, polytopes": (("--subsets", "polytopes"), "#cc79a7", "v"),
+}
+POLL_SECONDS = 0.002
 
 
 @dataclass
@@ -59,6 +71,18 @@ def models_in(folder: Path) -> list[Model]:
         return [Model(folder / f"{row['name']}.bch", Fraction(row["optimum"])) for row in rows]
 
 
+def check(answer: dict[str, Any], model: Model, method: str) -> None:
+    lower, upper = answer["lower_bound"], answer["upper_bound"]
+    misses = (lower is not None and lower > model.minimum) or (upper is not None and upper < model.minimum)
+    if misses or answer["status"] == "infeasible":
+        sys.exit(f"{method} is wrong on {model.path}: {answer['status']}, [{lower}, {upper}]")
+
+
+def processor_seconds(process: int) -> float:
+    """So far, of a running process on Linux."""
+    return int(Path(f"/proc/{process}/schedstat").read_text().split()[0]) / 1e9
+
+
 @dataclass
 class Solver:
     command: list[str]
@@ -70,12 +94,27 @@ class Solver:
         if done.returncode not in (0, 1):
             sys.exit(f"{method} failed on {model.path} with exit code {done.returncode}:\n{done.stderr}")
         answer = json.loads(done.stdout)
-        lower, upper = answer["lower_bound"], answer["upper_bound"]
-        misses = (lower is not None and lower > model.minimum) or (upper is not None and upper < model.minimum)
-        if misses or answer["status"] == "infeasible":
-            sys.exit(f"{method} is wrong on {model.path}: {answer['status']}, [{lower}, {upper}]")
+        check(answer, model, method)
         notes = " ".join(answer.get("notes", []))
         return Run(answer["status"], answer["seconds"], answer["subsets"], answer["points"], notes)
+
+    def processor_time(self, model: Model, series: str) -> float | None:
+        """The processor time of the whole process, which is also what the limit counts. None if it is not solved."""
+        words = [*self.command, str(model.path), *SERIES[series][0], "--quiet", "--json", "-"]
+        with tempfile.TemporaryFile() as output, subprocess.Popen(words, stdout=output) as child:
+            is_late = False
+            while (ended := os.wait4(child.pid, os.WNOHANG))[0] == 0:
+                if not is_late and processor_seconds(child.pid) > self.limit:
+                    is_late = True
+                    os.kill(child.pid, signal.SIGINT)
+                time.sleep(POLL_SECONDS)
+            output.seek(0)
+            text = output.read()
+        if not text:
+            sys.exit(f"{series} gave no result on {model.path}")
+        answer = json.loads(text)
+        check(answer, model, series)
+        return ended[2].ru_utime + ended[2].ru_stime if answer["status"] == "optimal" else None
 
     def run(self, model: Model, method: str) -> Run:
         """The median of five runs if they are short enough to be noisy."""
@@ -117,39 +156,44 @@ def write_table(solver: Solver, page: Path | None) -> None:
         page.write_text(TABLE_BLOCK.sub(lambda block: block[1] + table + block[2], page.read_text()))
 
 
-def sweep(solver: Solver, models: list[Model], method: str) -> dict[int, Run]:
-    runs = {}
-    failures = 0
-    for model in models:
-        run = runs[int(model.path.stem.split("-")[1])] = solver.run(model, method)
-        print(f"{model.path.stem}\t{method}\t{run.status}\t{run.seconds:.4f}\t{run.subsets}", flush=True)
-        failures = 0 if run.solved else failures + 1
-        if failures == FAILURES_TO_GIVE_UP:
+def sweep(solver: Solver, models: dict[int, Model], series: str) -> dict[int, float | None]:
+    """By dimension, up to the first model that is not solved."""
+    times: dict[int, float | None] = {}
+    for dimension, model in models.items():
+        seconds = times[dimension] = solver.processor_time(model, series)
+        print(f"{model.path.stem}\t{series}\t{'not solved' if seconds is None else f'{seconds:.4f}'}", flush=True)
+        if seconds is None:
             break
-    return runs
+    return times
+
+
+def families_in(folder: str) -> dict[str, dict[int, Model]]:
+    families: dict[str, dict[int, Model]] = {}
+    for model in models_in(ROOT / "instances" / folder):
+        *family, dimension, _ = model.path.stem.split("-")
+        families.setdefault(" ".join(family), {})[int(dimension)] = model
+    return families
 
 
 def plot_dimensions(solver: Solver, picture: Path) -> None:
     from matplotlib import figure, rcParams  # only here, so that the table works without it
 
-    families: dict[str, list[Model]] = {}
-    for model in models_in(ROOT / "instances/graded"):
-        families.setdefault(model.path.stem.split("-")[0], []).append(model)
+    families = families_in("graded") | families_in("tangled")
     rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "polybb"})
-    sheet = figure.Figure(figsize=(11, 3.4), layout="constrained")
-    panels = sheet.subplots(1, len(families), sharex=True, sharey=True)
-    colours = ("#999999", "#e69f00", "#0072b2", "#009e73")
-    for panel, (family, models) in zip(panels, families.items(), strict=True):
-        for method, colour, marker in zip(METHODS, colours, "s^oD", strict=True):
-            runs = sweep(solver, models, method)
-            times = [run.seconds if run.solved else solver.limit for run in runs.values()]
-            solved = [run.solved for run in runs.values()]
-            panel.plot(list(runs), times, color=colour, marker=marker, markersize=4, markevery=solved, label=method)
+    sheet = figure.Figure(figsize=(11, 5.6), layout="constrained")
+    panels = sheet.subplots(2, len(families) // 2, sharex="row", sharey=True)
+    for panel, (family, models) in zip(panels.flat, families.items(), strict=True):
+        for series, (_, colour, marker) in SERIES.items():
+            times = sweep(solver, models, series)
+            shown = [solver.limit if seconds is None else seconds for seconds in times.values()]
+            solved = [seconds is not None for seconds in times.values()]
+            panel.plot(list(times), shown, color=colour, marker=marker, markersize=4, markevery=solved, label=series)
         panel.axhline(solver.limit, color="black", linestyle=":", label="time limit")
-        panel.set(title=family, xlabel="dimension", yscale="log")
+        panel.set(title=family, yscale="log")
         panel.xaxis.get_major_locator().set_params(integer=True)
-    panels[0].set_ylabel("seconds")
-    panels[-1].legend(loc="lower right")
+    sheet.supxlabel("dimension", fontsize="medium")
+    sheet.supylabel("processor seconds", fontsize="medium")
+    sheet.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=len(SERIES) + 1)
     sheet.savefig(picture, metadata={"Date": None})
 
 

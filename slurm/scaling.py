@@ -27,10 +27,10 @@ from pathlib import Path
 from scaling_report import INSTANCES, RELATIVE, SERIAL, report, result_path
 
 SCRIPT = Path(__file__).resolve()
-# The series, the model, its estimated seconds on one core, and the ranks. The second would keep one core for hours.
+# The series, the model, its estimated seconds on one core, and the ranks. The second would keep one core over an hour.
 EXPERIMENT = (
-    ("strong", INSTANCES / "ranks-64.bch", 1000, (SERIAL, 8, 16, 32, 64)),
-    (RELATIVE, INSTANCES / "ranks-1024.bch", 30_000, (64, 128, 256, 512, 1024)),
+    ("strong", INSTANCES / "ranks-64.bch", 170, (SERIAL, 8, 16, 32, 64)),
+    (RELATIVE, INSTANCES / "ranks-1024.bch", 6000, (64, 128, 256, 512, 1024)),
 )
 # A job of the experiment may take this many times its estimate, and has more minutes for the start and the end of MPI.
 SLACK, SPARE_MINUTES = 4, 10
