@@ -203,13 +203,15 @@ bool Enclosures::encloseStep(std::uint32_t slot, Interval allowed) {
   if (objective_.feeds_nonlinear[slot] != 0) {
     findAffine(slot);
     range = meet(range, rests_[slot] + between(-reaches_[slot], reaches_[slot]));
+    if (step.op == Op::Sum) range = row_ranges_.narrow(range, linear_[slot], rests_[slot]);
   }
   return !isEmpty(range) && narrow(slot, allowed);
 }
 
-bool Enclosures::assign(const Region& region, bool with_columns, const Box& known) {
+bool Enclosures::assign(const Region& region, bool with_columns, const Box& known, const RowActivity* rows) {
   POLYBB_CHECK(region.box.size() == objective_.variableCount());
   frame_.fit(region.box, with_columns);
+  row_ranges_.assign(rows, frame_);
   polynomial_.assign(region.box, frame_);
   watchdog_.poll(20 * objective_.polynomial.nodes().size());
   linear_.reshape(ranges_.size(), frame_.size());

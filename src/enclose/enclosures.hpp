@@ -1,5 +1,6 @@
 #pragma once
 
+#include "enclose/row_ranges.hpp"
 #include "enclose/taylor_form.hpp"
 #include "expr/adjoints.hpp"
 #include "geometry/region.hpp"
@@ -23,7 +24,8 @@ class Enclosures {
   // Becomes the enclosures on `region`. Without `with_columns`, the affine functions are constant.
   bool assign(const Region& region, bool with_columns) { return assign(region, with_columns, objective_.limits); }
   // The same for the points at which the slots lie in `known`.
-  bool assign(const Region& region, bool with_columns, const Box& known);
+  // With `rows`, it is also only for the feasible points, and the sums are narrowed by those.
+  bool assign(const Region& region, bool with_columns, const Box& known, const RowActivity* rows = nullptr);
   // Leaves out the points at which the slot is not in `allowed`.
   bool narrow(std::uint32_t slot, const Interval& allowed);
   // Fits the curves anew whose arguments have narrowed much.
@@ -81,6 +83,7 @@ class Enclosures {
   const Decomposition& objective_;
   Watchdog& watchdog_;
   Frame frame_;
+  RowRanges row_ranges_;
   TaylorForm polynomial_;
   std::vector<CurveFit> curves_;
   Box ranges_;

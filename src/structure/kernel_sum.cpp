@@ -14,8 +14,8 @@ struct Exponent {
 };
 
 // Multiplies out a sum of variables, squares of linear forms, and products of two. Nothing for any other node.
-std::optional<Exponent> expandExponent(const Graph& graph, NodeId id, std::size_t variable_count, Watchdog& watchdog) {
-  const Combination total = graph.flatten(id);
+std::optional<Exponent> expandExponent(const Graph& graph, const Combination& total, std::size_t variable_count,
+                                       Watchdog& watchdog) {
   Exponent exponent{total.constant, std::vector<Rational>(variable_count)};
   const auto is_variable = [&](const Combination::Term& term) { return graph[term.node].op == Op::Variable; };
   for (const auto& [part, factor] : total.terms) {
@@ -46,20 +46,25 @@ std::optional<Exponent> expandExponent(const Graph& graph, NodeId id, std::size_
 
 std::optional<KernelSum> findKernelSum(const Formula& formula, std::size_t variable_count, Watchdog& watchdog) {
   const Graph& graph = formula.graph;
-  const Combination total = graph.flatten(formula.root);
+  Combination rest = graph.flatten(formula.root);
   const auto is_exponential = [&](const Combination::Term& term) { return graph[term.node].op == Op::Exp; };
-  if (total.terms.size() < tuning::kLeastKernels || !std::ranges::all_of(total.terms, is_exponential))
-    return std::nullopt;
-  KernelSum sum{enclose(total.constant), {}, {}};
+  std::vector<Combination::Term> exponentials;
+  std::ranges::copy_if(rest.terms, std::back_inserter(exponentials), is_exponential);
+  if (exponentials.size() < tuning::kLeastKernels) return std::nullopt;
+  std::erase_if(rest.terms, is_exponential);
+  const std::optional<Exponent> trend = expandExponent(graph, rest, variable_count, watchdog);
+  if (!trend) return std::nullopt;
+  KernelSum sum{enclose(trend->constant), enclose(trend->linear), {}, {}, {}};
+  for (const auto& [pair, coefficient] : trend->quadratic)
+    sum.products.push_back({pair.first, pair.second, enclose(coefficient)});
   decltype(Exponent::quadratic) shape;
-  for (const auto& [node, weight] : total.terms) {
-    const std::optional<Exponent> exponent = expandExponent(graph, graph[node].a, variable_count, watchdog);
+  for (const auto& [node, weight] : exponentials) {
+    const std::optional<Exponent> exponent =
+        expandExponent(graph, graph.flatten(graph[node].a), variable_count, watchdog);
     if (!exponent || exponent->quadratic.empty()) return std::nullopt;
     if (shape.empty()) shape = exponent->quadratic;
     if (exponent->quadratic != shape) return std::nullopt;
-    Box slope;
-    for (const Rational& coefficient : exponent->linear) slope.push_back(enclose(coefficient));
-    sum.kernels.push_back({enclose(weight), enclose(exponent->constant), std::move(slope)});
+    sum.kernels.push_back({enclose(weight), enclose(exponent->constant), enclose(exponent->linear)});
   }
   for (const auto& [pair, coefficient] : shape) sum.shape.push_back({pair.first, pair.second, -enclose(coefficient)});
   return sum;

@@ -8,8 +8,8 @@
 
 namespace polybb {
 
-// constant + the sum of weight * exp(offset + slope . x - s(x)), with one quadratic form s for all terms. Gaussian
-// kernels of one shape are such terms. Each interval holds one exact number.
+// A trend of degree two or less, plus the sum of weight * exp(offset + slope . x - s(x)), with one quadratic form s for
+// all terms. Gaussian kernels of one shape are such terms. Each interval holds one exact number.
 struct KernelSum {
   struct Kernel {
     Interval weight;
@@ -22,7 +22,9 @@ struct KernelSum {
     Interval coefficient;
   };
 
-  Interval constant;
+  Interval constant;  // these three are the trend
+  Box slope;
+  std::vector<Monomial> products;
   std::vector<Kernel> kernels;
   std::vector<Monomial> shape;  // s; no pair of variables comes twice
 };

@@ -14,6 +14,16 @@ inline constexpr std::size_t kMostCentringEquations = 64;
 inline constexpr double kMostFillOfCentredForm = 0.25;
 inline constexpr double kWidthOfCentredForm = 0.6;
 
+// ---- Ranges of sums along rows ----
+// Rows that are each asked for the range of every sum or exponent, and the terms below which they tell little.
+inline constexpr std::size_t kMostRowsForRanges = 3;
+inline constexpr std::size_t kLeastTermsForRanges = 4;
+// Share of its width below which the error of a sum is taken for rounding.
+inline constexpr double kErrorOfLinearSum = 1e-6;
+// Mean share of their widths that the sums must lose to repay that, and the longest pause otherwise, in half regions.
+inline constexpr double kGainOfRowRanges = 0.08;
+inline constexpr std::uint64_t kLongestPauseOfRanges = 63;
+
 // ---- Quadratic forms in nonlinear terms ----
 // Monomials that multiplying out may give, and terms that may become variables; the program is dense.
 inline constexpr std::size_t kMostMonomialsOfForm = 20'000;
@@ -27,8 +37,11 @@ inline constexpr std::uint64_t kLongestPauseOfLiftedForm = 1023;
 // ---- Sums of kernels ----
 // Terms below which little cancels.
 inline constexpr std::size_t kLeastKernels = 4;
-// Rows that are each asked for the range of every exponent.
-inline constexpr std::size_t kMostRowsForKernels = 3;
+// Monomials of the series of the sum, which gets the highest degree that these allow.
+inline constexpr double kMostMonomialsOfSeries = 500;
+inline constexpr std::size_t kHighestDegreeOfSeries = 10;
+// Share of the parabolas' worst losses that is compared with the loss of the series, which occurs everywhere.
+inline constexpr double kTypicalLossOfParabolas = 0.1;
 // The least span on which an exponential is fitted, since a narrower fit would be lost to rounding.
 inline constexpr double kLeastSpanOfExponent = 1e-3;
 // Passes over the rows in search of a region's centre.

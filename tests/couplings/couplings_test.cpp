@@ -2,12 +2,14 @@
 #include <fmt/format.h>
 #include <gtest/gtest.h>
 
+#include <numeric>
 #include "auto/solve_text.hpp"
 #include "common/dice.hpp"
 #include "common/rule_counts.hpp"
 #include "enclose/enclosures.hpp"
 #include "enclose/row_activity.hpp"
 #include "expr/point_value.hpp"
+#include "numeric/elementary.hpp"
 #include "presolve/centred_forms.hpp"
 #include "relax/grid/grid_relaxation.hpp"
 #include "relax/kernels/kernel_model.hpp"
@@ -163,6 +165,8 @@ TEST(Kernels, TheModelBoundsTheSumAtAnyLevel) {
     const double width = dice.pick({0.125, 0.5, 2.0, -0.25});
     const double cross = dice.pick({0.0, 0.0, 0.5, -3.0});
     std::string objective = fmt::format("{}", coefficientOf(dice));
+    if (dice.oneIn(3)) objective += fmt::format(" + ({})*x1", coefficientOf(dice));
+    if (dice.oneIn(4)) objective += fmt::format(" + ({})*(x0 - 1)*(x0 + x1)", coefficientOf(dice));
     for (int k = 1; k <= 5; ++k) {
       objective += fmt::format(" + ({})*exp(-({})*(({})*x0*x1 + {}/64", dice.pick({-2, -1, 1, 3}), width, cross, k);
       for (int i = 0; i < count; ++i) objective += fmt::format(" + (x{} - ({})/2)^2", i, coefficientOf(dice));
@@ -197,6 +201,74 @@ TEST(Kernels, TheModelBoundsTheSumAtAnyLevel) {
     close += level == value->upper() && least > -0.01 ? 1 : 0;
   }
   EXPECT_GT(close, 30);
+}
+
+// Pairs of nearly equal terms with opposite signs cancel, as in a fitted model.
+TEST(Kernels, TheSeriesBoundsItsTailAndSeesTermsCancel) {
+  int far_smaller = 0;
+  for (std::uint64_t seed = 0; seed < 600; ++seed) {
+    Dice dice(seed);
+    const auto columns = static_cast<std::size_t>(dice.integer(1, 8));
+    const double reach = dice.pick({0.01, 0.3, 1.0, 4.0}) / static_cast<double>(columns);
+    const double nearness = dice.pick({0.001, 0.001, 1.0});
+    dense::Matrix slopes;
+    slopes.setZero(6, columns);
+    std::vector<double> sizes;
+    for (std::size_t k = 0; k < 6; ++k) {
+      sizes.push_back(k % 2 == 0 ? 100 * coefficientOf(dice) : -sizes.back());
+      for (std::size_t j = 0; j < columns; ++j) {
+        const double step = reach * dice.pointIn(between(-1, 1));
+        slopes[k][j] = k % 2 == 0 ? step : slopes[k - 1][j] + nearness * step;
+      }
+    }
+    const RoundUpward upward;
+    const double tail = ExponentialSeries().tailOf(sizes, slopes, columns, kInfinity);
+    for (int trial = 0; trial < 8; ++trial) {
+      Box d;
+      for (std::size_t j = 0; j < columns; ++j) d.emplace_back(dice.pick({-1.0, 1.0, 1.0, -1.0, 0.5}));
+      Interval total = 0.0;
+      double parts = 0;
+      for (std::size_t k = 0; k < sizes.size(); ++k) {
+        const Interval v = std::inner_product(d.begin(), d.end(), slopes[k], Interval(0.0));
+        const Interval part = sizes[k] * (enclosure::exp(v) - 1.0 - v - 0.5 * v * v);
+        total += part;
+        parts += magnitude(part);
+      }
+      ASSERT_FALSE(isEmpty(meet(total, between(-tail, tail)))) << seed;
+      far_smaller += tail < 0.1 * parts ? 1 : 0;
+    }
+  }
+  EXPECT_GT(far_smaller, 500);
+}
+
+TEST(RowRanges, HoldTheValueAtEachFeasiblePoint) {
+  int narrowed = 0;
+  for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+    Dice dice(seed);
+    Sample sample(dice, dice.integer(4, 9));
+    sample.addRow(dice, "=", 1);
+    const Model model = sample.modelOf("x0");
+    const RoundUpward upward;
+    Watchdog watchdog;
+    const Rows rows(FeasibleSet(model.domain, watchdog), sample.box);
+    const RowActivity activity(rows, watchdog);
+    Frame frame;
+    frame.fit(sample.box);
+    RowRanges ranges;
+    ranges.assign(&activity, frame);
+    dense::Vector slope(dense::padded(frame.size()));
+    Rational value;
+    for (std::size_t j = 0; j < frame.size(); ++j) {
+      const std::uint32_t i = frame.free[j];
+      slope[j] = dice.oneIn(2) ? frame.radius[i] : coefficientOf(dice);
+      value += Rational(slope[j]) * (Rational(sample.x[i]) - frame.centre[i]) / frame.radius[i];
+    }
+    const double reach = dense::sumOfMagnitudes(slope.data(), slope.size());
+    const Interval range = ranges.narrow(between(-reach, reach), slope.data(), 0.0);
+    ASSERT_TRUE(contains(range, enclose(value))) << seed;
+    narrowed += widthOf(range) < 1.6 * reach ? 1 : 0;
+  }
+  EXPECT_GT(narrowed, 300);
 }
 
 TEST(LiftedForm, EqualsTheObjectiveAtTheTermsValues) {

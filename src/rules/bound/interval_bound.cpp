@@ -1,4 +1,5 @@
 #include "rules/rule.hpp"
+#include "tuning/couplings.hpp"
 
 namespace polybb {
 namespace {
@@ -7,7 +8,13 @@ namespace {
 // operands' do, and it is defined.
 std::optional<double> boundByIntervals(Visit& visit) {
   Enclosures& enclosures = visit.work.enclosures;
-  if (!enclosures.assign(visit.region, visit.analysis.has(Technique::Relaxation))) return kInfinity;
+  const Analysis& analysis = visit.analysis;
+  const bool uses_rows = analysis.has(Technique::BoundTightening) &&
+                         analysis.rows.count() <= tuning::kMostRowsForRanges &&
+                         !analysis.quantities.innerSums().empty();
+  if (!enclosures.assign(visit.region, analysis.has(Technique::Relaxation), analysis.objective.limits,
+                         uses_rows ? &visit.work.rows : nullptr))
+    return kInfinity;
   return enclosures.rangeOfObjective().lower();
 }
 
