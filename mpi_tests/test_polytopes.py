@@ -12,6 +12,7 @@ from xml.dom import minidom
 import launch
 
 BLEND = launch.ROOT / "examples/blend/blend.bch"
+CONCAVE = launch.ROOT / "examples/blend/concave.bch"
 POLYTOPES = ("--subsets", "polytopes")
 
 
@@ -71,13 +72,17 @@ class Polytopes(unittest.TestCase):
             self.assertLessEqual(result["lower_bound"], minimum + 1e-13)
             self.assertGreaterEqual(result["upper_bound"], minimum - 1e-13)
 
+    def test_squares_close_a_blend_in_a_few_simplices(self):
+        result = run(0, BLEND, "--subset-limit", 20)
+        self.assertEqual((result["status"], result["subset_shape"]), ("optimal", "polytopes"))
+
     def test_simplices_travel_and_go_on_from_a_checkpoint(self):
         checkpoint = self.folder / "run.ckpt"
-        first = run(3, BLEND, "--subset-limit", 100, "--checkpoint", checkpoint)
+        first = run(3, CONCAVE, "--subset-limit", 100, "--checkpoint", checkpoint)
         self.assertEqual((first["status"], first["subset_shape"]), ("subset_limit", "polytopes"))
         self.assertGreater(sum(rank["subsets_sent"] for rank in first["ranks"]), 0)
         for wish, shape in (("auto", "polytopes"), ("boxes", "boxes")):
-            later = run(0, BLEND, "--resume", checkpoint, "--subsets", wish, "--subset-limit", 50)
+            later = run(0, CONCAVE, "--resume", checkpoint, "--subsets", wish, "--subset-limit", 50)
             self.assertEqual(later["subset_shape"], shape)
             self.assertGreaterEqual(later["lower_bound"], first["lower_bound"])
 

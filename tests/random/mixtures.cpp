@@ -1,4 +1,4 @@
-// Models on a simplex with some rows, whose target lies on a face of any dimension.
+// Models on a simplex, or on a product of two, with some rows, whose target lies on a face of any dimension.
 #include "random/draft.hpp"
 
 namespace polybb::oracle {
@@ -17,8 +17,10 @@ class Mixtures {
 
   RandomModel generate() && {
     draft_.mark("mixture");
-    addSimplex();
-    const int family = dice_.integer(0, 6);
+    const int family = dice_.integer(0, 7);
+    std::vector<Factor> factors{addSimplex(family == 7 ? 3 : 6)};
+    if (family == 7) factors.push_back(addSimplex(3));
+    for (const auto& [total, is_equation] : factors) draft_.constrain(scope_, total, number(1), is_equation);
     for (int rows = family == 6 ? 0 : dice_.pick({0, 1, 1, 2, 3}); rows > 0; --rows) draft_.addRow(scope_);
     Trees terms;
     for (int count = dice_.integer(2, 6); count > 0; --count) {
@@ -31,9 +33,15 @@ class Mixtures {
   }
 
  private:
+  // The sum of some weights, which is 1 or at most 1.
+  struct Factor {
+    Tree total;
+    bool is_equation;
+  };
+
   // Each weight is a variable's distance from one of its bounds.
-  void addSimplex() {
-    const int count = dice_.integer(2, 6);
+  Factor addSimplex(int most) {
+    const int count = dice_.integer(2, most);
     const bool is_equation = !dice_.oneIn(3);
     std::vector<int> shares(count + (is_equation ? 0 : 1));
     const int last = static_cast<int>(shares.size()) - 1;
@@ -49,7 +57,7 @@ class Mixtures {
       if (shares[i] == 0) unused_weight_ = weights_.back();
       offsets_.push_back(shifted(weights_.back(), -weight));
     }
-    draft_.constrain(scope_, sum(weights_), number(1), is_equation);
+    return {sum(Trees(weights_.end() - count, weights_.end())), is_equation};
   }
 
   // Zero at the target.

@@ -27,19 +27,54 @@ std::optional<FirstSimplex> FirstSimplex::under(const FeasibleSet& set, const Li
   return simplex;
 }
 
+std::optional<FirstSimplex> FirstSimplex::under(const FeasibleSet& set, const LinearConstraint& row) {
+  std::optional<FirstSimplex> above = under(set, row, -1);
+  std::optional<FirstSimplex> below = under(set, row, 1);
+  return above && (!below || above->rank() < below->rank()) ? std::move(above) : std::move(below);
+}
+
+// The weights of each factor add up to 1, or to at most 1. So all of them add up to the number of factors, or to less.
+std::optional<FirstSimplex> FirstSimplex::aroundProduct(const FeasibleSet& set, std::size_t most_rows,
+                                                        double most_overhang) {
+  if (!set.isExact() || set.variableCount() >= Simplex::kMostVertices || set.rows().size() > most_rows)
+    return std::nullopt;
+  std::vector<FirstSimplex> factors;
+  for (const LinearConstraint& row : set.rows()) {
+    std::optional<FirstSimplex> factor = under(set, row);
+    if (factor && factor->overhang_ <= most_overhang) factors.push_back(std::move(*factor));
+  }
+  if (factors.empty()) return std::nullopt;
+  std::ranges::stable_sort(factors, {}, &FirstSimplex::rank);
+  FirstSimplex product;
+  product.factors_ = 0;
+  product.corner_ = factors.front().corner_;
+  std::vector<bool> is_taken(set.variableCount());
+  for (const FirstSimplex& factor : factors) {
+    if (std::ranges::any_of(factor.axes_, [&](const Axis& axis) { return is_taken[axis.variable]; })) continue;
+    ++product.factors_;
+    product.has_corner_ = product.has_corner_ || factor.has_corner_;
+    for (const Axis& axis : factor.axes_) {
+      is_taken[axis.variable] = true;
+      product.corner_[axis.variable] = factor.corner_[axis.variable];
+      product.axes_.push_back(axis);
+    }
+  }
+  for (Axis& axis : product.axes_) axis.length *= product.factors_;
+  const auto fixed = static_cast<std::size_t>(std::ranges::count_if(set.bounds(), &Range::isEquation));
+  const bool is_whole = product.axes_.size() >= 2 && product.axes_.size() + fixed == set.variableCount();
+  return is_whole && product.findVertices(set, most_rows) ? std::optional(std::move(product)) : std::nullopt;
+}
+
 std::optional<FirstSimplex> FirstSimplex::around(const FeasibleSet& set, std::size_t most_rows) {
   const std::size_t count = set.variableCount();
   if (!set.isExact() || count >= Simplex::kMostVertices || set.rows().size() > most_rows + 1) return std::nullopt;
   const auto fixed = static_cast<std::size_t>(std::ranges::count_if(set.bounds(), &Range::isEquation));
   const auto is_free = [&](const LinearConstraint::Term& term) { return !set.bounds()[term.variable].isEquation(); };
-  const auto rank = [](const FirstSimplex& simplex) { return std::pair(simplex.has_corner_, simplex.overhang_); };
   std::optional<FirstSimplex> best;
   for (const LinearConstraint& row : set.rows()) {
     if (count < fixed + 2 || fixed + std::ranges::count_if(row.terms, is_free) < count) continue;
-    for (const int sign : {1, -1}) {
-      std::optional<FirstSimplex> simplex = under(set, row, sign);
-      if (simplex && (!best || rank(*simplex) < rank(*best))) best = std::move(simplex);
-    }
+    std::optional<FirstSimplex> simplex = under(set, row);
+    if (simplex && (!best || simplex->rank() < best->rank())) best = std::move(simplex);
   }
   if (best && !best->findVertices(set, most_rows)) best.reset();
   return best;
@@ -67,8 +102,11 @@ bool FirstSimplex::findVertices(const FeasibleSet& set, std::size_t most_rows) {
     if (range.upper && most > *range.upper) add(*range.upper, least - most);
   };
   for (const LinearConstraint& row : set.rows()) price(row.terms, row.range);
-  for (const Axis& axis : axes_)
-    price(std::vector<LinearConstraint::Term>{{axis.variable, 1}}, set.bounds()[axis.variable]);
+  for (const auto& [i, length] : axes_) {
+    const Range& range = set.bounds()[i];
+    const bool follows_from_row = range.holds(corner_[i]) && range.holds(corner_[i] + length / factors_);
+    if (!follows_from_row) price(std::vector<LinearConstraint::Term>{{i, 1}}, range);
+  }
   if (slacks.size() > most_rows) return false;
 
   vertices_ = {count, corner_.size(), slacks.size(), {}, {}};

@@ -17,6 +17,9 @@ class FirstSimplex {
 
   // Nothing if no row has all variables, if a side is irrational, or if more than `most_rows` others cut through.
   static std::optional<FirstSimplex> around(const FeasibleSet& set, std::size_t most_rows);
+  // The same for the sum of one or more rows that have each variable once, and are far tighter than the box. Those cut
+  // through it too. The set then lies in a product of simplices.
+  static std::optional<FirstSimplex> aroundProduct(const FeasibleSet& set, std::size_t most_rows, double most_overhang);
 
   [[nodiscard]] const ExactPoint& corner() const { return corner_; }
   [[nodiscard]] const std::vector<Axis>& axes() const { return axes_; }
@@ -33,11 +36,15 @@ class FirstSimplex {
  private:
   // Of sign * row <= sign * side.
   static std::optional<FirstSimplex> under(const FeasibleSet& set, const LinearConstraint& row, int sign);
+  // The better of the row's two sides.
+  static std::optional<FirstSimplex> under(const FeasibleSet& set, const LinearConstraint& row);
+  [[nodiscard]] std::pair<bool, double> rank() const { return {has_corner_, overhang_}; }
   bool findVertices(const FeasibleSet& set, std::size_t most_rows);
 
   ExactPoint corner_;
   std::vector<Axis> axes_;
   bool has_corner_ = false;
+  std::size_t factors_ = 1;  // the rows that were added up
   double overhang_ = 0;
   Vertices vertices_;
 };

@@ -28,6 +28,7 @@
   RULE(addCandidateStart)          \
   RULE(addEdgeStart)               \
   RULE(addMultistart)              \
+  RULE(addSquaresBound)            \
   RULE(addLinearReducedCosts)      \
   RULE(addReliableBranching)       \
   RULE(addLinearObbt)              \

@@ -25,49 +25,33 @@ class Ballot {
   std::vector<double> bends_;
 };
 
-double bendOf(std::span<const double> coefficients, std::size_t k, const MultiIndices::Mean& mean) {
-  return coefficients[mean.more_i] + coefficients[mean.more_j] - 2 * coefficients[k];
-}
-
 BentEdge edgeAround(std::span<const double> centre, std::span<const double> coefficients, const MultiIndices& indices) {
   Ballot ballot(centre.size());
-  for (std::size_t k = 0; k < coefficients.size(); ++k) {
-    double weight = indices.multinomial(k);
-    for (const std::uint8_t v : indices.verticesOf(k)) weight *= centre[v];
-    if (!(weight > 0)) continue;
-    for (const MultiIndices::Mean& mean : indices.meansOf(k))
-      ballot.add(mean.i, mean.j, weight, std::abs(bendOf(coefficients, k, mean)));
-  }
+  indices.forEachBend(centre.size(), [&](std::size_t i, std::size_t j, std::size_t ii, std::size_t ij, std::size_t jj) {
+    if (!(centre[i] * centre[j] > 0)) return;
+    double weight = indices.multinomial(ij);
+    for (const std::uint8_t v : indices.verticesOf(ij)) weight *= centre[v];
+    if (weight > 0) ballot.add(i, j, weight, std::abs(coefficients[ii] + coefficients[jj] - 2 * coefficients[ij]));
+  });
   return ballot.winner();
 }
 
-// A debt shrinks if its own coefficient rises, which takes an upward bend, or if it is parted from the other debts with
-// which it forms a feasible mixture.
-BentEdge edgeOfDebts(std::span<const double> coefficients, const Payments& payments, const MultiIndices& indices,
-                     const Vertices& vertices) {
+// The moments can be lower than any point only by mixing what no point mixes. So the best edge joins two heavy vertices
+// that seldom occur together, and all the more if a row crosses it.
+BentEdge edgeOfMoments(std::span<const double> coefficients, std::span<const double> moments,
+                       const MultiIndices& indices, const Vertices& vertices) {
   Ballot ballot(vertices.count);
-  std::vector<double> weights(coefficients.size());
-  double total = 0;
-  for (std::size_t k = 0; k < coefficients.size(); ++k) {
-    total += weights[k] = payments.debtOf(k) * payments.debtOf(k) * indices.multinomial(k);
-    if (!(weights[k] > 0)) continue;
-    for (const MultiIndices::Mean& mean : indices.meansOf(k))
-      ballot.add(mean.i, mean.j, weights[k], std::max(bendOf(coefficients, k, mean), 0.0));
-  }
-  const std::vector<double> centre = centreOf(weights, indices, vertices.count);
-  const auto near = [&](std::size_t v, std::size_t other) {
-    return coefficients[indices.productsOf(indices.stemsWith(v, indices.degree() - 1).front())[other]];
-  };
-  for (std::size_t j = 0; j < vertices.count; ++j) {
-    for (std::size_t i = 0; i < j && centre[j] > 0; ++i) {
-      bool is_crossed = false;
-      for (std::size_t row = 0; row < vertices.row_count; ++row)
-        is_crossed = is_crossed || vertices.slack(i, row).upper() * vertices.slack(j, row).upper() < 0;
-      const double factor = is_crossed ? tuning::kWeightOfCrossedEdge : tuning::kWeightOfOtherEdge;
-      ballot.add(i, j, factor * centre[i] * centre[j] / total,
-                 std::abs(near(i, i) - near(i, j) + near(j, j) - near(j, i)));
-    }
-  }
+  const auto mean = [&](std::size_t k) { return moments[k] / indices.multinomial(k); };
+  indices.forEachBend(
+      vertices.count, [&](std::size_t i, std::size_t j, std::size_t ii, std::size_t ij, std::size_t jj) {
+        const double apart = std::sqrt(mean(ii) * mean(jj)) - mean(ij);
+        if (!(apart > 0)) return;
+        bool is_crossed = false;
+        for (std::size_t row = 0; row < vertices.row_count; ++row)
+          is_crossed = is_crossed || vertices.slack(i, row).upper() * vertices.slack(j, row).upper() < 0;
+        ballot.add(i, j, (is_crossed ? tuning::kWeightOfCrossedEdge : 1) * apart * indices.multinomial(ij),
+                   std::abs(coefficients[ii] + coefficients[jj] - 2 * coefficients[ij]));
+      });
   return ballot.winner();
 }
 
@@ -75,20 +59,33 @@ BentEdge edgeOfDebts(std::span<const double> coefficients, const Payments& payme
 
 std::vector<double> centreOf(std::span<const double> weights, const MultiIndices& indices, std::size_t vertices) {
   std::vector<double> centre(vertices);
+  double total = 0;
   for (std::size_t k = 0; k < weights.size(); ++k) {
-    if (!(weights[k] > 0)) continue;
-    for (const std::uint8_t v : indices.verticesOf(k)) centre[v] += weights[k] / static_cast<double>(indices.degree());
+    if (!(weights[k] > 0 && weights[k] < kLargest)) continue;
+    for (const std::uint8_t v : indices.verticesOf(k)) {
+      centre[v] += weights[k];
+      total += weights[k];
+    }
   }
+  for (double& weight : centre) weight = weight > 0 ? weight / total : 0;
   return centre;
 }
 
-// The debts are those of an unfinished search, and may keep pointing at an edge that is already short.
-BentEdge chooseEdge(std::span<const double> coefficients, const Payments& payments, std::span<const double> centre,
-                    const MultiIndices& indices, const Vertices& vertices) {
+std::vector<double> peakOf(std::span<const double> weights, const MultiIndices& indices, std::size_t vertices) {
+  const std::vector<double> centre = centreOf(weights, indices, vertices);
+  const auto heaviest = std::ranges::max_element(centre) - centre.begin();
+  std::vector<double> kept(weights.size());
+  for (std::size_t k = 0; k < weights.size(); ++k)
+    kept[k] = weights[k] * static_cast<double>(std::ranges::count(indices.verticesOf(k), heaviest));
+  return centreOf(kept, indices, vertices);
+}
+
+// The moments are those of an unfinished search, and may keep pointing at an edge that is already short.
+BentEdge chooseEdge(std::span<const double> coefficients, std::span<const double> moments,
+                    std::span<const double> centre, const MultiIndices& indices, const Vertices& vertices) {
   const BentEdge safe = edgeAround(centre, coefficients, indices);
-  const BentEdge bold = edgeOfDebts(coefficients, payments, indices, vertices);
-  const double debt = payments.largestDebt();
-  return bold.bend > std::min(tuning::kLeastBendOverDebt * debt, tuning::kLeastShareOfBend * safe.bend) ? bold : safe;
+  const BentEdge bold = edgeOfMoments(coefficients, moments, indices, vertices);
+  return bold.bend > tuning::kLeastShareOfBend * safe.bend ? bold : safe;
 }
 
 }  // namespace polybb

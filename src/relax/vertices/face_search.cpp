@@ -25,19 +25,20 @@ Simplex::Step longestEdgeOf(const Vertices& vertices) {
 double FaceSearch::coefficientOf(std::span<const std::uint8_t> face, std::size_t k) {
   monomial_.clear();
   for (const std::uint8_t v : form_.indices.verticesOf(k)) monomial_.push_back(face[v]);
-  return form_.numerator.values[form_.indices.numberOf(monomial_)];
+  std::ranges::sort(monomial_);
+  return form_.quotient.top.values[form_.indices.numberOf(monomial_)];
 }
 
 double FaceSearch::leastCoefficient(std::span<const std::uint8_t> face) {
   double least = kInfinity;
   watchdog_.poll(20 * form_.indices.count(face.size()));
   for (std::size_t k = 0; k < form_.indices.count(face.size()); ++k) least = std::min(least, coefficientOf(face, k));
-  return subDown(least, form_.numerator.error);
+  return subDown(least, form_.quotient.top.error);
 }
 
 // It keeps only the rows that cut through the face.
 FaceSearch::Piece FaceSearch::pieceOf(std::span<const std::uint8_t> face) {
-  Piece piece{{{}, form_.numerator.error, form_.numerator.largest}, {}};
+  Piece piece{{{}, form_.quotient.top.error, form_.quotient.top.largest}, {}};
   for (std::size_t k = 0; k < form_.indices.count(face.size()); ++k)
     piece.coefficients.values.push_back(coefficientOf(face, k));
   std::vector<std::size_t> rows;

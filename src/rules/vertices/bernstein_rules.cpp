@@ -3,6 +3,7 @@
 #include "relax/vertices/edge_choice.hpp"
 #include "relax/vertices/mixture_program.hpp"
 #include "rules/rule.hpp"
+#include "rules/vertices/debt_settling.hpp"
 #include "structure/vertices/shapes.hpp"
 #include "tuning/vertices.hpp"
 
@@ -10,32 +11,25 @@ namespace polybb {
 namespace {
 
 // P and Q on the simplex to which some steps lead.
-struct FormOnSimplex {
+struct FormOnSimplex : BernsteinQuotient {
   std::vector<Simplex::Step> steps;
   std::size_t vertices = 0;
-  Coefficients top;
-  Coefficients bottom;
 
   [[nodiscard]] bool leadsTo(const Simplex& simplex) const {
     return vertices > 0 && std::ranges::mismatch(steps, simplex.steps).in1 == steps.end();
-  }
-  [[nodiscard]] bool isPolynomial() const { return bottom.values.empty(); }
-  [[nodiscard]] Interval denominator(std::size_t k) const { return isPolynomial() ? 1.0 : bottom[k]; }
-  // Of P - level * Q.
-  [[nodiscard]] Interval excess(std::size_t k, const Interval& level) const {
-    return top[k] - (isPolynomial() ? level : level * bottom[k]);
   }
 };
 
 class BernsteinRules {
  public:
   BernsteinRules(const BernsteinForm& form, std::size_t first_count, Workspace& work)
-      : first_{{}, first_count, form.numerator, form.denominator},
+      : first_{form.quotient, {}, first_count},
         indices_(form.indices),
         vertices_(work.vertices),
         watchdog_(work.watchdog),
         program_(watchdog_),
-        payments_(indices_, vertices_, watchdog_) {}
+        payments_(indices_, vertices_),
+        settling_(indices_, vertices_, watchdog_) {}
 
   // Let f be the least value, and R = P - f Q, which is zero at a minimizer x. If all coefficients of R that have the
   // vertex v are positive, R falls along the way from v through x. If no row can stop that move, x has no weight on v,
@@ -61,25 +55,25 @@ class BernsteinRules {
     noise_ = form.top.error + std::abs(level) * (form.bottom.error + kUlp * form.bottom.largest);
     priceRows();
     visit.work.mixture = vertices_.mixture(centre_);
-    payments_.start(program_.prices());
-    const double priced = provedBound(form, level);
+    const double priced = boundByPrices(form, level);
     if (priced >= goal) return priced;
     shortfall_ = 0;
     for (std::size_t k = 0; k < excesses_.size(); ++k) shortfall_ -= program_.weights()[k] * excesses_[k];
-    const double least_denominator = form.isPolynomial() ? 1 : std::max(std::ranges::min(form.bottom.values), 0.0);
-    const double aim = tuning::kLeastAimOfGap * visit.frontier.allowedGap() * least_denominator;
-    payments_.improve(excesses_, aim, tuning::kFirstTry);
-    const double paid = std::max(priced, provedBound(form, level));
-    if (paid >= goal || !priceFaceOfDebts()) return paid;
-    payments_.start(program_.prices());
-    payments_.spent();
-    payments_.improve(excesses_, aim, tuning::kSecondTry);
-    return std::max(paid, provedBound(form, level));
+    moments_.assign(program_.weights().begin(), program_.weights().end());
+    if (!std::isfinite(goal)) return priced;
+
+    // A better incumbent leads to another round on the same simplex.
+    const std::pair subset(visit.number, vertices_.count);
+    if (std::exchange(settled_, subset) != subset) settling_.reset(patienceOn(*visit.region.simplex));
+    while (settling_.step(form, visit)) {
+    }
+    moments_ = settling_.moments();
+    return std::max(priced, settling_.bound(form));
   }
 
   // Nothing if rounding hides what a division would gain.
   Division halveEdge(const Visit& /*visit*/) {
-    const BentEdge edge = chooseEdge(excesses_, payments_, centre_, indices_, vertices_);
+    const BentEdge edge = chooseEdge(excesses_, moments_, centre_, indices_, vertices_);
     const double least = tuning::kNoiseOfSimplex * noise_;
     if (!(edge.bend > least) || std::abs(shortfall_) <= least) return {};
     return {.score = 1, .edge = Simplex::Step{edge.i, edge.j, 0.5}};
@@ -94,18 +88,12 @@ class BernsteinRules {
       if (vertices_.slackRange(row).lower() < 0) return {};
     }
     std::vector<Vertices::Label> may_curve_up(vertices_.count);
-    std::vector<double> debts;
-    for (std::size_t k = 0; k < form.top.values.size(); ++k) {
-      debts.push_back(payments_.debtOf(k));
-      for (const MultiIndices::Mean& mean : indices_.meansOf(k)) {
-        if (may_curve_up[mean.i][mean.j]) continue;
-        const Interval bend = form.top[mean.more_i] + form.top[mean.more_j] - 2.0 * form.top[k];
-        may_curve_up[mean.i][mean.j] = !(bend.upper() < 0);
-      }
-    }
-    const std::vector<double> shares = centreOf(debts, indices_, vertices_.count);
+    indices_.forEachBend(vertices_.count, [&](auto i, auto j, auto ii, auto ij, auto jj) {
+      if (!may_curve_up[i][j]) may_curve_up[i][j] = !((form.top[ii] + form.top[jj] - 2.0 * form.top[ij]).upper() < 0);
+    });
+    const std::vector<double> shares = centreOf(moments_, indices_, vertices_.count);
     Division best;
-    double most = tuning::kNotableDebt * std::ranges::max(shares);
+    double most = tuning::kNotableWeight * std::ranges::max(shares);
     for (std::uint32_t j = 0; j < vertices_.count; ++j) {
       for (std::uint32_t i = 0; i < j; ++i) {
         if (may_curve_up[i][j] || !(std::min(shares[i], shares[j]) > most)) continue;
@@ -117,6 +105,15 @@ class BernsteinRules {
   }
 
  private:
+  // Around a minimizer, divisions gain nothing unless some search is allowed to finish.
+  static tuning::Patience patienceOn(const Simplex& simplex) {
+    tuning::Patience patience = tuning::kPatienceOnSimplex;
+    const std::size_t depth = simplex.steps.size() - std::ranges::count_if(simplex.steps, &Simplex::Step::isDrop);
+    patience.most_steps += std::min(depth, tuning::kDepthOfMostPatience) * tuning::kMostStepsPerDivision;
+    patience.least_steps += std::min(depth * depth, patience.most_steps / 2);
+    return patience;
+  }
+
   // Siblings share all steps but the last cut and the drops after it.
   const FormOnSimplex& formOn(const Visit& visit) {
     const Simplex& simplex = *visit.region.simplex;
@@ -163,40 +160,14 @@ class BernsteinRules {
     centre_ = centreOf(program_.weights(), indices_, vertices_.count);
   }
 
-  // Finds the prices that suit the face on which the debts lie, if that is small.
-  bool priceFaceOfDebts() {
-    const double notable = tuning::kNotableDebt * payments_.largestDebt();
-    Vertices::Label face;
-    for (std::size_t k = 0; k < excesses_.size(); ++k) {
-      if (!(payments_.debtOf(k) > notable)) continue;
-      for (const std::uint8_t v : indices_.verticesOf(k)) face.set(v);
+  // With one price for each row.
+  double boundByPrices(const FormOnSimplex& form, double level) {
+    payments_.clear();
+    for (std::size_t row = 0; row < vertices_.row_count; ++row) {
+      for (std::size_t stem = 0; stem < indices_.stemCount(vertices_.count); ++stem)
+        payments_.payByRow(stem, row, program_.prices()[row] * indices_.stemMultinomial(stem));
     }
-    const double share = static_cast<double>(face.count()) / static_cast<double>(vertices_.count);
-    if (share > tuning::kMostShareOfSmallFace) return false;
-    std::vector<double> costs(excesses_.size(), std::ranges::max(excesses_));
-    for (std::size_t k = 0; k < costs.size(); ++k) {
-      if (std::ranges::all_of(indices_.verticesOf(k), [&](std::uint8_t v) { return face[v]; })) costs[k] = excesses_[k];
-    }
-    program_.solve(costs, slacks_);
-    return true;
-  }
-
-  // If no coefficient of P - (level - z) Q - payments is negative, then P / Q >= level - z at every feasible point.
-  double provedBound(const FormOnSimplex& form, double level) {
-    const std::vector<double>& spent = payments_.spent();
-    const auto left = [&](std::size_t k) { return subDown(excesses_[k], spent[k]); };
-    double z = -kLargest;
-    bool has_other_signs = false;
-    for (std::size_t k = 0; k < spent.size(); ++k) {
-      const Interval q = form.denominator(k);
-      has_other_signs = has_other_signs || q.lower() <= 0;
-      z = std::max(z, q.lower() > 0 ? orHighest(-left(k) / (left(k) < 0 ? q.lower() : q.upper())) : 0);
-    }
-    for (std::size_t k = 0; k < spent.size() && has_other_signs; ++k) {
-      const double q = form.denominator(k).lower();
-      if (q <= 0 && addDown(left(k), mulDown(z, q)) < 0) return -kInfinity;
-    }
-    return subDown(level, z);
+    return payments_.bound(form, level);
   }
 
   const FormOnSimplex first_;
@@ -207,6 +178,9 @@ class BernsteinRules {
   Watchdog& watchdog_;
   MixtureProgram program_;
   Payments payments_;
+  DebtSettling settling_;
+  std::pair<std::uint64_t, std::size_t> settled_;  // the last visit, and the vertices that were left in it
+  std::vector<double> moments_;
   std::vector<double> excesses_;  // at most the coefficients of P - level * Q
   std::vector<double> slacks_;
   std::vector<double> centre_;

@@ -67,12 +67,20 @@ class VertexBound {
   }
 
  private:
+  // Kept, since most subsets have the same convex terms as the last.
+  struct ConvexPart {
+    std::vector<bool> places;
+    Evaluator evaluator;
+  };
+
   // Returns false if no term has a bend of which to make use.
   bool sortTerms(const Bends& bends) {
     constant_ = tape_.constantOf(tape_.steps.back());
     concave_terms_.clear();
     convex_terms_.clear();
+    convex_places_.clear();
     for (const Tape::Term& term : tape_.termsOf(tape_.steps.back())) {
+      convex_places_.push_back(bends.of(term) == Bend::Convex);
       if (bends.of(term) == Bend::Unknown) {
         constant_ += (term.coefficient * bends.rangeOf(term.slot)).lower();
       } else {
@@ -117,11 +125,13 @@ class VertexBound {
     const std::vector<double>& best = visit.frontier.incumbent().x;
     if (!(holds(visit.region.box, best) && is_covered(best)) && !is_covered(visit.reference) && !is_covered(centre))
       return std::nullopt;
-    Tape convex = tape_;
-    convex.appendSum(0.0, convex_terms_);
-    Evaluator evaluator(std::move(convex));
-    Box tangent(touch_.size() + 1, evaluator.value(touch_));
-    evaluator.gradient(std::span(tangent).first(touch_.size()));
+    if (!convex_part_ || convex_part_->places != convex_places_) {
+      Tape convex = tape_;
+      convex.appendSum(0.0, convex_terms_);
+      convex_part_ = {convex_places_, Evaluator(std::move(convex))};
+    }
+    Box tangent(touch_.size() + 1, convex_part_->evaluator.value(touch_));
+    convex_part_->evaluator.gradient(std::span(tangent).first(touch_.size()));
     return tangent;
   }
 
@@ -132,6 +142,8 @@ class VertexBound {
   Interval constant_;
   std::vector<Tape::Term> concave_terms_;  // and the affine ones
   std::vector<Tape::Term> convex_terms_;
+  std::vector<bool> convex_places_;  // which of the terms those are
+  std::optional<ConvexPart> convex_part_;
   Box touch_;
   Box values_;  // of h, by vertex; none if the last call gave no bound
 };

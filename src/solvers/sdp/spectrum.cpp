@@ -52,30 +52,52 @@ void Spectrum::assign(const dense::Matrix& matrix, std::size_t order) {
   }
 }
 
-// Sturm's count of the eigenvalues below each of values_. A zero pivot gives an infinite one, which counts rightly.
-void Spectrum::countBelow() {
-  const std::size_t count = values_.size();
-  counts_.assign(count, 0.5 * static_cast<double>(order_));
-  pivots_.assign(count, 1.0);
+// Sturm's count of the eigenvalues below each point. A zero pivot gives an infinite one, which counts rightly.
+Spectrum::Lanes Spectrum::countBelow(const Lanes& points) const {
+  using Two [[gnu::vector_size(16)]] = double;
+  constexpr std::size_t kPairs = kLanes / 2;
+  Two places[kPairs];  // a template would drop the attribute
+  Two pivots[kPairs];
+  Two counts[kPairs]{};
+  for (std::size_t j = 0; j < kPairs; ++j) {
+    places[j] = Two{points[2 * j], points[2 * j + 1]};
+    pivots[j] = Two{1, 1};
+  }
   for (std::size_t k = 0; k < order_; ++k) {
-    const double diagonal = diagonal_[k];
     const double square = beside_[k] * beside_[k] + tolerances::kTinyPivot;
-    for (std::size_t j = 0; j < count; ++j) {
-      const double pivot = diagonal - values_[j] - square / pivots_[j];
-      pivots_[j] = pivot;
-      counts_[j] -= std::copysign(0.5, pivot);
+#pragma GCC unroll 4
+    for (std::size_t j = 0; j < kPairs; ++j) {
+      pivots[j] = diagonal_[k] - places[j] - square / pivots[j];
+      counts[j] += pivots[j] < 0 ? Two{1, 1} : Two{};
     }
   }
+  Lanes below{};
+  for (std::size_t j = 0; j < kLanes; ++j) below[j] = counts[j / 2][j % 2];
+  return below;
 }
 
-// Finds `count` eigenvalues in [low, 1], from the one that has `first` below it.
+// Finds `count` eigenvalues in [low, 1], from the one that has `first` below it. Few eigenvalues get several points
+// each, since the lanes cost no more than one.
 void Spectrum::bisect(std::size_t first, std::size_t count, double low) {
-  double step = 0.5 * (1 - low);
-  values_.assign(count, low + step);
-  while (step > tolerances::kAccuracyOfEigenvalues) {
-    countBelow();
-    step *= 0.5;
-    for (std::size_t j = 0; j < count; ++j) values_[j] += counts_[j] > static_cast<double>(first + j) ? -step : step;
+  values_.assign(count, low);
+  for (std::size_t begin = 0; begin < count; begin += kLanes) {
+    const std::size_t group = std::min(count - begin, kLanes);
+    const std::size_t each = kLanes / group;
+    double* const ends = values_.data() + begin;
+    double step = 1 - low;
+    Lanes points{};
+    while (step > 2 * tolerances::kAccuracyOfEigenvalues) {
+      step /= static_cast<double>(each + 1);
+      for (std::size_t j = 0; j < group; ++j) {
+        for (std::size_t k = 0; k < each; ++k) points[j * each + k] = ends[j] + static_cast<double>(k + 1) * step;
+      }
+      const Lanes below = countBelow(points);
+      for (std::size_t j = 0; j < group; ++j) {
+        const auto most = static_cast<double>(first + begin + j);
+        for (std::size_t k = 0; k < each; ++k) ends[j] += step * static_cast<double>(below[j * each + k] <= most);
+      }
+    }
+    for (std::size_t j = 0; j < group; ++j) ends[j] += 0.5 * step;
   }
 }
 
@@ -132,11 +154,13 @@ void Spectrum::findEigenvectors() {
   }
 }
 
-void Spectrum::findPositivePart(dense::Matrix& part) {
-  values_.assign(1, 0.0);
-  countBelow();
-  const auto negative = static_cast<std::size_t>(counts_[0]);
+bool Spectrum::findPositivePart(dense::Matrix& part) {
+  const auto negative = static_cast<std::size_t>(countBelow({})[0]);
   const std::size_t count = order_ - negative;
+  if (count == 0) {
+    part.setZero(order_, order_);
+    return false;
+  }
   bisect(negative, count, 0);
   findEigenvectors();
   part.reshape(order_, order_);
@@ -144,6 +168,7 @@ void Spectrum::findPositivePart(dense::Matrix& part) {
     for (std::size_t j = 0; j < count; ++j) image_[j] = norm_ * values_[j] * rows_[j][i];
     dense::combine(part[i], image_.data(), rows_[0], count, part.width());
   }
+  return true;
 }
 
 }  // namespace polybb

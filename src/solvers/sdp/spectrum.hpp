@@ -1,6 +1,7 @@
 #pragma once
 
 #include "numeric/dense.hpp"
+#include <array>
 
 namespace polybb {
 
@@ -13,12 +14,15 @@ class Spectrum {
   void assign(const dense::Matrix& matrix, std::size_t order);
 
   [[nodiscard]] double leastEigenvalue();
-  // The nearest positive semidefinite matrix.
-  void findPositivePart(dense::Matrix& part);
+  // The nearest positive semidefinite matrix. Returns false if that is zero.
+  bool findPositivePart(dense::Matrix& part);
 
  private:
+  static constexpr std::size_t kLanes = 8;
+  using Lanes = std::array<double, kLanes>;
+
   void reflect(std::size_t last);
-  void countBelow();
+  [[nodiscard]] Lanes countBelow(const Lanes& points) const;
   void bisect(std::size_t first, std::size_t count, double low);
   void iterateInversely();
   void findEigenvectors();
@@ -34,8 +38,6 @@ class Spectrum {
 
   // One entry or column for each eigenvalue, so that the loops over them are vectorized.
   std::vector<double> values_;
-  std::vector<double> counts_;
-  std::vector<double> pivots_;
   dense::Matrix reciprocals_;
   dense::Matrix columns_;
   dense::Matrix rows_;

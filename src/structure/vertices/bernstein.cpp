@@ -52,8 +52,8 @@ class Expansion {
     Box exact(indices.count(weights.terms.size()));
     for (const auto& [key, coefficient] : even.terms) {
       MultiIndices::Monomial monomial;
-      for (std::size_t k = 0; k < indices.degree(); ++k) monomial.push_back(static_cast<std::uint8_t>(key[k] - 1));
-      const std::uint32_t number = indices.numberOf(std::move(monomial));
+      for (std::size_t k = indices.degree(); k-- > 0;) monomial.push_back(static_cast<std::uint8_t>(key[k] - 1));
+      const std::uint32_t number = indices.numberOf(monomial);
       exact[number] += coefficient / indices.multinomial(number);
     }
     Coefficients result;
@@ -198,7 +198,7 @@ std::optional<BernsteinForm> BernsteinForm::of(const Tape& objective, const Firs
   auto denominator = fraction->bottom ? expansion.coefficientsOf(*fraction->bottom, indices) : Coefficients();
   if (!numerator || !denominator) return std::nullopt;
   const double density = static_cast<double>(fraction->top.terms.size()) / MultiIndices::countOf(size, degree);
-  return BernsteinForm{std::move(indices), std::move(*numerator), std::move(*denominator), density};
+  return BernsteinForm{std::move(indices), {std::move(*numerator), std::move(*denominator)}, density};
 }
 
 }  // namespace polybb

@@ -20,11 +20,22 @@ struct Coefficients {
   void take(const Simplex::Step& step, std::size_t vertices, const MultiIndices& indices);
 };
 
-// Wherever the objective is defined on the first simplex, it is numerator / denominator, and the latter is positive.
+// Wherever the objective is defined on a simplex, it is P / Q, and Q is positive.
+struct BernsteinQuotient {
+  Coefficients top;
+  Coefficients bottom;  // without values if it is 1
+
+  [[nodiscard]] bool isPolynomial() const { return bottom.values.empty(); }
+  [[nodiscard]] Interval denominator(std::size_t k) const { return isPolynomial() ? 1.0 : bottom[k]; }
+  // Of P - level * Q.
+  [[nodiscard]] Interval excess(std::size_t k, const Interval& level) const {
+    return top[k] - (isPolynomial() ? level : level * bottom[k]);
+  }
+};
+
 struct BernsteinForm {
   MultiIndices indices;
-  Coefficients numerator;
-  Coefficients denominator;  // without values if it is 1
+  BernsteinQuotient quotient;  // on the first simplex
   double density;            // the share of the monomials that the numerator has before its degrees are made equal
 
   // Nothing if the objective is no such quotient, or a large one.

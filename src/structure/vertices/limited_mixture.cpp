@@ -122,7 +122,7 @@ std::optional<LimitedMixture> LimitedMixture::of(const Model& model, const Feasi
   Formula objective;
   objective.root = objective.graph.rewrite(graph, model.objective, {});
   auto form = BernsteinForm::of(compile(objective, set.variableCount()), *simplex, watchdog);
-  if (!form || !form->denominator.values.empty() ||
+  if (!form || !form->quotient.isPolynomial() ||
       faces * MultiIndices::countOf(size, form->indices.degree()) > tuning::kMostCoefficientsOfFaces) {
     return std::nullopt;
   }

@@ -33,7 +33,7 @@ std::optional<FirstSimplex> findSimplex(const MethodInputs& inputs, bool is_aske
       !inputs.model.domain.isContinuous() ||
       !Techniques(inputs.settings.disabled_techniques).has(Technique::Relaxation))
     return std::nullopt;
-  auto simplex = FirstSimplex::around(inputs.set, is_asked ? tuning::kMostPricedRows : tuning::kMostRowsToPrefer);
+  auto simplex = FirstSimplex::around(inputs.set, tuning::kMostPricedRows);
   if (simplex && !is_asked && !beatsBoxes(*simplex)) simplex.reset();
   return simplex;
 }
@@ -43,7 +43,7 @@ void findBoundOnSimplex(Shapes& shapes, const FirstSimplex& simplex, bool is_ask
   shapes.concave = Bends::on(shapes.objective, simplex.vertices());
   shapes.is_defined = shapes.concave.has_value();
   const Bends::Bend bend = shapes.concave ? shapes.concave->ofResult() : Bends::Bend::Unknown;
-  if (bend == Bends::Bend::Concave) return;
+  if (bend == Bends::Bend::Concave && (is_asked || simplex.vertices().row_count <= tuning::kMostRowsToPrefer)) return;
   shapes.concave.reset();
   if (bend != Bends::Bend::Unknown) return;  // one descent settles it
   shapes.form = BernsteinForm::of(shapes.objective, simplex, watchdog);
