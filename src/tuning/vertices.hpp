@@ -35,7 +35,13 @@ struct Patience {
 inline constexpr Patience kPatienceOnSimplex{32, 600, 0.3};
 // Each division above a simplex, up to so many, adds to its most steps.
 inline constexpr std::size_t kMostStepsPerDivision = 150;
-inline constexpr std::size_t kDepthOfMostPatience = 12;
+inline constexpr std::size_t kDepthOfMostPatience = 6;
+// The square of that depth is added to its least steps, up to this.
+inline constexpr std::size_t kMostStepsForDepth = 36;
+// After so many searches have run to their most steps in vain, a simplex gets a short one, and then gives way to its
+// box.
+inline constexpr int kMostLongFailures = 4;
+inline constexpr Patience kPatienceAfterFailures{8, 20, 0.3};
 // Where no division can follow.
 inline constexpr Patience kPatienceOnWholeSet{60, 3000, 0.6};
 // It also takes a negative dual value that has kept this share over those steps.

@@ -65,17 +65,19 @@ class BernsteinRules {
     // A better incumbent leads to another round on the same simplex.
     const std::pair subset(visit.number, vertices_.count);
     if (std::exchange(settled_, subset) != subset) settling_.reset(patienceOn(*visit.region.simplex));
-    while (settling_.step(form, visit)) {
-    }
+    std::size_t steps = 0;
+    while (settling_.step(form, visit)) ++steps;
     moments_ = settling_.moments();
-    return std::max(priced, settling_.bound(form));
+    const double paid = settling_.bound(form);
+    if (paid < visit.frontier.closingBound() && steps >= tuning::kPatienceOnSimplex.most_steps) ++long_failures_;
+    return std::max(priced, paid);
   }
 
-  // Nothing if rounding hides what a division would gain.
+  // Nothing if rounding hides what a division would gain, or if boxes promise more.
   Division halveEdge(const Visit& /*visit*/) {
     const BentEdge edge = chooseEdge(excesses_, moments_, centre_, indices_, vertices_);
     const double least = tuning::kNoiseOfSimplex * noise_;
-    if (!(edge.bend > least) || std::abs(shortfall_) <= least) return {};
+    if (hasGivenUp() || !(edge.bend > least) || std::abs(shortfall_) <= least) return {};
     return {.score = 1, .edge = Simplex::Step{edge.i, edge.j, 0.5}};
   }
 
@@ -105,12 +107,16 @@ class BernsteinRules {
   }
 
  private:
+  // Searches that neither finish nor get stuck mean a degenerate minimizer, or a gap that they cannot resolve.
+  [[nodiscard]] bool hasGivenUp() const { return long_failures_ >= tuning::kMostLongFailures; }
+
   // Around a minimizer, divisions gain nothing unless some search is allowed to finish.
-  static tuning::Patience patienceOn(const Simplex& simplex) {
+  [[nodiscard]] tuning::Patience patienceOn(const Simplex& simplex) const {
+    if (hasGivenUp()) return tuning::kPatienceAfterFailures;
     tuning::Patience patience = tuning::kPatienceOnSimplex;
     const std::size_t depth = simplex.steps.size() - std::ranges::count_if(simplex.steps, &Simplex::Step::isDrop);
     patience.most_steps += std::min(depth, tuning::kDepthOfMostPatience) * tuning::kMostStepsPerDivision;
-    patience.least_steps += std::min(depth * depth, patience.most_steps / 2);
+    patience.least_steps += std::min(depth * depth, tuning::kMostStepsForDepth);
     return patience;
   }
 
@@ -184,6 +190,7 @@ class BernsteinRules {
   std::vector<double> excesses_;  // at most the coefficients of P - level * Q
   std::vector<double> slacks_;
   std::vector<double> centre_;
+  int long_failures_ = 0;
   double noise_ = 0;
   double shortfall_ = 0;  // of the cheapest mixture of coefficients
 };
