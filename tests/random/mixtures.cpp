@@ -97,6 +97,7 @@ class Mixtures {
   // A vertex becomes a second minimizer, and the edges to it curve downward.
   Tree withRidge(const Tree& f) {
     if (!unused_weight_) return f;
+    draft_.mark("ridge");
     const Tree rest = difference({number(1), unused_weight_});
     return hiddenProduct({rest, sum({f, scaled(unused_weight_, dice_.pick({3, 30, 300}))})});
   }

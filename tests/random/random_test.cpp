@@ -16,6 +16,7 @@
 #include "numeric/number_pool.hpp"
 #include "polybb/error.hpp"
 #include "random/goals.hpp"
+#include "support/technique.hpp"
 
 namespace polybb::oracle {
 namespace {
@@ -63,6 +64,8 @@ Settings randomSettings(std::uint64_t seed, const RandomModel& model) {
   };
   if (dice.oneIn(model.has("small") ? 2 : 4)) settings.disabled_techniques = random_bits();
   if (dice.oneIn(2)) settings.disabled_techniques &= random_bits();
+  // Squares would close it before any division.
+  if (model.has("ridge")) settings.disabled_techniques |= static_cast<std::uint32_t>(Technique::Rlt);
   if (settings.options.method == Method::Auto && dice.integer(0, 4) < (model.has("mixture") ? 4 : 1))
     settings.options.subsets = Subsets::Polytopes;
   return settings;

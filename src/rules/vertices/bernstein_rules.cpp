@@ -59,8 +59,12 @@ class BernsteinRules {
     if (priced >= goal) return priced;
     shortfall_ = 0;
     for (std::size_t k = 0; k < excesses_.size(); ++k) shortfall_ -= program_.weights()[k] * excesses_[k];
-    moments_.assign(program_.weights().begin(), program_.weights().end());
-    if (!std::isfinite(goal)) return priced;
+    if (!std::isfinite(goal) || !visit.analysis.has(Technique::Rlt)) {
+      // Without a search, each coefficient counts that is not clearly above the incumbent.
+      moments_.clear();
+      for (const double excess : excesses_) moments_.push_back(excess <= 2 * visit.frontier.allowedGap() ? 1 : 0);
+      return priced;
+    }
 
     // A better incumbent leads to another round on the same simplex.
     const std::pair subset(visit.number, vertices_.count);
