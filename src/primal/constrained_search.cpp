@@ -149,7 +149,10 @@ bool ConstrainedSearch::run(std::span<const double> start, const Descent::Goal& 
   if (kind_ == DescentKind::None) return offer(start, frontier);
   const double before = frontier.upperBound();
   const std::vector<double> x(start.begin(), start.end());
-  if (!sqp_ || (!runSqp(x, goal, frontier) && isWorthAnotherWay(++failures_of_sqp_))) runBarrier(x, frontier);
+  // In a long search the two take turns, since a barrier reaches other minimizers.
+  const bool is_its_turn = sqp_ && sqp_->work() > tuning::kLeadOfSqp + (barrier_ ? barrier_->work() : 0);
+  if (!sqp_ || is_its_turn || (!runSqp(x, goal, frontier) && isWorthAnotherWay(++failures_of_sqp_)))
+    runBarrier(x, frontier);
   return frontier.upperBound() < before;
 }
 

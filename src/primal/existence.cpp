@@ -129,6 +129,7 @@ class ExistenceProof {
   [[nodiscard]] bool follow(const std::vector<std::size_t>& claimed) const {
     if (claimed.empty()) return true;
     std::vector<std::size_t> solved;
+    solved.reserve(pivots_.size());
     for (const SquarePart::Pivot& pivot : pivots_) solved.push_back(pivot.row);
     std::vector<std::optional<Rational>> numbers(exact_.size());
     for (const bool takes_all : {false, true}) {

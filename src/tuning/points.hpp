@@ -31,6 +31,8 @@ inline constexpr double kFastestFallOfUnit = 0.1;
 // Variables beyond which it replaces SQP under nonlinear constraints, and its steps there.
 inline constexpr std::size_t kMostConstrainedSqpVariables = 24;
 inline constexpr int kMostConstrainedSteps = 300;
+// Evaluations by which SQP may lead the barrier method on a small model, before that gets a start too.
+inline constexpr std::uint64_t kLeadOfSqp = 100;
 // The first barrier under nonlinear constraints, over the objective's size. Descents take them in turn: a high one
 // is the surest way to a feasible point, and a low one keeps more of its start.
 inline constexpr std::array kFirstConstrainedBarriers = {1e-2, 1e-3, 1e-4};
@@ -46,6 +48,8 @@ inline constexpr int kStepsBeforeProjecting = 2;
 inline constexpr double kFirstProjectingDamping = 1e-6;
 inline constexpr double kProjectingDampingRise = 30;
 inline constexpr double kMostProjectingDamping = 1e-2;
+// A slight violation that outlasts this damping comes from conflicting data, and holds the barrier up no longer.
+inline constexpr double kDampingOfConflict = 10;
 // Steps at one barrier after which the multipliers' share in what is left to gain is taken for rounding.
 inline constexpr int kStepsOfOwing = 4;
 // A descent is hopeless if the target lies this many times the barrier's cost below it, once that cost is below the
@@ -90,6 +94,8 @@ inline constexpr double kViolationOfSeeking = 1e-3;
 // Steps of the barrier method under nonlinear constraints that are charged as one evaluation.
 inline constexpr std::uint64_t kBarrierStepsPerCharge = 3;
 
+// Relaxed minimizers seen, from which multistart under constraints is charged for its own descents alone.
+inline constexpr std::uint64_t kRegionsBeforeOwnBudget = 30;
 // A start near the incumbent draws so many of its variables anew, at least and as a share at most.
 inline constexpr double kLeastVariablesRedrawn = 2;
 inline constexpr double kMostShareRedrawn = 0.3;

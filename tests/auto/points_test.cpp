@@ -54,6 +54,7 @@ TEST(Existence, SurvivesRedundantBalancesAndIdleUnitsButNoInconsistency) {
     solution.insert(solution.end(), shares.begin(), shares.end());
     for (const Rational& share : shares) solution.emplace_back(share * flow);
     std::vector<double> guess;
+    guess.reserve(solution.size() + shares.size());
     for (const Rational& x : solution) guess.push_back(x.get_d() + dice.real(0, 1e-11));
     guess.resize(guess.size() + shares.size(), 2.0);
     const std::optional<Box> box = Crossover(read.model, read.set, read.watchdog).near(guess, 1e-8);

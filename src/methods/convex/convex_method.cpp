@@ -62,6 +62,7 @@ class ConvexSolver {
   bool solveWithConstraints() {
     const Model& model = inputs_.model;
     std::vector<Rational> multipliers;
+    multipliers.reserve(model.constraints.size());
     for (const NonlinearConstraint& constraint : model.constraints)
       multipliers.emplace_back(constraint.is_equation ? 0 : 1);
     // This only saves the descent on most other models.

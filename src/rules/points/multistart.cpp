@@ -16,20 +16,26 @@ class Multistart {
     if (++seen_ == 1 && !visit.is_root) random_.seed(boost::hash_value(work.candidate) % std::minstd_rand::modulus);
     const auto seen = static_cast<double>(seen_);
     const double budget = tuning::kEvaluationsPerRegion * seen + tuning::kEarlyEvaluations * std::sqrt(seen);
+    // Under constraints most relaxed minimizers look promising, and the descents from them would use up the budget.
+    const bool is_constrained = !visit.analysis.objective.constraints.empty() && visit.analysis.is_continuous;
+    const bool counts_alone = is_constrained && seen_ >= tuning::kRegionsBeforeOwnBudget;
+    const std::uint64_t before = work.local_search.cost();
     if (visit.round.has_searched_locally || seen_ < tuning::kRegionsBeforeMultistart ||
-        static_cast<double>(work.local_search.cost()) > budget) {
+        static_cast<double>(counts_alone ? own_cost_ : before) > budget) {
       return false;
     }
-    if (work.local_search.runs() % tuning::kRandomStartPeriod == 0) {
-      work.local_search.run(randomPointIn(visit.analysis.set.box()), false, visit.frontier);
-    } else if (!visit.analysis.objective.constraints.empty() && !visit.frontier.incumbent().x.empty() &&
-               work.local_search.runs() % tuning::kRandomStartPeriod == 1) {
-      work.local_search.run(partlyRedrawn(visit.frontier.incumbent().x, visit.analysis.set.box()), false,
-                            visit.frontier);
+    const std::uint64_t turn = (counts_alone ? own_runs_++ : work.local_search.runs()) % tuning::kRandomStartPeriod;
+    const Box& box = visit.analysis.set.box();
+    const std::vector<double>& best = visit.frontier.incumbent().x;
+    if (turn == 0) {
+      work.local_search.run(randomPointIn(box), false, visit.frontier);
+    } else if (is_constrained && !best.empty() && (turn == 1 || counts_alone)) {
+      work.local_search.run(partlyRedrawn(best, box), false, visit.frontier);
     } else {
       const bool is_feasible = visit.round.solved != nullptr || nearlySatisfies(visit.analysis.rows, work.candidate);
       work.local_search.run(work.candidate, is_feasible, visit.frontier);
     }
+    own_cost_ += work.local_search.cost() - before;
     return true;
   }
 
@@ -64,6 +70,8 @@ class Multistart {
 
   std::minstd_rand random_;
   std::uint64_t seen_ = 0;
+  std::uint64_t own_runs_ = 0;
+  std::uint64_t own_cost_ = 0;
 };
 
 }  // namespace

@@ -217,7 +217,8 @@ BarrierDescent::Progress BarrierDescent::lowerBarrier(const Goal& goal) {
   // Steps along a flat valley gain nothing, and leave the constraints. Damping turns them into projections.
   if (isConstrained() && steps_at_barrier_ > tuning::kStepsBeforeProjecting && std::abs(slope_) <= cost)
     least_damping_ = std::max(tuning::kProjectingDampingRise * least_damping_, tuning::kFirstProjectingDamping);
-  if (failures_ == 0 && !isCentred(count)) return Progress::Going;
+  const bool is_stuck = failures_ > 0 || (least_damping_ > tuning::kDampingOfConflict && isFeasible());
+  if (!is_stuck && !isCentred(count)) return Progress::Going;
   if (hasLastingViolation()) {
     elastic_price_ *= tuning::kElasticPriceRise;
     return Progress::Jammed;
@@ -233,7 +234,7 @@ BarrierDescent::Progress BarrierDescent::lowerBarrier(const Goal& goal) {
   if (cost <= 2 * least) {
     const bool is_polished = !isConstrained() || worstViolation(false) <= tuning::kNoiseOfCondition ||
                              least_damping_ > tuning::kMostProjectingDamping;
-    return failures_ > 0 || (is_polished && isCentred(std::sqrt(count))) ? Progress::Ended : Progress::Going;
+    return is_stuck || (is_polished && isCentred(std::sqrt(count))) ? Progress::Ended : Progress::Going;
   }
   barrier_ = std::max(least / count, barrier_ * tuning::kBarrierFall);
   resetFilter();
