@@ -124,7 +124,8 @@ class Reformulation {
 
   // A long product of powers of quantities that are never negative is the exponential of a concave sum. A chain of
   // products would lose at every link, and a polynomial has too many terms for it. Both forms are defined wherever
-  // the factors are: a zero factor makes LogOfBase, and so the sum, minus infinity, whose exponential is zero.
+  // the factors are: a zero factor makes LogOfBase, and so the sum, minus infinity, whose exponential is zero. A
+  // negative exponent needs a variable that is positive on the whole box.
   std::optional<NodeId> throughLogarithms(NodeId product) {
     Combination logarithms;
     bool has_root = false;
@@ -142,7 +143,10 @@ class Reformulation {
         logarithms.terms.push_back({id, 1});
       }
     }
-    const auto is_suitable = [&](const auto& term) { return term.coefficient > 0 && isNeverNegative(term.node); };
+    const auto is_suitable = [&](const auto& term) {
+      const Graph::Node base = graph_[term.node];
+      return term.coefficient > 0 ? isNeverNegative(term.node) : base.op == Op::Variable && box_[base.a].lower() > 0;
+    };
     if (!pending.empty() ||
         logarithms.terms.size() < (has_root ? tuning::kFactorsOfLongProductWithRoot : tuning::kFactorsOfLongProduct) ||
         !std::ranges::all_of(logarithms.terms, is_suitable)) {

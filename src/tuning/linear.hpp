@@ -155,6 +155,12 @@ TUNE(kIdleRoundsOfRootObbt, 1);
 // ---- Sharing out the gap ----
 // Share of the gap that a step is charged for its whole radius of error, although no multiplier says that it matters.
 TUNE(kChargeOfUnpricedStep, 0.01);
+// The same for a constraint that is violated by its whole reach, and the weight of its first reach against the present.
+TUNE(kChargeOfViolation, 0.3);
+TUNE(kMemoryOfReach, 0.5);
+TUNE(kLuckOfSums, 1);
+TUNE(kShareOfImpliedTerm, 1e-3);
+TUNE(kRootAlphaPause, 0);
 // What stands for the root of a variable's share of its first width, for a factor that is no variable.
 TUNE(kWidthLeftOfStep, 0.5);
 

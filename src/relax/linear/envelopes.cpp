@@ -277,7 +277,7 @@ double Envelopes::errorAt(std::uint32_t column, std::span<const double> values) 
   const Interval exact = op == Op::Curve
                              ? jetAt(objective.curves[objective.tape.steps[column].b], operand(a), jets_).value
                              : binary::value(op == Op::IntegerPower ? Op::Product : op, operand(a), operand(b));
-  return magnitude(exact - values[column]);
+  return isEmpty(exact) ? kInfinity : exact.upper() - values[column];
 }
 
 }  // namespace polybb

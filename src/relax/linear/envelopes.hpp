@@ -47,7 +47,7 @@ class Envelopes {
     std::uint32_t b = 0;
   };
   [[nodiscard]] Link linkOf(std::uint32_t column) const;
-  // How far the column is from its function of its operands; approximate.
+  // By how much the column is below its function of its operands; approximate.
   [[nodiscard]] double errorAt(std::uint32_t column, std::span<const double> values) const;
 
  private:

@@ -4,6 +4,7 @@
 
 #include "relax/linear/linear_program.hpp"
 #include "relax/linear/scope.hpp"
+#include "tuning/linear.hpp"
 
 namespace polybb {
 
@@ -25,13 +26,14 @@ class ImpliedBounds {
     Bound bound{{}, program.leastOfRows(), -program.multiplierOf(cutoff_row), upper};
     for (std::uint32_t j = 0; j < program.box().size(); ++j) {
       const Interval& rate = program.reducedCosts()[j];
-      if (j < slot_count && j != slot && program.placeOfColumn(j) != LinearProgram::Place::Free) {
+      const double reach = magnitude(rate) * widthOf(program.box()[j]);
+      if (j < slot_count && j != slot && reach > tuning::kShareOfImpliedTerm * widthOf(program.box()[slot])) {
         bound.terms.push_back({rate, j});
       } else {
         bound.least = addDown(bound.least, (rate * program.box()[j]).lower());
       }
     }
-    bounds_[{slot, sign}] = std::move(bound);
+    if (!bound.terms.empty() || bound.price > 0) bounds_[{slot, sign}] = std::move(bound);
   }
 
   // Calls narrow(slot, range) until that returns false, and returns whether it never did. range(slot) holds a slot at

@@ -222,41 +222,4 @@ void LinearRelaxation::takeSolution() {
   }
 }
 
-void LinearRelaxation::chargeGap(const Box& whole, double gap, GapShares& shares) const {
-  const Box& ranges = envelopes_.ranges();
-  const auto width_left = [&](std::uint32_t quantity) {
-    const std::uint32_t column = skeleton_.slots[quantity].column;
-    if (column >= whole.size()) return isPoint(ranges[column]) ? tuning::kSmall : tuning::kWidthLeftOfStep;
-    return std::sqrt(widthOf(ranges[column]) / (capped(widthOf(whole[column])) + tuning::kTiny)) + tuning::kSmall;
-  };
-  std::vector<double>& amounts = shares.by_range;
-  amounts.resize(skeleton_.size());
-  for (std::uint32_t column = skeleton_.size(); column-- > whole.size();) {
-    const auto [op, a, b] = envelopes_.linkOf(column);
-    const bool is_added = column >= skeleton_.slot_count;
-    if (is_added && skeleton_.definitions[column] != Skeleton::kNone) {
-      const auto part = [&](const Tape::Term& term) {
-        return magnitude(term.coefficient) * widthOf(ranges[term.slot]);
-      };
-      double total = tuning::kTiny;
-      for (const Tape::Term& term : skeleton_.termsOf(column)) total += part(term);
-      for (const Tape::Term& term : skeleton_.termsOf(column))
-        amounts[term.slot] += amounts[column] * capped(part(term)) / capped(total);
-    }
-    if (envelopes_.needs()[column] == 0 || op == Op::Sum) continue;
-    double amount = is_added ? amounts[column] : 0;
-    if (program_.moves(column)) {
-      const double radius = 0.5 * widthOf(ranges[column]);
-      const double error = envelopes_.errorAt(column, values_) / radius;
-      amount += (error < 2 ? error : 2) * (worths_[column] * radius + tuning::kChargeOfUnpricedStep * gap);
-    } else if (!(magnitude(ranges[column]) < tuning::kLargestColumn)) {
-      (is_added ? amount : shares.by_pole[column]) += gap;
-    }
-    const double first = width_left(a) / (width_left(a) + width_left(b));
-    amounts[a] += first * amount;
-    amounts[b] += (1 - first) * amount;
-  }
-  amounts.resize(skeleton_.slot_count);
-}
-
 }  // namespace polybb

@@ -44,7 +44,7 @@ class LinearRelaxation {
   // Of the constraints, and of the other slots that were cut.
   [[nodiscard]] std::span<const Price> prices() const { return prices_; }
   // By how far each step is from its function of its operands, and what that is worth.
-  void chargeGap(const Box& whole, double gap, GapShares& shares) const;
+  void chargeGap(const Box& whole, double gap, GapShares& shares);
 
  private:
   using Place = LinearProgram::Place;
@@ -56,6 +56,8 @@ class LinearRelaxation {
   double addCuts(const Request& request, double bound, bool rounds);
   double solveAfresh(const Request& request);
   void takeSolution();
+  void chargeViolations(double gap, std::span<const double> errors, std::span<double> amounts);
+  void passToTerms(std::uint32_t form, std::span<double> amounts) const;
   void storeBasis(std::vector<std::uint32_t>& warm) const;
 
   const Skeleton skeleton_;
@@ -77,6 +79,7 @@ class LinearRelaxation {
   std::vector<double> reference_;
   std::vector<double> values_;
   std::vector<double> worths_;  // of one unit of each step
+  std::vector<double> first_reaches_;
   std::vector<Price> prices_;
   bool has_solution_ = false;
 };

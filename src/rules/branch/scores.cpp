@@ -14,7 +14,7 @@ double luckOf(const Visit& visit, std::uint32_t quantity) {
   const PseudoCosts& costs = visit.work.costs_of_halves;
   const double product =
       costs.meanOf(quantity, false, tuning::kPriorOfHalves) * costs.meanOf(quantity, true, tuning::kPriorOfHalves);
-  return std::pow((std::sqrt(product) + tuning::kSmall) / (costs.overall() + tuning::kSmall),
+  return (quantity < visit.region.box.size() ? 1 : tuning::kLuckOfSums) * std::pow((std::sqrt(product) + tuning::kSmall) / (costs.overall() + tuning::kSmall),
                   tuning::kPowerOfPseudoCosts);
 }
 

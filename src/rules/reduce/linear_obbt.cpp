@@ -140,14 +140,31 @@ class LinearObbt {
   Pause pause_;
 };
 
-Effect applyImpliedBounds(Visit& visit, const ImpliedBounds& implied) {
-  if (implied.empty() || tuning::kUsesImplied == 0) return Effect::Skipped;
-  Enclosures& enclosures = visit.work.enclosures;
-  const auto range = [&](std::uint32_t slot) { return enclosures.range(slot); };
-  const auto narrow = [&](std::uint32_t slot, const Interval& allowed) { return enclosures.narrow(slot, allowed); };
-  return implied.apply(visit.region, visit.frontier.upperBound(), range, narrow) ? Effect::Done
-                                                                                 : Effect::NoneBelowIncumbent;
-}
+// ImpliedBounds says why this is sound.
+class ImpliedTightening {
+ public:
+  explicit ImpliedTightening(std::shared_ptr<const ImpliedBounds> implied) : implied_(std::move(implied)) {}
+
+  Effect operator()(Visit& visit) {
+    if (implied_->empty() || tuning::kUsesImplied == 0 || pause_.skips()) return Effect::Skipped;
+    Enclosures& enclosures = visit.work.enclosures;
+    bool has_paid = false;
+    const auto range = [&](std::uint32_t slot) { return enclosures.range(slot); };
+    const auto narrow = [&](std::uint32_t slot, const Interval& allowed) {
+      const double before = widthOf(enclosures.range(slot));
+      if (!enclosures.narrow(slot, allowed)) return false;
+      has_paid = has_paid || widthOf(enclosures.range(slot)) < tuning::kWorthRestricting * before;
+      return slot >= visit.region.box.size() || visit.narrow(slot, allowed);
+    };
+    if (!implied_->apply(visit.region, visit.frontier.upperBound(), range, narrow)) return Effect::NoneBelowIncumbent;
+    pause_.note(has_paid, tuning::kLongestPauseOfObbt);
+    return Effect::Done;
+  }
+
+ private:
+  std::shared_ptr<const ImpliedBounds> implied_;
+  Pause pause_;
+};
 
 }  // namespace
 
@@ -161,7 +178,7 @@ void addLinearObbt(const Analysis& analysis, Workspace& /*work*/, Rules& rules) 
   if (!analysis.has_linear_relaxation || !analysis.has(Technique::BoundTightening)) return;
   const auto implied = std::make_shared<ImpliedBounds>();
   rules.addReduction(Stage::Enclosing, "bounds implied by OBBT", Keeps::PointsBelowIncumbent,
-                     [implied](Visit& visit) { return applyImpliedBounds(visit, *implied); });
+                     ImpliedTightening(implied));
   rules.addReduction(Stage::Tightening, "OBBT on the linear relaxation", Keeps::PointsBelowIncumbent,
                      LinearObbt(implied));
 }
