@@ -25,8 +25,6 @@ inline constexpr double kMostDriftOfPivot = 1e-6;
 // A violation that counts as none: absolute, and as a share of the value.
 TUNE(kFeasibility, 1e-10);
 inline constexpr double kRelativeFeasibility = 1e-13;
-// A violation that cannot be mended is believed from this size without a fresh factorization.
-inline constexpr double kClearConflict = 1e-5;
 TUNE(kLeastStepPivot, 1e-9);
 // Duals begin at least this far from zero, so that few steps have length zero.
 TUNE(kPerturbation, 1e-7);
@@ -56,6 +54,8 @@ inline constexpr double kReachOfColumn = 1e9;
 // Steps of one solve: fixed, and for each column. Beyond them the method is cycling.
 inline constexpr std::size_t kSpareSimplexSteps = 100;
 inline constexpr std::size_t kSimplexStepsPerColumn = 10;
+// Conflicts that cannot be proved, and that one solve gets past.
+inline constexpr int kMostFalseConflicts = 10;
 
 // ---- The skeleton ----
 // Factors of a convex quadratic beyond which its squares cost too much, and its terms beyond which those replace it.

@@ -195,7 +195,7 @@ double LinearProgram::minimize(double cutoff, double tolerance, std::optional<st
   SparseSimplex::Limits limits{
       (cutoff + tolerance - cost_at_origin_) / unit_of_cost_, tolerance / unit_of_cost_,
       steps.value_or(tuning::kSpareSimplexSteps + tuning::kSimplexStepsPerColumn * solver_.columnCount())};
-  while (true) {
+  for (int false_conflicts = 0;;) {
     const std::size_t w0 = solver_.work();  // DEBUG
     const Outcome outcome = solver_.solve(limits);
     static const bool dbg = std::getenv("DBG");  // DEBUG
@@ -211,12 +211,13 @@ double LinearProgram::minimize(double cutoff, double tolerance, std::optional<st
         addMultiplier(scaling.row, sign * scaling.factor);
       }
       if (provesConflict()) return kInfinity;
+      solver_.giveWay();
+      if (++false_conflicts < tuning::kMostFalseConflicts) continue;
     }
     takeMultipliers(solver_.multipliers(), unit_of_cost_);
     prove(true);
     if (dbg) fprintf(stderr, "     proved %.10g\n", bound_);  // DEBUG
-    // A conflict that cannot be proved is within rounding, so the point is as good as a solution.
-    has_solution_ = (outcome == Outcome::Solved || outcome == Outcome::Infeasible) && bound_ > -kInfinity;
+    has_solution_ = outcome == Outcome::Solved && bound_ > -kInfinity;
     if (outcome != Outcome::AboveCutoff || bound_ > cutoff) return bound_;
     limits.cutoff = kInfinity;
   }

@@ -232,6 +232,7 @@ std::uint32_t SparseSimplex::chooseLeaving(double side, double violation) {
       return std::ranges::max_element(first, last, {}, &Breakpoint::rate)->place;
     for (; first != last; ++first) flips_.push_back(first->place);
   }
+  shortfall_ = violation;
   return kNone;
 }
 
@@ -275,27 +276,25 @@ bool SparseSimplex::takeDualStep(std::uint32_t entering) {
 SparseSimplex::Outcome SparseSimplex::runDual(const Limits& limits, std::size_t& steps) {
   weights_.assign(normals_.size(), 1.0);
   makeDualFeasible(true);
-  for (bool is_fresh = needs_values_;; --steps) {
+  for (;; --steps) {
     if (needs_factor_) {
       factor();
       findDuals();
       makeDualFeasible(false);
     }
-    is_fresh = is_fresh || needs_values_;
     if (needs_values_) findValues();
     const std::uint32_t entering = chooseViolated();
     if (entering == kNone) return Outcome::Solved;
     if (steps == 0) return Outcome::Unfinished;
     if (estimate() > limits.cutoff) return Outcome::AboveCutoff;
-    if (takeDualStep(entering)) {
-      is_fresh = false;
-    } else if (is_fresh || std::max(now_.lower[entering] - now_.values[entering],
-                                    now_.values[entering] - now_.upper[entering]) > tolerances::kClearConflict) {
-      return Outcome::Infeasible;
-    } else {
-      needs_factor_ = true;
-    }
+    if (!takeDualStep(entering)) return Outcome::Infeasible;
   }
+}
+
+void SparseSimplex::giveWay() {
+  const auto [k, side] = conflict_;
+  (side > 0 ? now_.lower : now_.upper)[k] -= side * (2 * shortfall_ + tolerances::kFeasibility);
+  needs_factor_ = true;
 }
 
 // ---- The primal method: a constraint whose dual has the wrong sign leaves its end, and the point stays feasible. ----

@@ -52,6 +52,8 @@ class SparseSimplex {
   [[nodiscard]] double estimate() const;
   // After Infeasible: this constraint, with this sign, cancels the basis with the coefficients of its normal.
   [[nodiscard]] SparseVectors::Entry conflict() const { return conflict_; }
+  // For a conflict that is only rounding: widens that constraint, so that the next solve() gets past it.
+  void giveWay();
   // The normal of a constraint as a sum of those of the basis, by place. It lasts until the next call or solve().
   std::span<const double> coefficientsOf(std::uint32_t k);
   // In multiplications, since the solver was made.
@@ -124,6 +126,7 @@ class SparseSimplex {
   std::vector<std::uint32_t> flips_;
   std::vector<std::uint32_t> moving_;
   SparseVectors::Entry conflict_{};
+  double shortfall_ = 0;  // of its constraint
   std::size_t work_ = 0;
 };
 
