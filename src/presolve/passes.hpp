@@ -47,6 +47,7 @@ enum class Relation : std::uint8_t {
   PASS(HiddenSquares, "hidden squares", SameFunction)             \
   PASS(ProductsOfForms, "products of long forms", SameFunction)   \
   PASS(MergedSquares, "merged squares", SameFunction)             \
+  PASS(Definitions, "defining equations", SameOptimum)            \
   PASS(CentredForms, "centred forms", SameOptimum)                \
   PASS(PricedConstraints, "priced constraints", LowerBound)       \
   PASS(CompletedSquares, "completed squares", SameOptimum)        \

@@ -80,7 +80,7 @@ void Search::plunge() {
     return !(child.lower - open_.lowest() > tuning::kDepthOfPlunge * gap);
   };
   is_plunging_ = std::ranges::any_of(frontier_.kept, is_promising) ||
-                 (gap == kInfinity && ++steps_back_ % static_cast<int>(tuning::kStepsBackOfPlunge) != 0);
+                 (gap == kInfinity && ++steps_back_ % tuning::kStepsBackOfPlunge != 0);
   chooseOrder();
 }
 

@@ -42,6 +42,7 @@ std::string exampleOf(Pass pass) {
       {Pass::TightenedCoefficients, "variables x in [0, 5]; binary b; minimize b - x; constraints x <= 1000*b; end"},
       {Pass::Probing, "variables binary a, b; minimize a - b; constraints a + b >= 1; b <= a; end"},
       {Pass::PowersOfBinaries, "variables binary a, b; minimize a^3 - sqrt(a + b^2);"},
+      {Pass::Definitions, positive + "y = exp(x); x*y <= 2; end"},
       {Pass::Denominators, positive + "x/y + y <= 3; end"},
       {Pass::Signomials, positive + "x^0.5*y^0.7 <= 1; end"},
       {Pass::SharedForms, box + "sin(x + y) + sqrt(2*x + 2*y + 9) + (x - 1)^2;"},

@@ -119,6 +119,15 @@ void writeBalances(SampledModel& model) {
   model.constrain(out * c + (model.dice.oneIn(2) ? model.coefficient() * rest * c : a * c + b * c), "=");
 }
 
+void writeDistances(SampledModel& model) {
+  const Sampled x = model.variable(-1, 2);
+  for (int count = model.dice.integer(1, 3); count > 0; --count) {
+    const Sampled difference =
+        model.coefficient() * x + model.coefficient() * model.variable(0, 3) + model.coefficient();
+    model.constrain({difference.text + "^2", difference.values * difference.values}, ">=");
+  }
+}
+
 // A convex quadratic and convex curves, of integers and of amounts that a binary variable switches off.
 void writeSwitches(SampledModel& model) {
   std::vector<Sampled> x;
@@ -202,6 +211,7 @@ TEST(LinearRelaxation, HoldsThePointsOfCartesianNetworks) {
   EXPECT_GT(checkFamily(writeCartesianNetwork).cliques, 150);
 }
 TEST(LinearRelaxation, HoldsThePointsOfBalances) { EXPECT_GT(checkFamily(writeBalances).identities, 100); }
+TEST(LinearRelaxation, HoldsThePointsOfDistances) { checkFamily(writeDistances); }
 TEST(LinearRelaxation, HoldsThePointsOfSwitchedQuadratics) { EXPECT_GT(checkFamily(writeSwitches).forms, 150); }
 
 // Two buses and a lossy line. The least loss has v = 1.1, and then w^2 - 1.1 w + 0.1 = 0 gives w = 1, so p = 1.1.

@@ -210,7 +210,8 @@ RegionLoop::Verdict RegionLoop::runRound(Visit& visit, Progress& progress) {
   if (const Verdict verdict = judge(visit); verdict != Verdict::GoOn) return verdict;
   if (const Verdict verdict = run(Stage::Tightening, visit, progress); verdict != Verdict::GoOn) return verdict;
 
-  if (visit.round.fractional && !visit.is_root && tuning::kRepeatWithFraction == 0) return Verdict::Divide;
+  // Dividing an integer gains more than another round would.
+  if (visit.round.fractional && !visit.is_root) return Verdict::Divide;
   if (!visit.round.isRelaxed() || progress.rounds_left <= 0) return Verdict::Divide;
   double lost = visit.round.shrinkage;
   for (const std::uint32_t i : frame.free) lost += lostShare(box, frame, i);
@@ -302,12 +303,16 @@ bool RegionLoop::isLostInNoise(const Visit& visit) {
   return noise < most_noise && gap <= tuning::kNoiseToStall * noise;
 }
 
-// A half that is gone has gained the whole gap. Without an incumbent there is none to measure by.
-void RegionLoop::notePseudoCost(const Visit& visit, double lower, bool is_upper) {
+// The half still has its parent's division. If it is gone it has gained the whole gap, which needs an incumbent.
+void RegionLoop::notePseudoCost(const Visit& visit, double lower) {
   const Region& region = visit.region;
   const double gap = visit.frontier.upperBound() - visit.inherited;
   const double gain = std::clamp(lower - visit.inherited, 0.0, std::max(gap, 0.0));
-  if (!(gain < tuning::kLarge && gap > 0)) return;
+  const Region::Restriction* restriction = region.restrictionOf(region.split_quantity);
+  if (!(gain < tuning::kLarge && gap > 0) || (restriction == nullptr && region.split_quantity >= region.box.size()))
+    return;
+  const bool is_upper =
+      (restriction != nullptr ? restriction->range : region.box[region.split_quantity]).lower() >= region.split_at;
   const double fraction = region.split_at - std::floor(region.split_at);
   if (analysis_.model.domain.isInteger(region.split_quantity))
     work_.costs_of_integers.note(region.split_quantity, is_upper,
@@ -332,18 +337,11 @@ Fate RegionLoop::examine(Subset& subset, std::vector<double> reference, bool is_
   const bool packs =
       region.box.size() >= PackedBox::kLeastSides && !is_root && !analysis_.keeps_ties && !region.simplex;
   const Box first_box = packs ? region.box : Box();
-  // A half still has its parent's division.
-  const bool is_half = work_.linear_relaxation && !region.warm.basis.empty() && region.split_facets.empty() &&
-                       region.split_quantity < analysis_.objective.slotCount();
-  const Region::Restriction* restriction = region.restrictionOf(region.split_quantity);
-  const bool is_upper_half = is_half && (region.split_quantity < region.box.size() ? region.box[region.split_quantity]
-                                         : restriction != nullptr                  ? restriction->range
-                                                                                   : Interval())
-                                                .lower() >= region.split_at;
+  const bool is_half = !region.warm.basis.empty() && region.split_facets.empty() && analysis_.has_linear_relaxation;
   Verdict verdict = is_root ? run(Stage::Start, visit, progress) : Verdict::GoOn;
   if (verdict == Verdict::GoOn && region.simplex) verdict = runOnSimplex(visit, progress, region);
   if (verdict == Verdict::GoOn) verdict = runRounds(visit, progress);
-  if (is_half) notePseudoCost(visit, verdict == Verdict::Divide ? visit.lower : kInfinity, is_upper_half);
+  if (is_half) notePseudoCost(visit, verdict == Verdict::Divide ? visit.lower : kInfinity);
   frontier.shapes.add({!visit.was_listed, visit.was_listed});
   if (verdict == Verdict::Infeasible) return Fate::Infeasible;
   if (verdict == Verdict::AboveIncumbent) return Fate::AboveIncumbent;

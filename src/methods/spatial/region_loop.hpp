@@ -47,7 +47,7 @@ class RegionLoop {
   void takeCandidate(Visit& visit);
   Division bestDivision(const Visit& visit, const Needs& given);
   bool chooseDivision(const Visit& visit, const Needs& given, Region& region);
-  void notePseudoCost(const Visit& visit, double lower, bool is_upper);
+  void notePseudoCost(const Visit& visit, double lower);
   bool isLostInNoise(const Visit& visit);
 
   const Analysis& analysis_;

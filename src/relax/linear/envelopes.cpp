@@ -178,6 +178,34 @@ void Envelopes::addLines(std::uint32_t column, int sign, double near) {
   }
 }
 
+// The concave envelope of (p + q)^2, as in a distance: the chords of p^2 and q^2, and each of McCormick's planes above
+// 2pq. It is exact at all four corners, and the chord of the sum only at two.
+void Envelopes::addPlanesAboveSquare(std::uint32_t column, std::uint32_t operand) {
+  const auto& [sum, factor, shift] = skeleton_.slots[operand];
+  if ((needs_[column] & Skeleton::kFromAbove) == 0 || sum >= skeleton_.slot_count ||
+      skeleton_.definitions[sum] == Skeleton::kNone || skeleton_.termsOf(sum).size() != 2)
+    return;
+  const Tape::Term& first = skeleton_.termsOf(sum)[0];
+  const Tape::Term& second = skeleton_.termsOf(sum)[1];
+  const Interval constant = shift - factor * skeleton_.rows[skeleton_.definitions[sum]].range;
+  const Interval p = factor * first.coefficient * ranges_[first.slot];
+  const Interval q = factor * second.coefficient * ranges_[second.slot] + constant;
+  if (!isBounded(p) || !isBounded(q)) return;
+  std::uint32_t key = kKeysPerColumn * column + 5;  // that of the chord, after which a square's keys are free
+  forEachCorner(p, q, [&](const Plane& plane, int sign) {
+    if (sign > 0) return true;
+    const Interval by_p = Interval(p.lower()) + p.upper() + 2.0 * plane.slope_a;
+    const Interval by_q = Interval(q.lower()) + q.upper() + 2.0 * plane.slope_b;
+    add(column, Interval(-1.0));
+    add(first.slot, by_p * factor * first.coefficient);
+    add(second.slot, by_q * factor * second.coefficient);
+    const Interval least =
+        Interval(p.lower()) * p.upper() + Interval(q.lower()) * q.upper() - 2.0 * plane.offset - by_q * constant;
+    finishRow(column, ++key, between(least.lower(), kInfinity));
+    return true;
+  });
+}
+
 // A quotient is a = quotient * b.
 void Envelopes::addProductPlanes(std::uint32_t column, const Link& link) {
   const bool is_quotient = link.op == Op::Quotient;
@@ -227,6 +255,7 @@ void Envelopes::addRows(std::span<const double> reference, std::span<const Linea
     if (link.op == Op::Sum || (isPoint(ranges_[link.a]) && isPoint(ranges_[link.b]))) continue;
     if (link.op == Op::Curve || link.op == Op::IntegerPower) {
       for (const int sign : {1, -1}) addLines(column, sign, reference[link.a]);
+      if (link.op == Op::IntegerPower) addPlanesAboveSquare(column, link.a);
     } else if (link.op == Op::Product || link.op == Op::Quotient) {
       addProductPlanes(column, link);
     } else {
@@ -277,7 +306,7 @@ double Envelopes::errorAt(std::uint32_t column, std::span<const double> values) 
   const Interval exact = op == Op::Curve
                              ? jetAt(objective.curves[objective.tape.steps[column].b], operand(a), jets_).value
                              : binary::value(op == Op::IntegerPower ? Op::Product : op, operand(a), operand(b));
-  return isEmpty(exact) ? kInfinity : exact.upper() - values[column];
+  return isEmpty(exact) ? kInfinity : magnitude(exact - values[column]);
 }
 
 }  // namespace polybb

@@ -47,7 +47,7 @@ class Envelopes {
     std::uint32_t b = 0;
   };
   [[nodiscard]] Link linkOf(std::uint32_t column) const;
-  // By how much the column is below its function of its operands; approximate.
+  // How far the column is from its function of its operands; approximate.
   [[nodiscard]] double errorAt(std::uint32_t column, std::span<const double> values) const;
 
  private:
@@ -68,6 +68,7 @@ class Envelopes {
   void finishRow(std::uint32_t column, std::uint32_t key, const Interval& range, const Tangent& tangent = {});
   void addLine(const Tangent& tangent, const Line& line, std::uint32_t key);
   void addLines(std::uint32_t column, int sign, double near);
+  void addPlanesAboveSquare(std::uint32_t column, std::uint32_t operand);
   void addProductPlanes(std::uint32_t column, const Link& link);
   void addOtherPlanes(std::uint32_t slot, const Link& link);
 

@@ -196,13 +196,7 @@ double LinearProgram::minimize(double cutoff, double tolerance, std::optional<st
       (cutoff + tolerance - cost_at_origin_) / unit_of_cost_, tolerance / unit_of_cost_,
       steps.value_or(tuning::kSpareSimplexSteps + tuning::kSimplexStepsPerColumn * solver_.columnCount())};
   for (int false_conflicts = 0;;) {
-    const std::size_t w0 = solver_.work();  // DEBUG
     const Outcome outcome = solver_.solve(limits);
-    static const bool dbg = std::getenv("DBG");  // DEBUG
-    if (dbg)
-      fprintf(stderr, "%s n %u m %u out %d est %.10g work %zu\n", cost_.size() == 1 ? "  obbt" : "LP",
-              solver_.columnCount(), solver_.constraintCount() - solver_.columnCount(), int(outcome),
-              solver_.estimate() * unit_of_cost_ + cost_at_origin_, solver_.work() - w0);  // DEBUG
     if (outcome == Outcome::Infeasible) {
       const auto [k, sign] = solver_.conflict();
       takeMultipliers(solver_.coefficientsOf(k), -sign);
@@ -216,7 +210,6 @@ double LinearProgram::minimize(double cutoff, double tolerance, std::optional<st
     }
     takeMultipliers(solver_.multipliers(), unit_of_cost_);
     prove(true);
-    if (dbg) fprintf(stderr, "     proved %.10g\n", bound_);  // DEBUG
     has_solution_ = outcome == Outcome::Solved && bound_ > -kInfinity;
     if (outcome != Outcome::AboveCutoff || bound_ > cutoff) return bound_;
     limits.cutoff = kInfinity;

@@ -59,7 +59,7 @@ void LinearRelaxation::build(const Request& request, std::span<const std::uint32
     places_of_columns_[j] = places_[Envelopes::kKeysPerColumn * j];
     const bool is_slot = j < skeleton_.slot_count;
     const bool stands_for_terms = is_slot && tape.steps[j].op == Op::Sum && skeleton_.definitions[j] == Skeleton::kNone;
-    wanted_[j] = !stands_for_terms && (is_in_rows_[j] != 0 || envelopes_.needs()[j] != 0) ? 1 : 0;
+    wanted_[j] = !stands_for_terms && (skeleton_.is_in_rows[j] || envelopes_.needs()[j] != 0) ? 1 : 0;
   }
   program_.reset(envelopes_.ranges(), wanted_, places_of_columns_);
   for (std::size_t r = 0; r < skeleton_.rows.size(); ++r) {
@@ -157,20 +157,6 @@ double LinearRelaxation::addCuts(const Request& request, double bound, bool roun
 
 double LinearRelaxation::solve(const Region& region, const Enclosures& enclosures, const Request& request,
                                std::vector<std::uint32_t>& warm) {
-  if (is_in_rows_.empty()) {
-    is_in_rows_.assign(enclosures.objective().variableCount(), 1);
-    is_in_rows_.resize(skeleton_.size());
-    const auto mark = [&](const Skeleton::Terms& terms) {
-      for (const Tape::Term& term : terms) is_in_rows_[term.slot] |= contains(term.coefficient, 0.0) ? 0 : 1;
-    };
-    for (const Skeleton::Row& row : skeleton_.rows) mark(row.terms);
-    for (const Skeleton::Clique& clique : skeleton_.cliques) {
-      for (const Skeleton::Clique::Entry& entry : clique.entries) {
-        mark(entry.real);
-        mark(entry.imaginary);
-      }
-    }
-  }
   has_solution_ = false;
   enclosures_ = &enclosures;
   if (!envelopes_.assign(region, enclosures)) return kInfinity;
@@ -211,15 +197,48 @@ void LinearRelaxation::takeSolution() {
     const std::uint32_t slot = skeleton_.rows[r].constraint;
     if (slot != Skeleton::kNone && program_.multiplierOf(r) != 0) prices_.push_back({slot, program_.multiplierOf(r)});
   }
-  // A column's bounds take the place of its rows where those are the tighter ones.
-  for (std::uint32_t j = 0; j < skeleton_.size(); ++j) {
-    if (program_.placeOfColumn(j) != Place::Free)
-      worths_[j] += tuning::kPriceOfBounds * std::abs(program_.reducedCostOf(j));
-  }
   for (const auto& [slot, allowed] : enclosures_->cuts()) {
     const double price = program_.placeOfColumn(slot) != Place::Free ? program_.reducedCostOf(slot) : 0;
     if (price != 0 && std::isfinite(price > 0 ? allowed.lower() : allowed.upper())) prices_.push_back({slot, price});
   }
+}
+
+// By the operands' shares of its width.
+void LinearRelaxation::passToTerms(std::uint32_t form, std::span<double> amounts) const {
+  const auto part = [&](const Tape::Term& term) {
+    return capped(magnitude(term.coefficient) * widthOf(envelopes_.ranges()[term.slot]));
+  };
+  double total = tuning::kTiny;
+  for (const Tape::Term& term : skeleton_.termsOf(form)) total += part(term);
+  for (const Tape::Term& term : skeleton_.termsOf(form)) amounts[term.slot] += amounts[form] * (part(term) / total);
+}
+
+void LinearRelaxation::chargeGap(const Box& whole, double gap, GapShares& shares) const {
+  const Box& ranges = envelopes_.ranges();
+  const auto width_left = [&](std::uint32_t quantity) {
+    const std::uint32_t column = skeleton_.slots[quantity].column;
+    if (column >= whole.size()) return isPoint(ranges[column]) ? tuning::kSmall : tuning::kWidthLeftOfStep;
+    return std::sqrt(widthOf(ranges[column]) / (capped(widthOf(whole[column])) + tuning::kTiny)) + tuning::kSmall;
+  };
+  std::vector<double>& amounts = shares.by_range;
+  amounts.resize(skeleton_.size());
+  for (std::uint32_t column = skeleton_.size(); column-- > whole.size();) {
+    const bool is_added = column >= skeleton_.slot_count;
+    if (is_added && skeleton_.definitions[column] != Skeleton::kNone) passToTerms(column, amounts);
+    const auto [op, a, b] = envelopes_.linkOf(column);
+    if (envelopes_.needs()[column] == 0 || op == Op::Sum) continue;
+    double amount = is_added ? amounts[column] : 0;
+    if (program_.moves(column)) {
+      const double width = widthOf(ranges[column]);
+      amount += std::min(width, envelopes_.errorAt(column, values_)) *
+                (worths_[column] + tuning::kChargeOfUnpricedStep * gap / width);
+    }
+    if (!(magnitude(ranges[column]) < tuning::kLargestColumn)) (is_added ? amount : shares.by_pole[column]) += gap;
+    const double first = width_left(a) / (width_left(a) + width_left(b));
+    amounts[a] += first * amount;
+    amounts[b] += (1 - first) * amount;
+  }
+  amounts.resize(skeleton_.slot_count);
 }
 
 }  // namespace polybb

@@ -44,7 +44,7 @@ class LinearRelaxation {
   // Of the constraints, and of the other slots that were cut.
   [[nodiscard]] std::span<const Price> prices() const { return prices_; }
   // By how far each step is from its function of its operands, and what that is worth.
-  void chargeGap(const Box& whole, double gap, GapShares& shares);
+  void chargeGap(const Box& whole, double gap, GapShares& shares) const;
 
  private:
   using Place = LinearProgram::Place;
@@ -56,7 +56,6 @@ class LinearRelaxation {
   double addCuts(const Request& request, double bound, bool rounds);
   double solveAfresh(const Request& request);
   void takeSolution();
-  void chargeViolations(double gap, std::span<const double> errors, std::span<double> amounts);
   void passToTerms(std::uint32_t form, std::span<double> amounts) const;
   void storeBasis(std::vector<std::uint32_t>& warm) const;
 
@@ -72,14 +71,12 @@ class LinearRelaxation {
   bool is_in_scope_ = false;
   const Enclosures* enclosures_ = nullptr;
 
-  std::vector<std::uint8_t> is_in_rows_;
   std::vector<std::uint8_t> wanted_;
   std::vector<Place> places_;  // by key
   std::vector<Place> places_of_columns_;
   std::vector<double> reference_;
   std::vector<double> values_;
   std::vector<double> worths_;  // of one unit of each step
-  std::vector<double> first_reaches_;
   std::vector<Price> prices_;
   bool has_solution_ = false;
 };

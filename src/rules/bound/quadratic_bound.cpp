@@ -26,7 +26,7 @@ std::optional<double> boundByQuadratic(Visit& visit) {
 class QuadraticBound {
  public:
   std::optional<double> operator()(Visit& visit) {
-    if (!visit.round.linear_bound || (visit.is_root && tuning::kRootAlphaPause == 0)) return boundByQuadratic(visit);
+    if (!visit.round.linear_bound || visit.is_root) return boundByQuadratic(visit);
     Pause& pause = pauses_[holds(visit.region.box, visit.frontier.incumbent().x) ? 1 : 0];
     if (pause.skips()) return std::nullopt;
     const std::optional<double> bound = boundByQuadratic(visit);

@@ -1,5 +1,6 @@
 #include <list>
 
+#include "relax/linear/linear_relaxation.hpp"
 #include "relax/sdp_guess.hpp"
 #include "rules/bound/sdp_effort.hpp"
 
@@ -29,6 +30,8 @@ class SemidefiniteBound {
 
   std::optional<double> operator()(Visit& visit) {
     const Box& box = visit.region.box;
+    // Only the integers leave a gap then, which this bound does not see.
+    if (visit.work.linear_relaxation && visit.work.linear_relaxation->skeleton().has_convex_cost) return std::nullopt;
     if (!has_begun_) {
       if (visit.is_root) first_box_ = box;
       if (!effort_.looksHard(visit)) return std::nullopt;

@@ -1,5 +1,4 @@
 #include "rules/branch/scores.hpp"
-#include "relax/linear/linear_relaxation.hpp"
 #include "tuning/linear.hpp"
 
 namespace polybb {
@@ -14,8 +13,9 @@ double luckOf(const Visit& visit, std::uint32_t quantity) {
   const PseudoCosts& costs = visit.work.costs_of_halves;
   const double product =
       costs.meanOf(quantity, false, tuning::kPriorOfHalves) * costs.meanOf(quantity, true, tuning::kPriorOfHalves);
-  return (quantity < visit.region.box.size() ? 1 : tuning::kLuckOfSums) * std::pow((std::sqrt(product) + tuning::kSmall) / (costs.overall() + tuning::kSmall),
-                  tuning::kPowerOfPseudoCosts);
+  static const double sums = std::getenv("SUMS") ? std::atof(std::getenv("SUMS")) : 0.3;  // DEBUG
+  const double preference = quantity < visit.region.box.size() ? 1 : sums;
+  return preference * (std::sqrt(product) + tuning::kSmall) / (costs.overall() + tuning::kSmall);
 }
 
 double scoreOfVariable(const Visit& visit, std::uint32_t variable) {
@@ -60,9 +60,7 @@ double splitPoint(const Visit& visit, std::uint32_t slot, const Interval& range)
                                            : std::max(share * range.upper(), std::numeric_limits<double>::min());
     if (point > range.lower() && point < range.upper()) return point;
   }
-  if (!visit.round.isLinearBest()) return midpoint(range);
-  return clampTo(range, std::lerp(midpoint(range), clampTo(range, visit.work.linear_relaxation->values()[slot]),
-                                  tuning::kPullOfRelaxedValue));
+  return midpoint(range);
 }
 
 }  // namespace polybb

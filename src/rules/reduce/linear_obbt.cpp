@@ -38,16 +38,13 @@ class LinearObbt {
   explicit LinearObbt(std::shared_ptr<ImpliedBounds> implied) : implied_(std::move(implied)) {}
 
   Effect operator()(Visit& visit) {
-    if (!visit.round.linear_bound ||
-        (visit.is_root ? idle_rounds_ >= tuning::kIdleRoundsOfRootObbt : visit.round.fractional || pause_.skips()))
+    const double upper = visit.frontier.upperBound();
+    if (!visit.round.linear_bound || (visit.is_root ? spent_at_ == upper : visit.round.fractional || pause_.skips()))
       return Effect::Skipped;
-    if (visit.is_root) implied_->begin(visit.region, visit.frontier.upperBound());
+    if (visit.is_root) implied_->begin(visit.region, upper);
     const std::optional<double> gain = tighten(visit);
-    if (visit.is_root) implied_->finish(visit.region, visit.frontier.upperBound());
-    idle_rounds_ = visit.is_root && gain && *gain < tuning::kGainOfRootObbt &&
-                           std::exchange(last_upper_, visit.frontier.upperBound()) == visit.frontier.upperBound()
-                       ? idle_rounds_ + 1
-                       : 0;
+    if (visit.is_root) implied_->finish(visit.region, upper);
+    if (visit.is_root && gain && *gain < tuning::kGainOfRootObbt) spent_at_ = upper;
     pause_.note(!gain || *gain > tuning::kGainOfLinearObbt, tuning::kLongestPauseOfObbt);
     return gain ? Effect::Done : Effect::NoneBelowIncumbent;
   }
@@ -132,8 +129,7 @@ class LinearObbt {
   }
 
   std::shared_ptr<ImpliedBounds> implied_;
-  int idle_rounds_ = 0;
-  double last_upper_ = kInfinity;
+  std::optional<double> spent_at_;  // the incumbent with which the root has stopped shrinking
   GapShares shares_;
   std::vector<std::uint32_t> columns_;
   std::vector<bool> is_reached_;
@@ -146,7 +142,7 @@ class ImpliedTightening {
   explicit ImpliedTightening(std::shared_ptr<const ImpliedBounds> implied) : implied_(std::move(implied)) {}
 
   Effect operator()(Visit& visit) {
-    if (implied_->empty() || tuning::kUsesImplied == 0 || pause_.skips()) return Effect::Skipped;
+    if (implied_->empty() || pause_.skips()) return Effect::Skipped;
     Enclosures& enclosures = visit.work.enclosures;
     bool has_paid = false;
     const auto range = [&](std::uint32_t slot) { return enclosures.range(slot); };

@@ -182,8 +182,6 @@ SparseSimplex::Outcome SparseSimplex::solve(const Limits& limits) {
     if (chooseViolated() == kNone) return runPrimal(limits, steps);
   }
   const Outcome outcome = runDual(limits, steps);
-  static const bool dbg = std::getenv("DBG");                                                                // DEBUG
-  if (dbg) fprintf(stderr, "     dual steps %zu solve %zu\n", limits.steps - steps, factor_.workOfSolve());  // DEBUG
   if (outcome != Outcome::Solved || now_.cost == true_cost_) return outcome;
   now_.cost = true_cost_;
   findDuals();

@@ -40,10 +40,28 @@ class SkeletonBuilder {
       addProductRows(result_, watchdog_);
     }
     findOperands();
+    findColumnsOfRows();
     return std::move(result_);
   }
 
  private:
+  void findColumnsOfRows() {
+    result_.is_in_rows.assign(tape_.variable_count, true);
+    result_.is_in_rows.resize(result_.size());
+    const auto mark = [&](const Skeleton::Terms& terms) {
+      for (const Tape::Term& term : terms) {
+        if (!contains(term.coefficient, 0.0)) result_.is_in_rows[term.slot] = true;
+      }
+    };
+    for (const Skeleton::Row& row : result_.rows) mark(row.terms);
+    for (const Skeleton::Clique& clique : result_.cliques) {
+      for (const Skeleton::Clique::Entry& entry : clique.entries) {
+        mark(entry.real);
+        mark(entry.imaginary);
+      }
+    }
+  }
+
   void findOperands() {
     std::vector<bool>& is_operand = result_.is_operand;
     is_operand.resize(result_.size());

@@ -114,6 +114,8 @@ void addSquares(Skeleton& skeleton, Watchdog& watchdog) {
     for (const auto& [b, product] : skeleton.products[a]) factors[product] = {a, b};
   }
   restate(skeleton, skeleton.cost, factors, 1, true, watchdog);
+  skeleton.has_convex_cost =
+      std::ranges::any_of(skeleton.cost, [&](const Tape::Term& term) { return term.slot >= factors.size(); });
   for (std::size_t r = 0, count = skeleton.rows.size(); r < count; ++r) {
     if (skeleton.rows[r].constraint == Skeleton::kNone) continue;
     Terms terms = std::move(skeleton.rows[r].terms);

@@ -1,6 +1,7 @@
 #include "structure/objective/decomposition.hpp"
 
 #include "presolve/centred_forms.hpp"
+#include "presolve/definitions.hpp"
 #include "presolve/reformulation.hpp"
 #include "structure/objective/exact_limits.hpp"
 #include "tuning/constraints.hpp"
@@ -322,9 +323,12 @@ Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques t
                         Watchdog& watchdog) {
   if (!techniques.has(Technique::Reformulation)) passes = Passes::only(Pass::SharedForms);
   Formula formula = reformulate(model, set.box(), passes, watchdog);
-  // Under constraints, the linear relaxation has the equations already.
-  if (model.constraints.empty())
+  // Under constraints, the linear relaxation has the longer equations already.
+  if (model.constraints.empty()) {
     passes.run(Pass::CentredForms, [&] { return centreForms(formula, set.rows(), set.box(), watchdog); });
+  } else if (!std::getenv("NODEF")) {  // DEBUG
+    passes.run(Pass::Definitions, [&] { return substituteDefinitions(formula, model.domain, set.rows(), watchdog); });
+  }
   std::vector<std::optional<std::uint32_t>> slots;
   Tape tape = transcribe(formula, set.variableCount(), slots);
   std::map<std::uint32_t, Interval> limits;
