@@ -147,7 +147,7 @@ inline constexpr std::uint64_t kStepsBackOfPlunge = 20;
 // The weight of the mean of all quantities among the observations of one.
 inline constexpr double kPriorOfHalves = 2;
 // Preference for an inner sum against a variable, whose division tightens the planes of all its terms.
-inline constexpr double kPreferenceOfSums = 0.3;
+inline constexpr double kPreferenceOfSums = 0.1;
 
 // ---- Sharing out the gap ----
 // Share of the gap that a step is charged for its whole width of error, although no multiplier says that it matters.
@@ -164,8 +164,9 @@ inline constexpr double kLinearObbtTolerance = 1e-2;
 inline constexpr double kErrorOfObbt = 1e-4;
 // Below the root, a column needs this share of the largest charge.
 inline constexpr double kShareForObbt = 0.05;
-// Multiplications for one round.
-inline constexpr std::size_t kMostWorkOfObbt = 40'000'000;
+// Multiplications for one round: at the root, unless an integer is fractional there, and otherwise.
+inline constexpr std::size_t kMostWorkOfRootObbt = 400'000'000;
+inline constexpr std::size_t kMostWorkOfObbt = 20'000'000;
 // At the root, a round whose programs cut off less than this share is the last until the incumbent improves.
 inline constexpr double kGainOfRootObbt = 0.02;
 // Share of a column's width that a term must reach to be kept in the bound that it implies.

@@ -143,9 +143,15 @@ void writeSwitches(SampledModel& model) {
     if (model.dice.oneIn(3)) model.constrain(called("exp", x.back() - constantOf(0.5), std::exp), "<=");
   }
   Sampled quadratic = constantOf(0);
+  const bool is_nested = model.dice.oneIn(2);
   for (std::size_t i = 0; i < x.size(); ++i) {
-    quadratic = quadratic + constantOf(3 * static_cast<double>(x.size())) * x[i] * x[i];
-    for (std::size_t j = 0; j < i; ++j) quadratic = quadratic + model.coefficient() * x[i] * x[j];
+    Sampled row = constantOf(3 * static_cast<double>(x.size())) * x[i] + model.coefficient();
+    if (!is_nested) quadratic = quadratic + constantOf(3 * static_cast<double>(x.size())) * x[i] * x[i];
+    for (std::size_t j = 0; j < i; ++j) {
+      const Sampled term = model.coefficient() * x[j];
+      is_nested ? row = row + term : quadratic = quadratic + x[i] * term;
+    }
+    if (is_nested) quadratic = quadratic + x[i] * row;
   }
   model.cost = model.cost + constantOf(0.1) * quadratic;
   model.constrain(quadratic, model.dice.pick({"<=", "="}));

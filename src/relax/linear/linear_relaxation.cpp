@@ -63,8 +63,11 @@ void LinearRelaxation::build(const Request& request, std::span<const std::uint32
   }
   program_.reset(envelopes_.ranges(), wanted_, places_of_columns_);
   for (std::size_t r = 0; r < skeleton_.rows.size(); ++r) {
-    program_.add(skeleton_.rows[r].terms);
-    program_.finishRow(skeleton_.rows[r].range, places_[first_row_key + r]);
+    const Skeleton::Row& row = skeleton_.rows[r];
+    const bool is_idle =
+        !row.terms.empty() && skeleton_.definitions[row.terms.back().slot] == r && wanted_[row.terms.back().slot] == 0;
+    if (!is_idle) program_.add(row.terms);
+    program_.finishRow(is_idle ? wholeLine() : row.range, places_[first_row_key + r]);
   }
   findReference(request.reference);
   envelopes_.addRows(reference_, places_);

@@ -13,8 +13,7 @@ double luckOf(const Visit& visit, std::uint32_t quantity) {
   const PseudoCosts& costs = visit.work.costs_of_halves;
   const double product =
       costs.meanOf(quantity, false, tuning::kPriorOfHalves) * costs.meanOf(quantity, true, tuning::kPriorOfHalves);
-  static const double sums = std::getenv("SUMS") ? std::atof(std::getenv("SUMS")) : 0.3;  // DEBUG
-  const double preference = quantity < visit.region.box.size() ? 1 : sums;
+  const double preference = quantity < visit.region.box.size() ? 1 : tuning::kPreferenceOfSums;
   return preference * (std::sqrt(product) + tuning::kSmall) / (costs.overall() + tuning::kSmall);
 }
 

@@ -11,7 +11,7 @@ bool canDivide(const Interval& range);
 // The share of the gap that dividing the variable would attack; 0 if it cannot be divided.
 double scoreOfVariable(const Visit& visit, std::uint32_t variable);
 
-// By how much dividing the quantity has gained more than dividing others; 1 if nothing is known.
+// A factor on its share of a linear relaxation's gap, by what dividing it has gained beside others.
 double luckOf(const Visit& visit, std::uint32_t quantity);
 
 // Where a curve of the slot has a kink or a pole inside `range`.

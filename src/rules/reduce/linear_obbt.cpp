@@ -102,7 +102,9 @@ class LinearObbt {
     noteSolution(program);
     program.add(relaxation.skeleton().cost);
     program.finishRow(between(-kInfinity, visit.frontier.upperBound()) - relaxation.skeleton().constant);
-    const std::size_t last_work = program.work() + tuning::kMostWorkOfObbt;
+    const std::size_t last_work =
+        program.work() +
+        (visit.is_root && !visit.round.fractional ? tuning::kMostWorkOfRootObbt : tuning::kMostWorkOfObbt);
     double gain = 0;
     double programs = tuning::kTiny;
     for (std::size_t side = nearestSide(program); side < is_reached_.size() && program.work() < last_work;

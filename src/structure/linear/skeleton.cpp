@@ -1,5 +1,7 @@
 #include "structure/linear/skeleton.hpp"
 
+#include <set>
+
 namespace polybb {
 namespace {
 
@@ -30,9 +32,11 @@ class SkeletonBuilder {
       Skeleton::Row& row = result_.rows.emplace_back();
       row.range = between(0, is_equation ? 0 : kInfinity) - expand(slot, row.terms);
       row.constraint = slot;
+      multiplyOut(row.terms);
     }
     result_.constant = expand(count - 1, result_.cost);
     addPolynomial();
+    multiplyOut(result_.cost);
     addSquares(result_, watchdog_);
     findNeeds();
     if (analysis_.has(Technique::Rlt)) {
@@ -48,12 +52,16 @@ class SkeletonBuilder {
   void findColumnsOfRows() {
     result_.is_in_rows.assign(tape_.variable_count, true);
     result_.is_in_rows.resize(result_.size());
-    const auto mark = [&](const Skeleton::Terms& terms) {
+    const auto mark = [&](std::span<const Tape::Term> terms) {
       for (const Tape::Term& term : terms) {
         if (!contains(term.coefficient, 0.0)) result_.is_in_rows[term.slot] = true;
       }
     };
-    for (const Skeleton::Row& row : result_.rows) mark(row.terms);
+    for (std::uint32_t r = 0; r < result_.rows.size(); ++r) {
+      const Skeleton::Terms& terms = result_.rows[r].terms;
+      const bool defines = !terms.empty() && result_.definitions[terms.back().slot] == r;
+      mark(defines ? result_.termsOf(terms.back().slot) : terms);
+    }
     for (const Skeleton::Clique& clique : result_.cliques) {
       for (const Skeleton::Clique::Entry& entry : clique.entries) {
         mark(entry.real);
@@ -141,6 +149,44 @@ class SkeletonBuilder {
       if (has_column_[step.a] && has_column_[b]) result_.products[step.a][b] = result_.products[b][step.a] = slot;
     } else if (step.op == Op::Curve) {
       is_whole[slot] = objective_.curves[step.b].jumps() ? 1 : 0;
+    }
+  }
+
+  // The variable and the other factor, if the column is such a product.
+  [[nodiscard]] std::optional<std::pair<std::uint32_t, std::uint32_t>> asVariableTimesSum(std::uint32_t column) const {
+    if (column >= result_.slot_count || tape_.steps[column].op != Op::Product) return std::nullopt;
+    const auto [x, other] = std::minmax(tape_.steps[column].a, tape_.steps[column].b);
+    const bool is_sum = result_.definitions[result_.slots[other].column] != Skeleton::kNone;
+    return x < tape_.variable_count && is_sum ? std::optional(std::pair(x, other)) : std::nullopt;
+  }
+
+  // A quadratic form x'(Qx) comes as products of each variable with a sum of those same variables. Only its monomials
+  // show whether it is convex.
+  void multiplyOut(Skeleton::Terms& terms) {
+    std::set<std::uint32_t> variables;
+    for (const Tape::Term& term : terms) {
+      if (const auto factors = asVariableTimesSum(term.slot)) variables.insert(factors->first);
+    }
+    if (variables.size() < 2) return;
+    const auto is_among_them = [&](const Tape::Term& term) { return variables.contains(term.slot); };
+    std::map<std::uint32_t, Interval> sum;
+    for (const Tape::Term& term : terms) {
+      const auto factors = asVariableTimesSum(term.slot);
+      const Skeleton::Scaled other = result_.slots[factors ? factors->second : 0];
+      if (!factors || !std::ranges::all_of(result_.termsOf(other.column), is_among_them)) {
+        sum[term.slot] += term.coefficient;
+        continue;
+      }
+      const Skeleton::Row& definition = result_.rows[result_.definitions[other.column]];
+      sum[factors->first] += term.coefficient * (other.shift - other.factor * definition.range);
+      for (const Tape::Term& part : result_.termsOf(other.column)) {
+        watchdog_.poll(100);
+        sum[result_.productOf(factors->first, part.slot)] += term.coefficient * other.factor * part.coefficient;
+      }
+    }
+    terms.clear();
+    for (const auto& [column, coefficient] : sum) {
+      if (magnitude(coefficient) != 0) terms.push_back({coefficient, column});
     }
   }
 

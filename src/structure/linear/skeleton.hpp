@@ -79,7 +79,7 @@ struct Skeleton {
   std::vector<std::uint8_t> needs;         // of the cost and the rows, but for definitions
   std::vector<std::uint8_t> is_whole;      // it is an integer at every feasible point
   std::vector<bool> is_operand;            // a nonlinear column depends on it
-  std::vector<bool> is_in_rows;            // or in the cliques, or it is a variable
+  std::vector<bool> is_in_rows;            // but for its own definition; or it is in a clique, or is a variable
   std::vector<Switch> switches;
   std::vector<std::map<std::uint32_t, std::uint32_t>> products;  // each other factor, with the column of the product
 

@@ -326,7 +326,7 @@ Decomposition decompose(const Model& model, const FeasibleSet& set, Techniques t
   // Under constraints, the linear relaxation has the longer equations already.
   if (model.constraints.empty()) {
     passes.run(Pass::CentredForms, [&] { return centreForms(formula, set.rows(), set.box(), watchdog); });
-  } else if (!std::getenv("NODEF")) {  // DEBUG
+  } else {
     passes.run(Pass::Definitions, [&] { return substituteDefinitions(formula, model.domain, set.rows(), watchdog); });
   }
   std::vector<std::optional<std::uint32_t>> slots;
