@@ -36,10 +36,9 @@ class Hasher {
 };
 
 // Hashes each node from its operands' hashes, so that the numbering of the nodes plays no part.
-std::uint64_t hashFormula(const Formula& formula) {
-  const Graph& graph = formula.graph;
+std::uint64_t hashFormula(const Graph& graph, NodeId root) {
   std::vector<std::uint64_t> hashes(graph.size());
-  for (const NodeId id : graph.cone(formula.root)) {
+  for (const NodeId id : graph.cone(root)) {
     const Graph::Node& node = graph[id];
     Hasher hasher;
     hasher.addWord(static_cast<std::uint64_t>(node.op));
@@ -67,7 +66,7 @@ std::uint64_t hashFormula(const Formula& formula) {
     for (const std::uint64_t part : parts) hasher.addWord(part);
     hashes[id] = hasher.value();
   }
-  return hashes[formula.root];
+  return hashes[root];
 }
 
 }  // namespace
@@ -75,7 +74,7 @@ std::uint64_t hashFormula(const Formula& formula) {
 std::uint64_t fingerprintOf(const Model& model) {
   const Domain& domain = model.domain;
   Hasher hasher;
-  hasher.addWord(hashFormula(model.guarded));
+  hasher.addWord(hashFormula(model.guarded.graph, model.fingerprinted_root.value_or(model.guarded.root)));
   hasher.addWord(model.maximize ? 1 : 0);
   hasher.addRational(domain.default_bound);
   hasher.addWord(domain.variables.size());

@@ -5,6 +5,7 @@
 #include "checkpoint/portable_archive.hpp"
 #include "cluster/memory_guard.hpp"
 #include "cluster/protocol/pacing.hpp"
+#include "expr/point_value.hpp"
 #include "search/check_options.hpp"
 #include "search/first_look.hpp"
 #include "search/minimizers/final_list.hpp"
@@ -316,6 +317,13 @@ void Master::conclude(Result& result) {
   const Progress last = progress();
   result.lower_bound = last.lower_bound;
   result.upper_bound = last.upper_bound;
+  if (isUnbounded() && !incumbent_.x_box.empty()) {
+    // The objective may fall toward other poles too, and an optimum that is approached counts.
+    const std::size_t count = result.x.size();
+    if (options_.all_minimizers) result.minimizers = {{std::vector(count, -kInfinity), std::vector(count, kInfinity)}};
+    const double value = valueAround(model_.guarded, result.x).upper();
+    (model_.maximize ? result.lower_bound : result.upper_bound) = model_.maximize ? 0.0 - value : value;
+  }
   result.subsets = last.subsets;
   result.points = checkpointer_.past().points + ledger_.points();
   result.seconds = last.seconds;

@@ -68,4 +68,11 @@ std::optional<Interval> valueAt(const Graph& graph, NodeId root, const ExactPoin
   return std::nullopt;
 }
 
+[[gnu::noinline]] Interval valueAround(const Formula& formula, const std::vector<double>& x) {
+  Box around;
+  for (const double coordinate : x)
+    around.push_back(between(std::nextafter(coordinate, -kInfinity), std::nextafter(coordinate, kInfinity)));
+  return Evaluator(transcribe(formula, x.size())).value(around);
+}
+
 }  // namespace polybb

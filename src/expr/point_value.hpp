@@ -11,4 +11,7 @@ namespace polybb {
 // empty point. Works in any rounding mode.
 std::optional<Interval> valueAt(const Graph& graph, NodeId root, const ExactPoint& point);
 
+// At the points that round to `x`, as far as the formula is defined there. Needs RoundUpward.
+Interval valueAround(const Formula& formula, const std::vector<double>& x);
+
 }  // namespace polybb

@@ -54,6 +54,13 @@ ExactSimplex::ExactSimplex(std::span<const Range> bounds, std::span<const Linear
   }
 }
 
+void ExactSimplex::spend(std::size_t work) {
+  watchdog_.poll(work);
+  if (budget_ == nullptr) return;
+  *budget_ -= std::min<std::uint64_t>(*budget_, work);
+  if (*budget_ == 0) throw OutOfWork();
+}
+
 const std::optional<Rational>& ExactSimplex::limit(std::size_t quantity, int sign) const {
   return sign > 0 ? ranges_[quantity]->upper : ranges_[quantity]->lower;
 }
@@ -87,7 +94,7 @@ std::vector<Integer> ExactSimplex::express(std::span<const LinearConstraint::Ter
 }
 
 void ExactSimplex::addRow(std::size_t row, Rational value) {
-  watchdog_.poll(50 * variable_count_ * (lines_.size() + 1));
+  spend(50 * (variable_count_ * rows_[row].terms.size() + lines_.size()));
   lines_.push_back({variable_count_ + row, express(rows_[row].terms)});
   values_[variable_count_ + row] = std::move(value);
   in_tableau_[row] = true;
@@ -99,7 +106,7 @@ bool ExactSimplex::addViolatedRow() {
   double worst_size = -kInfinity;
   for (std::size_t row = 0; row < rows_.size(); ++row) {
     if (in_tableau_[row]) continue;
-    watchdog_.poll(50 * rows_[row].terms.size());
+    spend(50 * rows_[row].terms.size());
     const Rational value = here.valueOf(rows_[row]);
     const int sign = violation(variable_count_ + row, value);
     if (sign == 0) continue;
@@ -157,7 +164,7 @@ void ExactSimplex::pivot(std::size_t line, std::size_t column) {
   Integer factor;
   for (Line& other : lines_) {
     if (&other == &source) continue;
-    watchdog_.poll(20 * variable_count_ * mpz_size(next_denominator.get_mpz_t()));
+    spend(20 * variable_count_ * mpz_size(next_denominator.get_mpz_t()));
     factor = other.entries[column];
     other.entries[column] = 0;
     for (std::size_t j = 0; j < variable_count_; ++j) {
@@ -243,7 +250,7 @@ std::optional<Rational> ExactSimplex::maximize(std::span<const int> weights) {
     if (weights[i] != 0) objective.terms.push_back({i, weights[i]});
   }
   for (steps_ = 0;; ++steps_) {
-    watchdog_.poll(50 * (variable_count_ + lines_.size()));
+    spend(50 * (variable_count_ + lines_.size()));
     const auto move = chooseMove(express(objective.terms), 1);
     if (!move) return CommonDenominator(point()).valueOf(objective);
     if (!advance(*move)) return std::nullopt;

@@ -16,6 +16,10 @@ class ExactSimplex {
   ExactSimplex(std::span<const Range> bounds, std::span<const LinearConstraint> rows, const ExactPoint& start,
                bool inner, Watchdog& watchdog);
 
+  // From now on, it takes its work off `budget`, which must outlive it, and throws this once that is gone.
+  class OutOfWork : public std::exception {};
+  void limitWork(std::uint64_t& budget) { budget_ = &budget; }
+
   // Moves to a feasible point, or returns false if there is none.
   bool makeFeasible();
 
@@ -45,6 +49,7 @@ class ExactSimplex {
   };
   static constexpr std::size_t kNowhere = std::numeric_limits<std::size_t>::max();
 
+  void spend(std::size_t work);
   [[nodiscard]] const std::optional<Rational>& limit(std::size_t quantity, int sign) const;
   [[nodiscard]] bool canMove(std::size_t quantity, int sign) const;
   // The sign of the move that would bring `value` into the quantity's range; 0 if it is there.
@@ -63,6 +68,7 @@ class ExactSimplex {
 
   std::span<const LinearConstraint> rows_;
   Watchdog& watchdog_;
+  std::uint64_t* budget_ = nullptr;
   std::size_t variable_count_;
   std::vector<const Range*> ranges_;
   std::vector<Range> inner_ranges_;

@@ -245,6 +245,7 @@ class FeasibleSet::Builder {
       if (set_.box_[i].lower() == kLargest || set_.box_[i].upper() == -kLargest) set_.too_wide_ = i;
     }
     if (set_.too_wide_) return true;
+    if (set_.isLarge() && domain_.default_bound == 0 && findSideThatNoRowStops()) return true;
     boundTogether(simplex);
 
     std::vector<std::string> defaulted;
@@ -273,6 +274,22 @@ class FeasibleSet::Builder {
 
   [[nodiscard]] bool isOpen(std::size_t variable, int sign) const {
     return sign > 0 ? set_.box_[variable].upper() == kInfinity : set_.box_[variable].lower() == -kInfinity;
+  }
+
+  // Shows that a large set is unbounded, without the dense tableau of a linear program.
+  bool findSideThatNoRowStops() {
+    std::vector<std::array<bool, 2>> is_stopped(set_.box_.size());  // downward, and upward
+    for (const LinearConstraint& row : set_.rows_) {
+      for (const auto& [i, coefficient] : row.terms) {
+        if (row.range.lower) is_stopped[i][coefficient > 0 ? 0 : 1] = true;
+        if (row.range.upper) is_stopped[i][coefficient > 0 ? 1 : 0] = true;
+      }
+    }
+    for (std::size_t i = 0; i < is_stopped.size() && !set_.open_side_; ++i) {
+      if (!set_.bounds_[i].upper && !is_stopped[i][1]) set_.open_side_.emplace(i, 1);
+      if (!set_.bounds_[i].lower && !is_stopped[i][0]) set_.open_side_.emplace(i, -1);
+    }
+    return set_.open_side_.has_value();
   }
 
   // A row bounds one of its variables if it bounds the rest. Returns whether that closed an open side.

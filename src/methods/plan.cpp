@@ -85,7 +85,7 @@ std::unique_ptr<SearchMethod> makeMethod(const MethodInputs& inputs) {
     case Method::Pbb: return makePbb(inputs);
     case Method::Auto: break;
   }
-  return makeAuto(inputs);
+  return makeOutermostAuto(inputs);
 }
 
 }  // namespace polybb

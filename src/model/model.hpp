@@ -45,6 +45,8 @@ struct Model {
   bool has_adjusted_objective_variable = false;
   TermPlaces places{};
   std::vector<double> start{};  // the initial values in its file, in the form of Options::start
+  // If set, a node with the values and domain of `guarded`, by which checkpoints know the model.
+  std::optional<NodeId> fingerprinted_root{};
 };
 
 }  // namespace polybb

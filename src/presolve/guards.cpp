@@ -1,6 +1,8 @@
 #include "presolve/guards.hpp"
 
 #include <map>
+#include "presolve/algebra/expansion.hpp"
+#include "tuning/formulas.hpp"
 
 namespace polybb {
 
@@ -31,6 +33,24 @@ void joinOpposites(Graph& graph, std::vector<NonlinearConstraint>& constraints, 
   }
   std::erase_if(constraints,
                 [&](const NonlinearConstraint& constraint) { return !stays[&constraint - constraints.data()]; });
+}
+
+bool takeRootsOfSquares(Graph& graph, std::vector<NonlinearConstraint>& constraints) {
+  if (constraints.size() > tuning::kMostConstraintsOfSquares) return false;
+  bool has_changed = false;
+  for (NonlinearConstraint& constraint : constraints) {
+    if (!graph.isTotal(constraint.slack)) continue;
+    Algebra algebra(graph, tuning::kMostMonomialsOfSquares);
+    const std::optional<Expansion> slack = algebra.expand(constraint.slack, Algebra::Depth::PowersOfSums);
+    const auto root = slack ? algebra.squareRoot(*slack) : std::nullopt;
+    if (!root || (root->second > 0 && !constraint.is_equation)) continue;
+    Combination sum;
+    for (const auto& [factors, coefficient] : root->first)
+      sum.terms.push_back({productOf(graph, factors), coefficient});
+    constraint.slack = graph.sum(sum);
+    constraint.is_equation = has_changed = true;
+  }
+  return has_changed;
 }
 
 NodeId addGuards(Graph& graph, NodeId objective, std::span<const NonlinearConstraint> constraints) {

@@ -34,6 +34,10 @@ bool removePowerOfZero(Graph& graph, WrittenConstraint& constraint);
 // Slacks must be flat sums.
 void joinOpposites(Graph& graph, std::vector<NonlinearConstraint>& constraints, Passes& passes, Watchdog& watchdog);
 
+// Turns -p^2 >= 0 or p^2 = 0, also with the square multiplied out, into p = 0. That has the same solutions, and a slope
+// there, without which none can be proved to exist. Returns whether it changed a constraint.
+bool takeRootsOfSquares(Graph& graph, std::vector<NonlinearConstraint>& constraints);
+
 // The objective plus a guard for each constraint: a term that is 0 where it holds, and undefined elsewhere. A point
 // where the objective is undefined is no candidate, just as an infeasible one is none.
 //

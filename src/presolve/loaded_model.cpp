@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "expr/evaluator.hpp"
 #include "expr/point_value.hpp"
 #include "support/statistics.hpp"
 
@@ -21,14 +20,6 @@ Interval rangeOfVariable(const ObjectiveVariable& variable, const Result& result
     return between(infinity, infinity);
   };
   return join(at(result.lower_bound), at(result.upper_bound));
-}
-
-// The exact point lies within one unit in the last place of `x`. Needs RoundUpward.
-[[gnu::noinline]] Interval valueAround(const Formula& formula, const std::vector<double>& x) {
-  Box around;
-  for (const double coordinate : x)
-    around.push_back(between(std::nextafter(coordinate, -kInfinity), std::nextafter(coordinate, kInfinity)));
-  return Evaluator(transcribe(formula, x.size())).value(around);
 }
 
 // Only the doubles of the proved point are known. That point is mostly those doubles, or has short fractions such as

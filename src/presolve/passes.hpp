@@ -23,6 +23,7 @@ enum class Relation : std::uint8_t {
 #define POLYBB_FOR_EACH_PASS(PASS)                                \
   PASS(PowerOfZero, "powers of zero", SameSet)                    \
   PASS(OppositeInequalities, "opposite inequalities", SameSet)    \
+  PASS(RootsOfSquares, "roots of squares", SameSet)               \
   PASS(ObjectiveVariable, "objective variable", SameOptimum)      \
   PASS(Guards, "constraints as guards", SameOptimum)              \
   PASS(RowsToBounds, "rows of one variable", SameSet)             \
@@ -35,6 +36,8 @@ enum class Relation : std::uint8_t {
   PASS(PowersOfBinaries, "powers of binaries", SameOptimum)       \
   PASS(Denominators, "cleared denominators", SameFunction)        \
   PASS(Signomials, "logarithms of signomials", SameFunction)      \
+  PASS(CollectedFractions, "collected fractions", SameFunction)   \
+  PASS(VanishingFactors, "vanishing factors", SameFunction)       \
   PASS(SharedForms, "shared forms", SameFunction)                 \
   PASS(SplitLogarithms, "split logarithms", SameFunction)         \
   PASS(Waves, "products of waves", SameFunction)                  \
@@ -49,6 +52,8 @@ enum class Relation : std::uint8_t {
   PASS(MergedSquares, "merged squares", SameFunction)             \
   PASS(Definitions, "defining equations", SameOptimum)            \
   PASS(CentredForms, "centred forms", SameOptimum)                \
+  PASS(Shifts, "shifts that change nothing", SameOptimum)         \
+  PASS(Scalings, "scalings that change nothing", SameOptimum)     \
   PASS(PricedConstraints, "priced constraints", LowerBound)       \
   PASS(CompletedSquares, "completed squares", SameOptimum)        \
   PASS(EliminatedVariables, "eliminated variables", SameOptimum)  \

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "numeric/rational_sum.hpp"
+#include "presolve/algebra/fractions.hpp"
 #include "presolve/hidden_squares.hpp"
 #include "presolve/signomials.hpp"
 #include "tuning/search.hpp"
@@ -100,7 +101,7 @@ class Reformulation {
     return range.lower() >= 0;
   }
 
-  // Where b >= 0, the logarithms of a * b and a / b are defined just when those of a and b are.
+  // Where b >= 0, the logarithms of a * b and a / b are defined just when those of a and b are. So is that of 1 / a.
   std::optional<NodeId> splitLogarithm(NodeId argument) {
     const Factored scaled = factored(argument);
     if (scaled.constant != 0 || scaled.factor <= 0) return std::nullopt;
@@ -113,11 +114,13 @@ class Reformulation {
           (node.op == Op::Product || node.op == Op::Quotient) && (isNeverNegative(node.a) || isNeverNegative(node.b));
       if (splits && logarithms.terms.size() + pending.size() < tuning::kMostFactors) {
         pending.insert(pending.end(), {{node.a, sign}, {node.b, node.op == Op::Product ? sign : -sign}});
+      } else if (node.op == Op::IntegerPower && *graph_.rational(node.b) == -1) {
+        pending.emplace_back(node.a, -sign);
       } else {
         logarithms.terms.push_back({graph_.unary(Op::Log, id), sign});
       }
     }
-    if (logarithms.terms.size() < 2) return std::nullopt;
+    if (logarithms.terms.size() < 2 && logarithms.terms[0].coefficient > 0) return std::nullopt;
     logarithms.terms.push_back({graph_.unary(Op::Log, graph_.constant(scaled.factor)), 1});
     return graph_.sum(logarithms);
   }
@@ -367,7 +370,13 @@ class Reformulation {
 }  // namespace
 
 Formula reformulate(const Model& model, const Box& box, Passes& passes, Watchdog& watchdog) {
-  const std::optional<Formula> restated = restateSignomials(model, box, passes);
+  std::optional<Formula> restated = restateSignomials(model, box, passes);
+  const auto apply = [&](Pass pass, const auto& rewrite) {
+    if (auto next = passes.run(pass, [&] { return rewrite(restated ? *restated : model.guarded, box); }))
+      restated = std::move(next);
+  };
+  apply(Pass::CollectedFractions, collectFractions);
+  apply(Pass::VanishingFactors, groupVanishingFactors);
   return Reformulation(box, passes).run(restated ? *restated : model.guarded, watchdog);
 }
 

@@ -7,6 +7,7 @@
 namespace polybb {
 
 // The guarded objective on `box`, with the same domain, written so that its structure shows:
+// - fractions are collected and cancelled, and the factors of a 0 / 0 stand together;
 // - a sum under a nonlinear function is factor * form + constant, and equal forms are one node;
 // - squares of one form are merged, and logarithms are collected, which brings out x*log(x);
 // - products of waves become sums, and long products and those of exponentials become exponentials;

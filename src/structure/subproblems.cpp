@@ -1,53 +1,10 @@
 #include "structure/subproblems.hpp"
 
 #include "presolve/guards.hpp"
+#include "structure/symmetries.hpp"
 #include "tuning/search.hpp"
 
 namespace polybb {
-namespace {
-
-// A node has the degree d if, for all t > 0, it is defined at t * x just when it is at x, and is then t^d times as
-// large.
-using Degrees = std::vector<Rational>;
-
-std::optional<Rational> degreeOf(const Graph& graph, NodeId id, const Degrees& degrees) {
-  const Graph::Node node = graph[id];
-  if (!graph.hasVariables(id)) return Rational(0);
-  switch (node.op) {
-    case Op::Variable: return Rational(1);
-    case Op::Product: return Rational(degrees[node.a] + degrees[node.b]);
-    case Op::Quotient: return Rational(degrees[node.a] - degrees[node.b]);
-    case Op::IntegerPower:
-    case Op::RealPower: return Rational(degrees[node.a] * *graph.rational(node.b));
-    case Op::Sqrt: return Rational(degrees[node.a] / 2);
-    default: break;
-  }
-  std::vector<Rational> parts;
-  graph.forEachOperand(id, [&](NodeId operand) { parts.push_back(degrees[operand]); });
-  const bool scales = node.op == Op::Sum ? graph.termsOf(id).constant == 0
-                                         : node.op == Op::Abs || node.op == Op::Min || node.op == Op::Max;
-  const Rational common = scales ? parts.front() : Rational(0);
-  return std::ranges::all_of(parts, [&](const Rational& part) { return part == common; }) ? std::optional(common)
-                                                                                          : std::nullopt;
-}
-
-// A divisor whose degree is not zero is zero at zero, unless it is undefined there.
-bool ignoresScale(const Formula& objective) {
-  const Graph& graph = objective.graph;
-  Degrees degrees(graph.size());
-  bool excludes_zero = false;
-  for (const NodeId id : graph.cone(objective.root)) {
-    const std::optional<Rational> degree = degreeOf(graph, id, degrees);
-    if (!degree) return false;
-    degrees[id] = *degree;
-    const Graph::Node node = graph[id];
-    excludes_zero = excludes_zero || (node.op == Op::Quotient && degrees[node.b] != 0) ||
-                    (node.op == Op::IntegerPower && *graph.rational(node.b) < 0 && degrees[node.a] != 0);
-  }
-  return excludes_zero && degrees[objective.root] == 0;
-}
-
-}  // namespace
 
 std::vector<Model> facesAcrossRays(const Model& original, const FeasibleSet& set) {
   const auto fixes_scale = [](const Range& range) { return range.isEquation() && *range.lower != 0; };

@@ -22,6 +22,12 @@ struct TailAttempt {
 inline constexpr std::array<TailAttempt, 3> kTailAttempts = {
     {{2, 1'000'000, 0}, {24, 4'000'000, 100'000}, {400, 30'000'000, 2'000'000}}};
 
+// Before a run stalls, it descends so much more. It does that again, up to so many times, while each time gains this
+// share of the value.
+inline constexpr TailAttempt kPatience = {4000, 60'000'000, 0};
+inline constexpr std::uint64_t kMostPatience = 20;
+inline constexpr double kGainToGoOn = 1e-4;
+
 // Steps of a tape for finding bounded boxes around all minimizers, once the gap has closed.
 inline constexpr std::uint64_t kTailWorkForBoxes = 100'000;
 
@@ -84,18 +90,41 @@ inline constexpr int kShaveAccuracy = 2;
 // Steps of a tape for shaving the variables of one tail, and for one pass over its inner slots, which seldom help.
 inline constexpr std::uint64_t kMostShavingWork = 100'000'000;
 inline constexpr std::uint64_t kMostInnerShavingWork = 300'000;
-// What a step with dominant terms costs in plain steps, and how many steps can be looked through for the cost of one.
+// What a step with dominant terms costs in plain steps.
 inline constexpr std::uint64_t kCostOfOrders = 3;
-inline constexpr std::uint64_t kScansPerStep = 8;
-// Steps of a tape that the linear programs for all sides of a tail may be expected to cost.
-inline constexpr std::uint64_t kMostProgramWork = 2'000'000;
-// A program that starts where the last one ended takes about one pivot for this many rows.
-inline constexpr std::size_t kRowsPerPivot = 4;
+// Shaving a variable leaves out longer sums.
+inline constexpr std::size_t kMostTermsOfShavedSum = 2000;
+// The exact linear programs of one restatement, or of one kind of lifting: their work in all, in the watchdog's units,
+// which comes to some tenths of a second; the units of one step of a tape; and the entries of the largest matrix.
+inline constexpr std::uint64_t kMostProgramWork = 1'000'000'000;
+inline constexpr std::uint64_t kWorkOfTailStep = 100;
+inline constexpr std::size_t kMostEntriesOfProgram = 250'000;
+// Without nonlinear constraints, lifting seldom helps, and gets this share of that work.
+inline constexpr std::uint64_t kDivisorOfUnconstrainedLifting = 10;
+// Tails on which the lifted programs are tried, and the nodes of the largest model.
+inline constexpr std::uint64_t kMostLiftedTails = 40;
+inline constexpr std::size_t kMostLiftedNodes = 3000;
+// Distances from the point of a range that is nearest to zero, at which a convex function gets a tangent.
+inline constexpr std::array<double, 4> kTangentPlaces = {1, 16, 4096, 0x1p24};
 // A half-line from zero is cut here, and later ones at the square of their end.
 inline constexpr double kFirstTailCut = 4;
 // A bounded side is cut as if it had been cut this often before, and no side more often than the second.
 inline constexpr int kHandicapOfBoundedSide = 1;
 inline constexpr int kMostCutsOfSide = 12;
+
+// ---- Symmetries ----
+// Free variables among which a shift that changes nothing is looked for.
+inline constexpr std::size_t kMostShiftedVariables = 60;
+
+// ---- Fits ----
+// The degree of the Taylor polynomials in a fit's one nonlinear parameter. A polynomial with k terms beside an
+// exponential cancels k of them.
+inline constexpr std::size_t kDegreeOfFit = 12;
+inline constexpr std::size_t kMostNonlinearParameters = 5;
+inline constexpr std::size_t kMostParametersOfFit = 20;
+// Entries of the matrices of all pieces together, which comes to about a second; and the cuts that lead to one piece.
+inline constexpr std::uint64_t kMostEntriesOfPieces = 3'000'000;
+inline constexpr int kMostCutsOfPiece = 70;
 
 // ---- Bounded parts ----
 // Those whose analysis a rank keeps. Only a search resumed from bare boxes has more than one.

@@ -31,6 +31,11 @@ std::string exampleOf(Pass pass) {
   const std::map<Pass, std::string> examples{
       {Pass::PowerOfZero, positive + "(x*y - 1)^2 = 0; end"},
       {Pass::OppositeInequalities, positive + "x*y >= 1; 2 >= x*y + 1; end"},
+      {Pass::RootsOfSquares, positive + "x^4 - 4*x^2 <= -4; end"},
+      {Pass::CollectedFractions, box + "x*(x/(x + y) + sqrt(y)/y) + y*x/(x + y) - x*sqrt(y)/y;"},
+      {Pass::VanishingFactors, box + "(x*(exp(-2*x) - exp(-2*y))/(x - y) + 1)^2;"},
+      {Pass::Shifts, "variables x; y; minimize (x - y)^4 - (x - y)^2;"},
+      {Pass::Scalings, "variables x in [1, +oo]; y in [0, +oo]; minimize (x^2 + y^2)/(x*y);"},
       {Pass::ObjectiveVariable, "variables x in [0, 1]; t; minimize t; constraints t = sin(9*x); end"},
       {Pass::Guards, positive + "x*y <= 1; end"},
       {Pass::RowsToBounds, positive + "2*x <= 3; end"},

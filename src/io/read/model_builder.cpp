@@ -246,6 +246,9 @@ LoadedModel ModelBuilder::finish(const Adjustments& adjustments) && {
   for (const WrittenConstraint* written : nonlinear) addNonlinear(*written, relax);
   joinOpposites(graph(), model_.constraints, passes, watchdog_);
   model_.guarded.root = addGuards(graph(), model_.objective, model_.constraints);
+  if (passes.run(Pass::RootsOfSquares, [&] { return takeRootsOfSquares(graph(), model_.constraints); }))
+    model_.fingerprinted_root =
+        std::exchange(model_.guarded.root, addGuards(graph(), model_.objective, model_.constraints));
   passes.note(Pass::Guards, model_.constraints.size());
   loaded.counts = passes.counts();
   if (relax != 0) {

@@ -16,7 +16,7 @@ std::string_view meaningOf(Status status) {
   switch (status) {
     case Status::Optimal: return "the bounds are within the requested gap";
     case Status::Infeasible: return "proved: no point satisfies the constraints and has a defined objective";
-    case Status::Unbounded: return "proved: the objective improves without limit along a feasible ray";
+    case Status::Unbounded: return "proved: the objective improves without limit";
     case Status::Cutoff: return "proved: no point is better than the cutoff";
     case Status::Target: return "the point is at least as good as the target; the bounds hold";
     case Status::Stalled: return "the gap cannot be closed; the bounds hold";
@@ -150,7 +150,8 @@ std::string formatReport(const Model& model, const Options& options, const Resul
     text += listShares(result.ranks, are_threads);
   }
   if (result.status == Status::Unbounded) {
-    text += "\nthe ray starts at\n" + formatPoint(model, result.x);
+    text += result.x_box.lower.empty() ? "\nthe ray starts at\n" : "\nthe point that is approached\n";
+    text += formatPoint(model, result.x);
   } else if (!result.x.empty()) {
     text += model.maximize ? "\nbest point (maximizing)\n" : "\nbest point\n";
     text += formatPoint(model, result.x);

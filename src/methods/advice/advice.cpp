@@ -4,7 +4,6 @@
 #include <fmt/ranges.h>
 
 #include "expr/binary.hpp"
-#include "methods/advice/divergence.hpp"
 #include "methods/advice/formula_text.hpp"
 #include "tuning/search.hpp"
 
@@ -23,7 +22,7 @@ class Adviser {
   [[nodiscard]] std::string onDivergence(const Divergence& divergence) const {
     const auto& [graph, node] = divergence.vanishing;
     return fmt::format(
-        "proved: there is no {}, since the objective {} without limit as {} goes to 0, at {}; "
+        "there is no {}, since the objective {} without limit as {} goes to 0, at {}; "
         "keep that away from 0 with a bound or a constraint",
         model_.maximize ? "maximum" : "minimum", model_.maximize ? "rises" : "falls",
         shortText(graph, node, model_.domain), placeOf(graph, node, enclose(divergence.to)));
@@ -155,8 +154,11 @@ class Adviser {
 
 }  // namespace
 
-std::vector<std::string> adviceOn(const Analysis& analysis, const Subset& subset, const Incumbent& incumbent,
-                                  Watchdog& watchdog) {
+std::string noteOnDivergence(const Model& model, const Divergence& divergence) {
+  return Adviser(model, enclose(divergence.from)).onDivergence(divergence);
+}
+
+std::vector<std::string> adviceOn(const Analysis& analysis, const Subset& subset, const Incumbent& incumbent) {
   const Box box = subset.hull();
   for (std::size_t i = 0; i < box.size(); ++i) {
     if (!analysis.set.isInteger(i) || enclosure::abs(box[i]).lower() < 0x1p48) continue;
@@ -167,18 +169,6 @@ std::vector<std::string> adviceOn(const Analysis& analysis, const Subset& subset
   }
   const Adviser adviser(analysis.model, box);
   std::optional<std::string> note = adviser.onSingularity();
-  if (note && subset.lower == -kInfinity && box.size() <= tuning::kMostSizeForExactLimits) {
-    // The proof follows a segment, on which the integers must stay where they are.
-    Box slice = analysis.set.box();
-    for (std::size_t i = 0; i < box.size(); ++i) {
-      if (analysis.set.isInteger(i)) slice[i] = std::round(midpoint(box[i]));
-    }
-    const FeasibleSet set =
-        analysis.is_continuous ? analysis.set : analysis.set.within(slice, analysis.model.domain, watchdog);
-    if (const auto divergence =
-            set.isEmpty() ? std::nullopt : proveDivergence(analysis.model.guarded, set, box, watchdog))
-      return {adviser.onDivergence(*divergence)};
-  }
   if (const bool has_point = incumbent.value < kInfinity; !note || !has_point) {
     if (auto on_constraints = adviser.onConstraints(has_point)) note = std::move(on_constraints);
   }

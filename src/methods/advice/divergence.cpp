@@ -47,8 +47,7 @@ class DivergenceSearch {
           const std::size_t j = (i + k) % points.size();
           if (!signs[j] || signs[j] == signs[i]) continue;
           Divergence found{{}, points[i], points[j]};
-          shorten(node, *signs[i], found);
-          if (falls(node, *signs[i], found)) return Divergence{{formula_.graph, node}, found.from, found.to};
+          if (isProved(node, *signs[i], found)) return Divergence{{formula_.graph, node}, found.from, found.to};
           ++tries;
           break;
         }
@@ -104,6 +103,16 @@ class DivergenceSearch {
       if (!found) return;
       (*found == sign ? segment.from : segment.to) = std::move(middle);
     }
+  }
+
+  // A shorter segment has tighter enclosures, and shows the pole's place better. One that has been proved stays so.
+  bool isProved(NodeId node, int sign, Divergence& segment) {
+    bool is_proved = false;
+    for (int turn = 0; turn < 2; ++turn) {
+      shorten(node, sign, segment);
+      is_proved = is_proved || falls(node, sign, segment);
+    }
+    return is_proved && valueAt(formula_.graph, formula_.root, segment.from);
   }
 
   [[nodiscard]] bool isContinuous(std::uint32_t anchor, const Box& ranges) const {

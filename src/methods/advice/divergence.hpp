@@ -8,7 +8,7 @@ namespace polybb {
 // A feasible segment on which the objective takes values below any bound, as one of its parts goes to zero.
 struct Divergence {
   Formula vanishing;
-  ExactPoint from;  // that part is not zero here,
+  ExactPoint from;  // that part is not zero here, and the objective is defined,
   ExactPoint to;    // and here it is zero or has the other sign
 };
 

@@ -1,22 +1,29 @@
 #include "methods/spatial/auto_method.hpp"
 
+#include <bit>
+
 #include "methods/advice/advice.hpp"
 #include "methods/advice/size_limits.hpp"
 #include "methods/spatial/block_search.hpp"
+#include "methods/spatial/falling_poles.hpp"
 #include "methods/spatial/region_loop.hpp"
 #include "methods/spatial/stored_regions.hpp"
 #include "primal/idle_starts.hpp"
 #include "rules/branch/children.hpp"
 #include "structure/vertices/shapes.hpp"
 #include "support/statistics.hpp"
+#include "tuning/formulas.hpp"
 
 namespace polybb {
 namespace {
 
 class AutoMethod final : public SearchMethod {
  public:
-  explicit AutoMethod(const MethodInputs& inputs)
-      : inputs_(inputs), analysis_(inputs), loop_(analysis_, inputs.watchdog, inputs.settings.options.statistics) {}
+  AutoMethod(const MethodInputs& inputs, bool is_outermost)
+      : inputs_(inputs),
+        is_outermost_(is_outermost),
+        analysis_(inputs),
+        loop_(analysis_, inputs.watchdog, inputs.settings.options.statistics) {}
 
   void cover(const Box& box, double lower, Frontier& frontier) override {
     Region region;
@@ -104,12 +111,25 @@ class AutoMethod final : public SearchMethod {
   }
 
   std::vector<std::string> advise(const Subset& worst, const Incumbent& incumbent) override {
-    std::vector<std::string> notes = adviceOn(analysis_, worst, incumbent, inputs_.watchdog);
+    std::vector<std::string> notes = adviceOn(analysis_, worst, incumbent);
     if (auto note = noteOnSizeLimits(analysis_, inputs_.settings)) notes.push_back(std::move(*note));
     return notes;
   }
 
+  std::vector<std::string> describe(const Incumbent& incumbent) override {
+    return describeFallingPole(inputs_, incumbent);
+  }
+
  private:
+  // Most poles are harmless, and their regions soon get a bound. So this tries ever more seldom, and not at first.
+  void lookForFallingPole(const Subset& subset, bool has_stalled, Frontier& frontier) {
+    if (!is_outermost_ || subset.lower > -kInfinity || frontier.upperBound() == -kInfinity) return;
+    const std::uint64_t count = ++bottomless_[has_stalled ? 1 : 0];
+    const bool is_last_chance = has_stalled || std::get<Region>(subset.shape).split_quantity == kByBlocks;
+    if (std::has_single_bit(count) && (is_last_chance || count >= tuning::kRegionsBeforePoleProof))
+      offerFallingPole(inputs_, subset.hull(), frontier);
+  }
+
   [[nodiscard]] Keeps keptByOptimality() const {
     return analysis_.keeps_ties ? analysis_.optimality_keeps : Keeps::LeastMinimizer;
   }
@@ -131,12 +151,15 @@ class AutoMethod final : public SearchMethod {
 
   void examine(Subset subset, std::vector<double> reference, bool is_root, Frontier& frontier) {
     const Fate fate = loop_.examine(subset, std::move(reference), is_root, frontier);
+    if (fate == Fate::Open || fate == Fate::Stalled) lookForFallingPole(subset, fate == Fate::Stalled, frontier);
     if (fate == Fate::Open) return frontier.keep(std::move(subset));
     if (fate == Fate::Stalled) return frontier.stall(std::move(subset));
     frontier.record(subset, fate);
   }
 
   MethodInputs inputs_;
+  bool is_outermost_;
+  std::array<std::uint64_t, 2> bottomless_{};  // regions with no bound: open ones, and stalled ones
   const Analysis analysis_;
   RegionLoop loop_;
   BlockSearch blocks_{inputs_, analysis_.blocks};
@@ -145,6 +168,12 @@ class AutoMethod final : public SearchMethod {
 
 }  // namespace
 
-std::unique_ptr<SearchMethod> makeAuto(const MethodInputs& inputs) { return std::make_unique<AutoMethod>(inputs); }
+std::unique_ptr<SearchMethod> makeAuto(const MethodInputs& inputs) {
+  return std::make_unique<AutoMethod>(inputs, false);
+}
+
+std::unique_ptr<SearchMethod> makeOutermostAuto(const MethodInputs& inputs) {
+  return std::make_unique<AutoMethod>(inputs, true);
+}
 
 }  // namespace polybb

@@ -19,7 +19,7 @@ BoundedParts::Part& BoundedParts::partIn(const Box& box) {
   }
   auto part = std::make_unique<Part>(Part{inputs_.set.within(box, inputs_.model.domain, inputs_.watchdog, true)});
   if (!part->set.isEmpty()) {
-    part->method = makeAuto({inputs_.model, part->set, inputs_.settings, inputs_.watchdog});
+    part->method = makeOutermostAuto({inputs_.model, part->set, inputs_.settings, inputs_.watchdog});
     part->label = std::make_shared<const PartLabel>(PartLabel{box, part->method->layout()});
   }
   return *(parts_[std::move(key)] = std::move(part));

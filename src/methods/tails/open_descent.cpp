@@ -101,12 +101,16 @@ void OpenDescent::descendUnderConstraints(std::span<const double> start, Frontie
   work_ += cost * search.cost() * tuning::kDiscountOfConstrainedWork;
 }
 
-void OpenDescent::run(std::uint64_t seed, Frontier& frontier, const OnEscape& on_escape) {
-  runFrom(startOf(seed, frontier.incumbent()), seed == 0, frontier, on_escape);
+void OpenDescent::run(std::uint64_t seed, const Box& promising, Frontier& frontier, const OnEscape& on_escape) {
+  std::vector<double> x = startOf(seed, frontier.incumbent());
+  for (std::size_t i = 0; i < x.size() && seed % 2 == 1; ++i) x[i] = clampTo(promising[i], x[i]);
+  runFrom(std::move(x), seed == 0, frontier, on_escape);
 }
 
 void OpenDescent::runFrom(std::vector<double> x, bool offers_start, Frontier& frontier, const OnEscape& on_escape) {
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = clampTo(reach_[i], x[i]);
+  // A descent cannot follow jumps, which may leave nothing to do but to try points.
+  if (!objective_.jump_slots.empty() && frontier.incumbent().x.empty()) offer(x, frontier);
   if (!objective_.constraints.empty()) return descendUnderConstraints(x, frontier);
   if (offers_start) offer(x, frontier);  // a limit may end the first descent
   const std::vector<double> start = x;

@@ -15,8 +15,8 @@ class OpenDescent {
 
   // Hears of the moves that a box has stopped, but for the first, and returns whether to give up the descent.
   using OnEscape = std::function<bool(std::span<const double> from, std::span<const double> to)>;
-  // Offers the result to the frontier. The seed 0 starts at origin().
-  void run(std::uint64_t seed, Frontier& frontier, const OnEscape& on_escape);
+  // Offers the result to the frontier. The seed 0 starts at origin(), and the odd ones in the box.
+  void run(std::uint64_t seed, const Box& promising, Frontier& frontier, const OnEscape& on_escape);
   // The same from a given point, which is offered too if `offers_start`.
   void runFrom(std::vector<double> x, bool offers_start, Frontier& frontier, const OnEscape& on_escape);
 

@@ -44,6 +44,11 @@ bool closesGapIn(Box box, const MethodInputs& inputs, std::uint64_t most_subsets
 
 }  // namespace
 
+bool closesGapOnSlice(const MethodInputs& inputs, const Box& box, Frontier& frontier) {
+  const std::uint64_t most_subsets = frontier.subsets + tuning::kMostProvedBoxSubsets;
+  return closesGapIn(box, inputs, std::min(most_subsets, inputs.settings.options.subset_limit), frontier);
+}
+
 bool findFirstPoint(const MethodInputs& inputs, std::span<const double> centre, std::uint64_t subsets,
                     Frontier& frontier) {
   const std::uint64_t most_subsets = std::min(frontier.subsets + subsets, inputs.settings.options.subset_limit);

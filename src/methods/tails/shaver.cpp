@@ -1,45 +1,39 @@
 #include "methods/tails/shaver.hpp"
 
+#include <map>
 #include "expr/binary.hpp"
 #include "tuning/tails.hpp"
 
 namespace polybb {
 namespace {
 
-// The steps that depend on one variable, as a tape of their own. Any other operand is a constant that lies somewhere in
-// its range, which is true at each point.
+// The steps that `users` reach from one variable, as a tape of their own. Any other operand is a constant that lies
+// somewhere in its range, which is true at each point.
 class VariableCone {
  public:
-  VariableCone(const Tape& whole, const Box& whole_ranges, std::uint32_t variable)
-      : ranges{whole_ranges[variable]},
-        whole_(whole),
-        whole_ranges_(whole_ranges),
-        copies_(whole.steps.size(), kAbsent) {
+  VariableCone(const Tape& whole, const Box& whole_ranges, std::uint32_t variable,
+               std::span<const std::vector<std::uint32_t>> users)
+      : ranges{whole_ranges[variable]}, whole_(whole), whole_ranges_(whole_ranges) {
     tape.variable_count = 1;
     copies_[variable] = tape.append({Op::Variable, 0});
-    for (std::size_t slot = whole.variable_count; slot < copies_.size(); ++slot) {
-      bool depends = false;
-      whole.forEachOperand(whole.steps[slot], [&](std::uint32_t operand) { depends |= copies_[operand] != kAbsent; });
-      if (!depends) continue;
-      copies_[slot] = copyOf(whole.steps[slot]);
+    for (auto& [slot, copy] : copies_) {  // users come later, so the loop meets them
+      for (const std::uint32_t user : users[slot]) copies_[user];
+      if (slot == variable) continue;
+      copy = copyOf(whole.steps[slot]);
       ranges.push_back(whole_ranges[slot]);
     }
   }
 
   void copyRangesTo(Box& whole_ranges) const {
-    for (std::size_t slot = 0; slot < copies_.size(); ++slot) {
-      if (copies_[slot] != kAbsent) whole_ranges[slot] = ranges[copies_[slot]];
-    }
+    for (const auto& [slot, copy] : copies_) whole_ranges[slot] = ranges[copy];
   }
 
   Tape tape;
   Box ranges;
 
  private:
-  static constexpr std::uint32_t kAbsent = std::numeric_limits<std::uint32_t>::max();
-
   std::uint32_t operandOf(std::uint32_t slot) {
-    if (copies_[slot] != kAbsent) return copies_[slot];
+    if (copies_.contains(slot)) return copies_[slot];
     ranges.push_back(whole_ranges_[slot]);
     return tape.appendSum(whole_ranges_[slot], {});
   }
@@ -50,7 +44,7 @@ class VariableCone {
     Interval constant = whole_.constantOf(step);
     std::vector<Tape::Term> terms;
     for (const Tape::Term& term : whole_.termsOf(step)) {
-      if (copies_[term.slot] == kAbsent) {
+      if (!copies_.contains(term.slot)) {
         constant += term.coefficient * whole_ranges_[term.slot];
       } else {
         terms.push_back({term.coefficient, copies_[term.slot]});
@@ -61,7 +55,7 @@ class VariableCone {
 
   const Tape& whole_;
   const Box& whole_ranges_;
-  std::vector<std::uint32_t> copies_;
+  std::map<std::uint32_t, std::uint32_t> copies_;
 };
 
 }  // namespace
@@ -71,6 +65,16 @@ bool encloseForward(const Tape& tape, Box& ranges) {
     if (!PlainRanges{ranges}.narrow(slot, tape.valueOf(tape.steps[slot], ranges))) return false;
   }
   return true;
+}
+
+// Going through a very long sum for each of its variables would take quadratic time. A restatement has a short sum for
+// the terms of each.
+Shaver::Shaver(const Tape& tape, Watchdog& watchdog) : watchdog_(watchdog), users_(tape.steps.size()) {
+  for (std::uint32_t slot = 0; slot < users_.size(); ++slot) {
+    const Tape::Step& step = tape.steps[slot];
+    if (step.op == Op::Sum && tape.termsOf(step).size() > tuning::kMostTermsOfShavedSum) continue;
+    tape.forEachOperand(step, [&](std::uint32_t operand) { users_[operand].push_back(slot); });
+  }
 }
 
 std::optional<std::size_t> Shaver::examinePart(const Tape& tape, const Box& ranges, std::uint32_t anchor,
@@ -119,9 +123,7 @@ bool Shaver::shave(const Tape& tape, Box& ranges, std::uint32_t anchor) {
 }
 
 bool Shaver::shaveVariable(const Tape& tape, Box& ranges, std::uint32_t variable) {
-  work_ += ranges.size() / tuning::kScansPerStep;
-  watchdog_.poll(10 * ranges.size());
-  VariableCone cone(tape, ranges, variable);
+  VariableCone cone(tape, ranges, variable, users_);
   if (!shave(cone.tape, cone.ranges, 0)) return false;
   cone.copyRangesTo(ranges);
   return true;

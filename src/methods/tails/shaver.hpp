@@ -15,10 +15,10 @@ bool encloseForward(const Tape& tape, Box& ranges);
 class Shaver {
  public:
   // The watchdog must outlive it.
-  explicit Shaver(Watchdog& watchdog) : watchdog_(watchdog) {}
+  Shaver(const Tape& tape, Watchdog& watchdog);
 
   bool shave(const Tape& tape, Box& ranges, std::uint32_t anchor);
-  // The same for a variable, in a time that depends little on the steps without it.
+  // The same for a variable of the constructor's tape, in a time that depends little on the steps without it.
   bool shaveVariable(const Tape& tape, Box& ranges, std::uint32_t variable);
 
   // In steps of a tape.
@@ -31,6 +31,7 @@ class Shaver {
   double cutOf(const Tape& tape, const Box& ranges, std::uint32_t anchor, double sign);
 
   Watchdog& watchdog_;
+  std::vector<std::vector<std::uint32_t>> users_;  // of each slot, but for very long sums
   DominantTerms dominant_terms_;
   Box part_;
   std::uint64_t work_ = 0;

@@ -1,5 +1,7 @@
 #include "methods/tails/tail_rules.hpp"
 
+#include "methods/tails/fits/fit_search.hpp"
+#include "methods/tails/lifted_programs.hpp"
 #include "presolve/reformulation.hpp"
 #include "presolve/tails/priced_constraints.hpp"
 #include "support/statistics.hpp"
@@ -20,16 +22,19 @@ Interval withinReach(const Interval& narrowed, const Interval& side) {
 
 }  // namespace
 
-TailRules::TailRules(const MethodInputs& inputs) : inputs_(inputs) {}
+TailRules::TailRules(const MethodInputs& inputs) : inputs_(inputs) {
+  const bool has_constraints = !inputs.model.constraints.empty();
+  lifting_work_left_.fill(tuning::kMostProgramWork / (has_constraints ? 1 : tuning::kDivisorOfUnconstrainedLifting));
+}
 
 TailRules::View* TailRules::view(std::size_t number) {
   const FeasibleSet& set = inputs_.set;
   const Formula& objective = inputs_.model.guarded;
   if (views_.empty()) {
     Passes forms = Passes::only(Pass::SharedForms);
-    const Formula with_shared_forms = reformulate(inputs_.model, set.box(), forms, inputs_.watchdog);
+    written_ = reformulate(inputs_.model, set.box(), forms, inputs_.watchdog);
     views_.push_back(
-        {{transcribe(with_shared_forms, set.variableCount()), set.rows(), set, inputs_.watchdog}, set.box()});
+        {{transcribe(written_, set.variableCount(), slots_), set.rows(), set, inputs_.watchdog}, set.box()});
   }
   for (; views_.size() <= number && restatings_tried_ < kRestatings.size(); ++restatings_tried_) {
     const auto priced =
@@ -56,24 +61,61 @@ void TailRules::enter(View& view, const Tail& tail, const Frontier& frontier) {
   view.tape.reset(view.box, frontier.upperBound());
 }
 
-bool TailRules::apply(Rule rule, View& view, Tail& tail, Frontier& frontier) {
+bool TailRules::watch(Rule rule, Tail& tail, Frontier& frontier, const std::function<bool(Tail&)>& narrow,
+                      const TailTape* tape) {
   CountedCall call(inputs_.settings.options.statistics ? &counts_[rule] : nullptr);
   const bool is_watched = frontier.debug_solution && frontier.debug_solution->liesIn(tail.box);
-  TailTape& tape = view.tape;
-  const std::size_t ends_before = tape.infiniteEnds();
-  const bool has_points = rule == Propagation ? tape.propagate()
-                          : rule == Shaving   ? tape.shave()
-                                              : tape.optimizeSides();
-  call.succeededIf(!has_points || tape.infiniteEnds() < ends_before);
+  const auto open_ends = [&] { return tape != nullptr ? tape->infiniteEnds() : infiniteEndsOf(tail.box); };
+  const std::pair before(open_ends(), tail.lower);
+  Tail narrowed{tail.box};
+  const bool has_points = narrow(narrowed);
   if (has_points) {
-    for (std::size_t i = 0; i < tail.box.size(); ++i) tail.box[i] = withinReach(tape.variables()[i], tail.box[i]);
-    tail.lower = std::max(tail.lower, tape.lowerBound());
+    for (std::size_t i = 0; i < tail.box.size(); ++i) tail.box[i] = withinReach(narrowed.box[i], tail.box[i]);
+    tail.lower = std::max(tail.lower, narrowed.lower);
   }
+  call.succeededIf(!has_points || open_ends() < before.first || tail.lower > before.second);
   if (is_watched && has_points && frontier.debug_solution->liesIn(tail.box)) {
-    frontier.debug_solution->checkBound(counts_[rule].name, tape.lowerBound());
+    frontier.debug_solution->checkBound(counts_[rule].name, std::min(narrowed.lower, frontier.upperBound()));
   } else if (is_watched) {
     frontier.debug_solution->reportLoss(counts_[rule].name, Keeps::PointsBelowIncumbent, frontier.upperBound());
   }
+  return has_points;
+}
+
+bool TailRules::apply(Rule rule, View& view, Tail& tail, Frontier& frontier) {
+  const auto narrow = [&](Tail& narrowed) {
+    TailTape& tape = view.tape;
+    if (!(rule == Propagation ? tape.propagate() : rule == Shaving ? tape.shave() : tape.optimizeSides())) return false;
+    std::copy_n(tape.variables().begin(), narrowed.box.size(), narrowed.box.begin());
+    narrowed.lower = tape.lowerBound();
+    return true;
+  };
+  return watch(rule, tail, frontier, narrow, &view.tape);
+}
+
+bool TailRules::lift(Tail& tail, double enough, Frontier& frontier) {
+  if (lifted_tails_++ >= tuning::kMostLiftedTails || written_.graph.size() > tuning::kMostLiftedNodes) return true;
+  const RangedFormula known{written_, slots_, view(0)->tape.ranges()};
+  const auto by_logarithms = [&](Tail& narrowed) {
+    return boundByLogarithms(known, narrowed.box, lifting_work_left_[0], inputs_.watchdog);
+  };
+  const auto by_monomials = [&](Tail& narrowed) {
+    return boundByMonomials(known, inputs_.set.rows(), narrowed.box, narrowed.lower, lifting_work_left_[1],
+                            inputs_.watchdog);
+  };
+  const auto is_done = [&] { return hasFiniteSides(tail.box) || tail.lower >= enough; };
+  return propagate(tail, frontier) && watch(Logarithms, tail, frontier, by_logarithms) && propagate(tail, frontier) &&
+         (is_done() || (watch(Monomials, tail, frontier, by_monomials) && propagate(tail, frontier)));
+}
+
+bool TailRules::tightenFit(Tail& tail, bool last_resort, Frontier& frontier) {
+  if (incumbent_of_fit_ && *incumbent_of_fit_ <= frontier.upperBound()) return true;
+  std::optional<OpenFit> fit = OpenFit::find(inputs_.model, tail.box);
+  if (!fit || (fit->nonlinear().size() > 1 && !last_resort)) return true;
+  const bool has_points = watch(Fit, tail, frontier, [&](Tail& narrowed) {
+    return searchFit(*fit, inputs_, narrowed.box, narrowed.lower, frontier);
+  });
+  incumbent_of_fit_ = frontier.closingBound();
   return has_points;
 }
 
@@ -104,7 +146,9 @@ bool TailRules::tighten(Tail& tail, double enough, Frontier& frontier) {
       if (hasFiniteSides(tail.box) || tail.lower >= enough) return true;
       if (number == 0) sides_after_first = infiniteEndsOf(tail.box);
     }
-    if (infiniteEndsOf(tail.box) == sides_after_first) break;
+    if (infiniteEndsOf(tail.box) < sides_after_first && turn + 1 < tuning::kMostTailTurns) continue;
+    if (!lift(tail, enough, frontier)) return false;
+    if (hasFiniteSides(tail.box) || tail.lower >= enough || infiniteEndsOf(tail.box) == sides_after_first) break;
   }
   return true;
 }

@@ -1,5 +1,6 @@
 #include "methods/tails/tail_search.hpp"
 
+#include "methods/tails/cut_point.hpp"
 #include "tuning/tails.hpp"
 
 namespace polybb {
@@ -9,17 +10,6 @@ struct CutTail {
   Tail tail;
   std::vector<int> cuts;  // of each side so far
 };
-
-// Zero comes first, since signs tell intervals the most. Nothing if the side is too far out or too narrow.
-std::optional<double> cutPointOf(const Interval& side) {
-  if (side.lower() < 0 && side.upper() > 0) return 0;
-  const double sign = side.upper() > 0 ? 1 : -1;
-  const double near = std::min(std::abs(side.lower()), std::abs(side.upper()));
-  double size = std::max({tuning::kFirstTailCut, tuning::kFirstTailCut * near, near * near});
-  if (isBounded(side)) size = std::min(size, std::abs(midpoint(side)));
-  if (!isBounded(side)) size = std::min(size, tuning::kReach);
-  return size > near && size < magnitude(side) ? std::optional(sign * size) : std::nullopt;
-}
 
 // The sides take turns. Any cut is sound, since the two halves cover the side.
 std::optional<std::size_t> sideToCut(const CutTail& part) {

@@ -1,23 +1,25 @@
 #include "methods/tails/tail_tape.hpp"
 
-#include "geometry/exact_simplex.hpp"
+#include "methods/tails/open_program.hpp"
 #include "tuning/tails.hpp"
 
 namespace polybb {
 namespace {
 
-Range exactRangeOf(const Interval& side) {
-  Range range;
-  if (std::isfinite(side.lower())) range.lower = side.lower();
-  if (std::isfinite(side.upper())) range.upper = side.upper();
-  return range;
-}
-
-// The slots that several steps use, and the sums of those, whose size may limit each term's. On any other slot,
-// propagation sees all that there is to see.
+// The slots that several steps use; the sums of those, whose size may limit each term's; and the divisors that are
+// sums, which may outgrow their numerators. On any other slot, propagation sees all that there is to see.
 std::vector<std::uint32_t> anchorsOf(const Tape& tape) {
   std::vector<std::uint32_t> users(tape.steps.size());
   for (const Tape::Step& step : tape.steps) tape.forEachOperand(step, [&](std::uint32_t slot) { ++users[slot]; });
+  for (const Tape::Step& step : tape.steps) {
+    const bool is_root = step.op == Op::Sqrt || step.op == Op::RealPower;
+    if (step.op != Op::Quotient && step.op != Op::IntegerPower && !is_root) continue;
+    std::uint32_t divisor = step.op == Op::Quotient ? step.b : step.a;
+    while (tape.steps[divisor].op == Op::Sum && tape.termsOf(tape.steps[divisor]).size() == 1)
+      divisor = tape.termsOf(tape.steps[divisor])[0].slot;
+    const bool divides = step.op != Op::IntegerPower || tape.functions[step.b].power < 0;
+    if (divides && tape.steps[divisor].op == Op::Sum) users[divisor] += 1;
+  }
   std::vector<std::uint32_t> anchors;
   for (std::uint32_t slot = 0; slot + 1 < users.size(); ++slot) {
     const Tape::Step& step = tape.steps[slot];
@@ -28,27 +30,16 @@ std::vector<std::uint32_t> anchorsOf(const Tape& tape) {
   return anchors;
 }
 
-// In steps of a tape. The entries of the tableau are minors of the rows, and the pivots grow with their number.
-std::uint64_t costOfProgram(std::span<const LinearConstraint> rows, std::size_t variables) {
-  std::size_t bits = 0;
-  const auto bits_of = [](const LinearConstraint::Term& term) { return bitSize(term.coefficient); };
-  for (const LinearConstraint& row : rows) bits += bits_of(*std::ranges::max_element(row.terms, {}, bits_of));
-  const std::size_t rank = std::min(rows.size(), variables);
-  const std::size_t words = 1 + bits * rank / (1 + 64 * rows.size());
-  const std::size_t pivots = 1 + rank / tuning::kRowsPerPivot + rows.size() / (1 + variables);
-  return rows.size() * variables * words * pivots;
-}
-
 }  // namespace
 
 TailTape::TailTape(Tape tape, std::vector<LinearConstraint> rows, const FeasibleSet& set, Watchdog& watchdog)
     : tape_(std::move(tape)),
       exact_rows_(std::move(rows)),
       anchors_(anchorsOf(tape_)),
-      cost_of_program_(costOfProgram(exact_rows_, tape_.variable_count)),
+      program_work_left_(tuning::kMostProgramWork),
       set_(set),
       watchdog_(watchdog),
-      shaver_(watchdog) {
+      shaver_(tape_, watchdog) {
   for (const LinearConstraint& exact : exact_rows_) rows_.push_back({enclose(exact.terms), enclose(exact.range)});
 }
 
@@ -103,29 +94,15 @@ bool TailTape::shave() {
 
 // Propagation has done all that a row with one unbounded variable can do. Leaving out a row only relaxes.
 bool TailTape::optimizeSides() {
-  const std::size_t count = tape_.variable_count;
   const auto is_open = [&](const LinearConstraint::Term& term) { return !isBounded(ranges_[term.variable]); };
   const auto ties_open = [&](const LinearConstraint& row) { return std::ranges::count_if(row.terms, is_open) > 1; };
-  const std::uint64_t cost = cost_of_program_ * infiniteEndsOf(variables());
-  if (cost > tuning::kMostProgramWork || std::ranges::count_if(exact_rows_, ties_open) < 2) return true;
-  charge(cost);
-
-  std::vector<Range> bounds;
-  std::ranges::transform(variables(), std::back_inserter(bounds), exactRangeOf);
-  ExactSimplex simplex(bounds, exact_rows_, ExactPoint(count), false, watchdog_);
-  if (!simplex.makeFeasible()) return false;
-  for (std::size_t i = 0; i < count; ++i) {
-    for (const int sign : {-1, 1}) {
-      if (sign > 0 ? bounds[i].upper : bounds[i].lower) continue;
-      std::vector<int> weights(count);
-      weights[i] = sign;
-      const std::optional<Rational> most = simplex.maximize(weights);
-      if (!most) continue;
-      const Interval allowed = between(-kInfinity, enclose(*most).upper());
-      if (!PlainRanges{ranges_}.narrow(i, sign > 0 ? allowed : -allowed)) return false;
-    }
-  }
-  return true;
+  if (std::ranges::count_if(exact_rows_, ties_open) < 2) return true;
+  const std::size_t count = tape_.variable_count;
+  const std::uint64_t before = program_work_left_;
+  const bool has_points =
+      boundByPrograms(exact_rows_, std::span(ranges_).first(count), count, program_work_left_, watchdog_);
+  work_ += (before - program_work_left_) / tuning::kWorkOfTailStep;
+  return has_points;
 }
 
 }  // namespace polybb

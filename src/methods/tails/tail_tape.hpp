@@ -24,6 +24,7 @@ class TailTape {
   bool optimizeSides();
 
   [[nodiscard]] std::span<const Interval> variables() const { return std::span(ranges_).first(tape_.variable_count); }
+  [[nodiscard]] const Box& ranges() const { return ranges_; }
   [[nodiscard]] double lowerBound() const { return ranges_.back().lower(); }
   [[nodiscard]] std::size_t infiniteEnds() const;
   // In steps of the tape.
@@ -41,7 +42,7 @@ class TailTape {
   std::vector<LinearConstraint> exact_rows_;
   std::vector<Row> rows_;
   std::vector<std::uint32_t> anchors_;
-  std::uint64_t cost_of_program_;
+  std::uint64_t program_work_left_;
   const FeasibleSet& set_;
   Watchdog& watchdog_;
   Shaver shaver_;

@@ -2,6 +2,7 @@
 
 #include "enclose/frame.hpp"
 #include "methods/convex/convex_method.hpp"
+#include "methods/spatial/falling_poles.hpp"
 #include "methods/tails/bounded_parts.hpp"
 #include "methods/tails/notes.hpp"
 #include "methods/tails/open_descent.hpp"
@@ -10,6 +11,7 @@
 #include "methods/tails/tail_search.hpp"
 #include "presolve/tails/dominated_sides.hpp"
 #include "search/entry.hpp"
+#include "structure/symmetries.hpp"
 #include "support/statistics.hpp"
 #include "tuning/integers.hpp"
 #include "tuning/tails.hpp"
@@ -36,7 +38,10 @@ class UnboundedMethod final : public SearchMethod {
     ++frontier.subsets;
     // A bound that the box came with may be that of a smaller subset with the same hull.
     is_whole_ = lower == -kInfinity && contains(box, inputs_.set.box());
-    Tail tail{box, std::max(lower, convex_.giveTo(frontier))};
+    // With integers, dominated sides are cut instead. Each of the two keeps some minimizer, but not the same one.
+    const std::optional<Box> slice = is_whole_ && !inputs_.set.hasIntegers() ? findSlice() : std::nullopt;
+    const bool wants_boxes = inputs_.settings.options.all_minimizers;
+    Tail tail{slice && !wants_boxes ? *slice : box, std::max(lower, convex_.giveTo(frontier))};
     if (!cutDominatedSides(tail.box) || !rules_.propagate(tail, frontier)) return;
 
     std::optional<TailCover> cover;
@@ -45,6 +50,7 @@ class UnboundedMethod final : public SearchMethod {
       if (inputs_.set.hasIntegers() && hasFiniteSides(tail.box)) return parts_.cover(tail.box, tail.lower, frontier);
       descend(attempt, tail, frontier);
       if (frontier.upperBound() == -kInfinity) return;
+      if (slice && wants_boxes) tail.lower = std::max(tail.lower, boundOn(*slice, attempt.tail_work, frontier));
       cover = divide(tail, attempt.tail_work, frontier);
       if (cover->open && searchForIntegers(attempt, frontier)) cover = divide(tail, attempt.tail_work, frontier);
       has_open_tail_ = has_given_up_ || cover->open.has_value();
@@ -52,8 +58,11 @@ class UnboundedMethod final : public SearchMethod {
       if (tail.lower == -kInfinity && !std::exchange(has_tried_axes_, true) && tryAxes(frontier)) return;
     }
     if (cover->open && !isAtLimit(frontier) && !std::exchange(has_given_up_, true)) {
+      if (tail.lower == -kInfinity && tryPoles(frontier)) return;
       const double closing_before = frontier.closingBound();
       proved_box_ = findProvedBox(inputs_, descent().origin(), frontier);
+      goOnLooking(tail, frontier);
+      if (frontier.upperBound() == -kInfinity) return;
       if (frontier.upperBound() < closing_before)
         cover = divide(tail, tuning::kTailAttempts.back().tail_work, frontier);
     }
@@ -66,7 +75,8 @@ class UnboundedMethod final : public SearchMethod {
   [[nodiscard]] std::uint64_t layout() const override { return 0x7461696c7332; }  // "tails2"
 
   bool explore(std::uint64_t seed, Frontier& frontier) override {
-    descent().run(tuning::kTailAttempts.back().starts + seed, frontier, [](auto, auto) { return false; });
+    descent().run(tuning::kTailAttempts.back().starts + seed, inputs_.set.box(), frontier,
+                  [](auto, auto) { return false; });
     return true;
   }
 
@@ -84,6 +94,7 @@ class UnboundedMethod final : public SearchMethod {
     const auto open = std::ranges::count_if(box, [](const Interval& side) { return !isBounded(side); });
     all.detected.push_back({"unbounded variables", static_cast<std::uint64_t>(open)});
     addUp(all.rules, counts_);
+    addUp(all.rules, passes_.counts());
     addUp(all.rules, rules_.counts());
     addUp(all.rules, rules_.passes().counts());
     addUp(all.rules, of_parts.rules);
@@ -92,7 +103,7 @@ class UnboundedMethod final : public SearchMethod {
 
   // The search for a ray is seeded, so a rank that has not found this one finds it by covering the set.
   std::vector<std::string> describe(const Incumbent& incumbent) override {
-    if (incumbent.value > -kInfinity) return {};
+    if (incumbent.value > -kInfinity || !incumbent.x_box.empty()) return describeFallingPole(inputs_, incumbent);
     if (!ray_) {
       UnboundedMethod again(inputs_, convex_);
       Frontier frontier(inputs_.model, Gap::askedBy(inputs_.settings.options), false);
@@ -126,6 +137,42 @@ class UnboundedMethod final : public SearchMethod {
     if (is_whole_) frontier.raiseGlobalBound(lower);
   }
 
+  // It has all the values of the set, but not all minimizers.
+  std::optional<Box> findSlice() {
+    const auto by_shifts = [&] { return sliceAcrossShifts(inputs_.model, inputs_.set, inputs_.watchdog); };
+    if (std::optional<Box> slice = passes_.run(Pass::Shifts, by_shifts)) return slice;
+    return passes_.run(Pass::Scalings, [&] { return sliceAcrossScalings(inputs_.model, inputs_.set); });
+  }
+
+  // If all minimizers are asked for, the slice only gives its bound.
+  double boundOn(const Box& slice, std::uint64_t work, Frontier& frontier) {
+    Tail part{slice};
+    if (!rules_.tighten(part, frontier.closingBound(), frontier)) return -kInfinity;
+    const TailEffort effort{work, inputs_.settings.options.subset_limit};
+    const TailCover cover = divideTail(part, frontier.closingBound(), effort, rules_, frontier);
+    const bool is_closed = !cover.open && (!cover.bounded || closesGapOnSlice(inputs_, cover.bounded->box, frontier));
+    return is_closed ? frontier.closingBound() : part.lower;
+  }
+
+  bool tryPoles(Frontier& frontier) {
+    const std::vector<double> best = frontier.incumbent().x;
+    const auto falls_near = [&](const std::vector<double>& x) {
+      return !x.empty() && offerFallingPole(inputs_, Box(x.begin(), x.end()), frontier);
+    };
+    return falls_near(best) || falls_near(descent().origin());
+  }
+
+  // The run is about to stall, so its point is all that it has to give. A limit on subsets asks for a short run.
+  void goOnLooking(const Tail& tail, Frontier& frontier) {
+    if (inputs_.settings.options.subset_limit < Options().subset_limit) return;
+    for (std::uint64_t turn = 0; turn < tuning::kMostPatience; ++turn) {
+      const double before = frontier.closingBound();
+      descend({counts_[Descent].calls + tuning::kPatience.starts, descent().work() + tuning::kPatience.descent_work, 0},
+              tail, frontier);
+      if (!(before - frontier.upperBound() > tuning::kGainToGoOn * std::abs(frontier.upperBound()))) return;
+    }
+  }
+
   bool take(std::optional<Ray> ray, CountedCall& call, Frontier& frontier) {
     call.succeededIf(ray.has_value());
     if (!ray) return false;
@@ -149,7 +196,7 @@ class UnboundedMethod final : public SearchMethod {
            descent().work() < attempt.descent_work) {
       CountedCall call(&counts_[Descent]);
       const double before = frontier.upperBound();
-      descent().run(counts_[Descent].calls, frontier, try_ray);
+      descent().run(counts_[Descent].calls, tail.box, frontier, try_ray);
       call.succeededIf(frontier.upperBound() < before);
     }
   }
@@ -173,8 +220,11 @@ class UnboundedMethod final : public SearchMethod {
   // If all minimizers are asked for, bounded boxes around them are worth a try even after the gap has closed.
   TailCover divide(Tail& tail, std::uint64_t work, Frontier& frontier) {
     const bool wants_boxes = inputs_.settings.options.all_minimizers;
-    const double closing = frontier.closingBound();
+    double closing = frontier.closingBound();
     if (tail.lower >= closing && !wants_boxes) return {std::nullopt, {tail}, std::nullopt};
+    const bool is_last = work == tuning::kTailAttempts.back().tail_work;
+    if (tail.lower < closing && !rules_.tightenFit(tail, is_last, frontier)) return {};
+    closing = frontier.closingBound();
     if (!rules_.tighten(tail, wants_boxes ? kInfinity : closing, frontier)) return {};
     raiseGlobalBound(tail.lower, frontier);
     const std::uint64_t most_subsets = inputs_.settings.options.subset_limit;
@@ -208,6 +258,7 @@ class UnboundedMethod final : public SearchMethod {
   mutable BoundedParts parts_{inputs_};  // analyses a part when it first meets it
   TailRules rules_{inputs_};
   RaySearch rays_{inputs_};
+  Passes passes_;
   std::optional<OpenDescent> descent_;
   std::optional<Ray> ray_;
   std::optional<Box> proved_box_;

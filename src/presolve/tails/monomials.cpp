@@ -4,86 +4,11 @@
 #include <optional>
 
 #include "expr/tape.hpp"
+#include "presolve/algebra/expansion.hpp"
 #include "tuning/tails.hpp"
 
 namespace polybb {
 namespace {
-
-// The coefficients of monomials, which list each variable as often as it is a factor, in ascending order.
-using Expansion = std::map<std::vector<std::uint32_t>, Rational>;
-
-class PolynomialExpander {
- public:
-  PolynomialExpander(const Graph& graph, NodeId root, Watchdog& watchdog) : graph_(graph), watchdog_(watchdog) {
-    for (const NodeId id : graph.cone(root)) {
-      if (auto expansion = work_ < tuning::kMostMonomialProducts ? expand(id) : std::nullopt)
-        known_[id] = std::move(*expansion);
-    }
-  }
-
-  [[nodiscard]] const Expansion* find(NodeId id) const {
-    const auto found = known_.find(id);
-    return found == known_.end() ? nullptr : &found->second;
-  }
-
- private:
-  bool addProduct(Expansion& total, const Expansion& a, const Expansion& b) {
-    if ((work_ += a.size() * b.size()) > tuning::kMostMonomialProducts) return false;
-    for (const auto& [first, left] : a) {
-      watchdog_.poll(500 * b.size());
-      for (const auto& [second, right] : b) {
-        std::vector<std::uint32_t> factors;
-        std::ranges::merge(first, second, std::back_inserter(factors));
-        if (factors.size() > tuning::kMostMonomialDegree) return false;
-        total[std::move(factors)] += left * right;
-      }
-    }
-    return true;
-  }
-
-  std::optional<Expansion> expandPower(const Expansion& base, const Rational& exponent) {
-    if (exponent < 1 || exponent > tuning::kMostMonomialDegree) return std::nullopt;
-    Expansion total = base;
-    for (int k = 1; k < exponent; ++k) {
-      if (!addProduct(total, std::exchange(total, {}), base)) return std::nullopt;
-    }
-    return total;
-  }
-
-  std::optional<Expansion> expand(NodeId id) {
-    const Graph::Node& node = graph_[id];
-    bool has_operands = true;
-    graph_.forEachOperand(id, [&](NodeId operand) { has_operands = has_operands && known_.contains(operand); });
-    if (!has_operands) return std::nullopt;
-    if (node.op == Op::Variable) return Expansion{{{node.a}, 1}};
-    if (node.op == Op::IntegerPower) return expandPower(known_[node.a], *graph_.rational(node.b));
-    Expansion total;
-    if (node.op == Op::Product && addProduct(total, known_[node.a], known_[node.b])) return total;
-    if (node.op != Op::Sum) return std::nullopt;
-    const Combination sum = graph_.termsOf(id);
-    if (sum.constant != 0) total[{}] = sum.constant;
-    for (const auto& [term, coefficient] : sum.terms) {
-      if (!addProduct(total, {{{}, coefficient}}, known_[term])) return std::nullopt;
-    }
-    return total;
-  }
-
-  const Graph& graph_;
-  Watchdog& watchdog_;
-  std::map<NodeId, Expansion> known_;
-  std::size_t work_ = 0;
-};
-
-// Powers are made first, so that the graph sees them.
-NodeId productOf(Graph& graph, std::span<const std::uint32_t> factors) {
-  NodeId product = graph.constant(1);
-  while (!factors.empty()) {
-    const std::ptrdiff_t count = std::ranges::count(factors, factors.front());
-    product = graph.multiply(product, graph.power(graph.variable(factors.front()), graph.constant(count)));
-    factors = factors.subspan(count);
-  }
-  return product;
-}
 
 // Where a node is defined on the box, its size is at most `scale` times the product of |variable|^exponent.
 struct PowerProduct {
@@ -143,20 +68,28 @@ bool addSeparated(Graph& graph, const Combination::Term& term, const Box& box, C
 
 }  // namespace
 
-bool expandPolynomials(Formula& formula, Watchdog& watchdog) {
+bool expandPolynomials(Formula& formula) {
   Graph& graph = formula.graph;
-  const PolynomialExpander expander(graph, formula.root, watchdog);
+  Algebra algebra(graph, tuning::kMostMonomialProducts);
   Combination sum = graph.flatten(formula.root);
-  const auto is_high = [](const auto& monomial) { return monomial.first.size() > 2; };
   bool has_changed = false;
   for (Combination::Term& term : std::exchange(sum.terms, {})) {
-    const Expansion* expansion = expander.find(term.node);
-    if (expansion == nullptr || expansion->size() < 2 || std::ranges::none_of(*expansion, is_high)) {
+    const Expansion expansion = algebra.expand(term.node, Algebra::Depth::PowersOfSums).value_or(Expansion());
+    int highest = 0;
+    bool is_polynomial = true;
+    for (const auto& monomial : expansion) {
+      int degree = 0;
+      for (const auto& [atom, exponent] : monomial.first) {
+        is_polynomial = is_polynomial && graph[atom].op == Op::Variable && exponent > 0;
+        highest = std::max(highest, degree += exponent);
+      }
+    }
+    if (!is_polynomial || expansion.size() < 2 || highest <= 2) {
       sum.terms.push_back(std::move(term));
       continue;
     }
     has_changed = true;
-    for (const auto& [factors, coefficient] : *expansion)
+    for (const auto& [factors, coefficient] : expansion)
       sum.terms.push_back({productOf(graph, factors), term.coefficient * coefficient});
   }
   formula.root = graph.sum(sum);

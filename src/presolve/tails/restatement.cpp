@@ -7,19 +7,21 @@
 namespace polybb {
 namespace {
 
-// Copies `source`, and passes each operand of a function, and the result, through `restate_sum` once.
+// Copies `source`, and passes each operand of a function, and the result, through `restate_sum` once. That
+// learns which of the two it has.
 NodeId copyRestatingSums(const Formula& source, Graph& graph, const std::function<NodeId(std::uint32_t)>& variable,
-                         const std::function<NodeId(NodeId)>& restate_sum, Watchdog& watchdog) {
+                         const std::function<NodeId(NodeId, bool)>& restate_sum, Watchdog& watchdog) {
   std::unordered_map<NodeId, NodeId> known;
   const auto restated = [&](NodeId id) {
     watchdog.poll();
     const auto found = known.find(id);
-    return found != known.end() ? found->second : known[id] = restate_sum(id);
+    return found != known.end() ? found->second : known[id] = restate_sum(id, true);
   };
-  return restated(graph.rewrite(source.graph, source.root, variable, [&](NodeId node, NodeId a, NodeId b) {
+  const NodeId root = graph.rewrite(source.graph, source.root, variable, [&](NodeId node, NodeId a, NodeId b) {
     const NodeId first = restated(a);
     return graph.rebuild(source.graph, node, first, restated(b));
-  }));
+  });
+  return restate_sum(root, false);
 }
 
 // Writes unbounded variables by others, with identities that hold at every feasible point. An inequality is the
@@ -192,7 +194,7 @@ std::optional<Restatement> restate(const Formula& objective, const FeasibleSet& 
   }
 
   std::optional<Formula> expanded;
-  if (how == Restating::Expanded && !expandPolynomials(expanded.emplace(objective), watchdog)) return std::nullopt;
+  if (how == Restating::Expanded && !expandPolynomials(expanded.emplace(objective))) return std::nullopt;
 
   const bool separates = how == Restating::Separated || how == Restating::Expanded;
   Formula squared;
@@ -201,8 +203,8 @@ std::optional<Restatement> restate(const Formula& objective, const FeasibleSet& 
     return values.contains(i) ? nodeOf(squared.graph, values[i]) : squared.graph.variable(i);
   };
   squared.root = copyRestatingSums(
-      expanded ? *expanded : objective, squared.graph, value_of, [&](NodeId sum) { return completer.complete(sum); },
-      watchdog);
+      expanded ? *expanded : objective, squared.graph, value_of,
+      [&](NodeId sum, bool is_operand) { return completer.complete(sum, is_operand); }, watchdog);
   const bool has_separated = separates && (separateMonomials(squared, result.box) || completer.hasKeptDiagonal());
   if (how == Restating::Separated && !has_separated) return std::nullopt;
 
@@ -210,7 +212,7 @@ std::optional<Restatement> restate(const Formula& objective, const FeasibleSet& 
   Graph& graph = result.formula.graph;
   result.formula.root = copyRestatingSums(
       squared, graph, [&](std::uint32_t i) { return graph.variable(i); },
-      [&](NodeId sum) { return lifter.restateSum(sum); }, watchdog);
+      [&](NodeId sum, bool /*is_operand*/) { return lifter.restateSum(sum); }, watchdog);
   return result;
 }
 

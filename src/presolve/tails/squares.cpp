@@ -125,7 +125,7 @@ void SquareCompleter::splitProducts(Matrix& matrix, Combination& sum) {
   }
 }
 
-NodeId SquareCompleter::complete(NodeId node) {
+NodeId SquareCompleter::complete(NodeId node, bool is_operand) {
   const Combination whole = graph_.flatten(node);
   const auto is_nonlinear = [&](const Combination::Term& term) { return graph_[term.node].op != Op::Variable; };
   const auto nonlinear = std::ranges::count_if(whole.terms, is_nonlinear);
@@ -140,6 +140,13 @@ NodeId SquareCompleter::complete(NodeId node) {
     others.push_back(term.node);
   }
   if (std::cmp_equal(others.size(), nonlinear)) return node;
+  // A concave sum, such as the slack of an ellipsoid, is the negative of a sum of squares.
+  const auto has_diagonal = [&](int sign) {
+    return std::ranges::any_of(
+        matrix, [&](const auto& row) { return isOpen(row.first) && sgn(entryIn(row.second, row.first)) == sign; });
+  };
+  if (!isExhausted() && is_operand && has_diagonal(-1) && !has_diagonal(1))
+    return graph_.negate(complete(graph_.negate(node), false));
   const Variables entangled = variablesUnder(graph_, std::move(others));
   if (keeps_diagonal_ && pivotBesideDiagonal(matrix, entangled, sum)) {
     has_kept_diagonal_ = true;

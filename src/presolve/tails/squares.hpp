@@ -17,7 +17,8 @@ class SquareCompleter {
       : graph_(graph), box_(box), keeps_diagonal_(keeps_diagonal), watchdog_(watchdog) {}
 
   // The node itself if it has no such terms, or if they take too long.
-  NodeId complete(NodeId node);
+  // An operand of a function may also be bounded from above.
+  NodeId complete(NodeId node, bool is_operand);
   [[nodiscard]] bool hasKeptDiagonal() const { return has_kept_diagonal_; }
 
  private:

@@ -6,6 +6,7 @@
 #include "numeric/underflow.hpp"
 #include "proof/estimators/knot_fit.hpp"
 #include "support/check.hpp"
+#include "tuning/formulas.hpp"
 #include "tuning/search.hpp"
 
 namespace polybb {
@@ -147,6 +148,28 @@ void PieceGrid::layPieces(const Interval& argument, int most, std::vector<Piece>
   }
 }
 
+// Beside a pole, terms that oppose each other are large, and a piece of the grid may reach far below the function.
+void PieceGrid::halveLowestPieces(std::vector<Piece>& pieces) {
+  const auto lowest_of = [](const Piece& piece) {
+    return isEmpty(piece.jet.value) ? kInfinity : piece.jet.value.lower();
+  };
+  for (int count = 0; count < tuning::kMostHalvedPieces; ++count) {
+    double attained = kInfinity;
+    for (const Piece& piece : pieces) {
+      if (piece.smooth) attained = std::min({attained, piece.left.upper(), piece.right.upper()});
+    }
+    const auto lowest = std::ranges::min_element(pieces, {}, lowest_of);
+    const Interval span = lowest->span;
+    const double middle = midpoint(span);
+    const double depth = attained - lowest_of(*lowest);
+    if (!(depth > tuning::kLooseShareOfPiece * std::abs(attained) && depth < kInfinity) || middle == span.lower() ||
+        middle == span.upper())
+      return;
+    *lowest = measure(between(middle, span.upper()));
+    pieces.insert(lowest, measure(between(span.lower(), middle)));
+  }
+}
+
 Jet PieceGrid::cover(const Interval& argument, std::vector<Piece>& pieces) {
   POLYBB_CHECK(isBounded(argument));
   layPieces(argument, tuning::kMostCoarsePieces, pieces);
@@ -155,6 +178,8 @@ Jet PieceGrid::cover(const Interval& argument, std::vector<Piece>& pieces) {
     return !piece.smooth || (piece.bend.lower() < 0 && piece.bend.upper() > 0);
   };
   if (std::ranges::count_if(pieces, is_unresolved) > 1) layPieces(argument, tuning::kMostFinePieces, pieces);
+  const auto is_rough = [](const Piece& piece) { return !piece.smooth; };
+  if (singular_ && std::ranges::any_of(pieces, is_rough)) halveLowestPieces(pieces);
 
   const bool dropped = std::erase_if(pieces, [](const Piece& piece) { return isEmpty(piece.jet.value); }) > 0;
   if (pieces.empty()) return {Interval::empty(), {}, {}};

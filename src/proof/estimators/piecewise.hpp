@@ -40,6 +40,7 @@ class PieceGrid {
   // Holds the values on the span of `jets_`, where that is near a singular point; otherwise the whole line.
   Interval singularValues();
   Piece part(const Piece& whole, const Interval& span);
+  void halveLowestPieces(std::vector<Piece>& pieces);
   void layPieces(const Interval& argument, int most, std::vector<Piece>& pieces);
 
   const Tape& tape_;

@@ -2,6 +2,7 @@
 #include "geometry/exact_simplex.hpp"
 #include "rules/points/lost.hpp"
 #include "tuning/constraints.hpp"
+#include "tuning/formulas.hpp"
 
 namespace polybb {
 namespace {
@@ -123,6 +124,38 @@ class FractionStart {
   Backoff backoff_;
 };
 
+// A descent over the whole set does not see the jumps, and crosses them. This one stays in the region's box. If it ends
+// on a jump, on whose other side the value is only approached, the way to the centre leads there.
+class StartBetweenJumps {
+ public:
+  bool operator()(Visit& visit) {
+    Workspace& work = visit.work;
+    const Analysis& analysis = visit.analysis;
+    const auto is_decided = [&](std::uint32_t slot) { return isPoint(work.enclosures.range(slot)); };
+    const std::vector<std::uint32_t>& jumps = analysis.objective.jump_slots;
+    if (visit.lower >= visit.frontier.closingBound() || std::ranges::none_of(jumps, is_decided) || !backoff_.isDue())
+      return false;
+    const double before = visit.frontier.upperBound();
+    const std::vector<double> centre = midpoints(visit.region.box);
+    std::vector<double> end = work.candidate;
+    const auto descent = makeDescent(analysis.descent, work.evaluator, analysis.rows, visit.region.box, work.watchdog);
+    if (!descent || std::isnan(descent->descend(end, LocalSearch::goalOf(visit.frontier, false)))) end = work.candidate;
+    std::vector<double> x(end.size());
+    for (const double share : tuning::kStepsOffJump) {
+      for (std::size_t i = 0; i < x.size(); ++i) x[i] = std::lerp(end[i], centre[i], share);
+      ++visit.frontier.points;
+      if (!LocalSearch::isWorthProving(work.evaluator.value(x), visit.frontier)) continue;
+      const std::optional<ExactPoint> point = analysis.set.pointNear(x, work.watchdog);
+      if (point && visit.frontier.offer(*point)) break;
+    }
+    backoff_.note(visit.frontier.upperBound() < before);
+    return true;
+  }
+
+ private:
+  Backoff backoff_;
+};
+
 }  // namespace
 
 void addEdgeStart(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
@@ -130,6 +163,8 @@ void addEdgeStart(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
   const Decomposition& objective = analysis.objective;
   if (!objective.hasEquations() && (objective.constraints.empty() || !objective.jump_slots.empty()))
     rules.addPointFinder(Stage::Candidate, "point at an edge", EdgeStart());
+  if (!objective.jump_slots.empty() && !objective.hasEquations())
+    rules.addPointFinder(Stage::Candidate, "descent between jumps", StartBetweenJumps());
   rules.addPointFinder(Stage::Candidate, "point of short fractions", FractionStart());
 }
 

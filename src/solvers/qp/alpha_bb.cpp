@@ -132,7 +132,12 @@ void AlphaBb::convexify(QuadraticModel& model, std::span<OptionalTerm> optional_
   for (OptionalTerm* term : open_terms_) {
     if (term->share > 0) term->addTo(model);
   }
-  for (std::size_t i = 0; i < size_; ++i) model.addCurvature(i, added_[i]);
+  for (std::size_t i = 0; i < size_; ++i) {
+    const double own = dense::sumOfMagnitudes(model.hessian()[i], model.hessian().width());
+    model.addCurvature(i, added_[i]);
+    // added() guides the branching. Every column gets a margin, however narrow it is, which no division of it removes.
+    added_[i] = std::min(added_[i], 4 * own);
+  }
   model.endGroup();
 }
 
