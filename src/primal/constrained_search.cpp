@@ -153,6 +153,12 @@ bool ConstrainedSearch::run(std::span<const double> start, const Descent::Goal& 
   const bool is_its_turn = sqp_ && sqp_->work() > tuning::kLeadOfSqp + (barrier_ ? barrier_->work() : 0);
   if (!sqp_ || is_its_turn || (!runSqp(x, goal, frontier) && isWorthAnotherWay(++failures_of_sqp_)))
     runBarrier(x, frontier);
+  // A descent cannot resolve a variable that must be tiny, but propagation may have put the start there.
+  const auto is_tiny = [](double value) { return value != 0 && std::abs(value) < tuning::kLastMove; };
+  if (sqp_ && frontier.upperBound() == before && evaluator_.objective().hasEquations() &&
+      std::ranges::any_of(x, is_tiny) && LocalSearch::isWorthProving(evaluator_.value(x), frontier)) {
+    offerSolution(x, 0, frontier);
+  }
   return frontier.upperBound() < before;
 }
 

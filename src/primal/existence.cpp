@@ -108,7 +108,10 @@ class ExistenceProof {
     std::vector<double> radii;
     for (const SquarePart::Pivot& pivot : pivots_) {
       values.push_back(valueAtCentre(pivot));
-      radii.push_back(tuning::kLeastRadius * magnitude(centre_[pivot.column]) + tuning::kSmall);
+      // A tiny value may lie beside a pole at zero.
+      const double size = magnitude(centre_[pivot.column]);
+      radii.push_back(tuning::kLeastRadius * size +
+                      (size > 0 ? std::min(tuning::kSmall, size / 1024) : tuning::kSmall));
     }
     const auto jacobian_on = [&](const Box& offsets) -> std::optional<std::vector<std::vector<Tape::Term>>> {
       if (!conditions_.enclose(movedBy(offsets), moves_)) return std::nullopt;

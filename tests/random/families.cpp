@@ -14,6 +14,7 @@ class Families {
 
   RandomModel generate() && {
     const int family = dice_.integer(0, 24);
+    if (family == 0) return geometric();
     if (family < 7) return convex();
     if (family < 11) return separable();
     if (family < 15) return fit();
@@ -102,6 +103,16 @@ class Families {
     return finish("convex", 4);
   }
 
+  // With a = r^2 and b = h^2, it is a^2 + 2 / a. Only the two products together bound h.
+  RandomModel geometric() {
+    draft_.mark("open sides");
+    const Tree a = square(draft_.addVariable(scope_, 1, {0, 3}));
+    const Tree b = square(draft_.addVariable(scope_, 1, {0, 3}));
+    draft_.constrain(scope_, product({square(a), b}), number(1), true);
+    parts_ = {square(a), scaled(product({a, b}), 2)};
+    return finish("nonlinear constraint", 10);
+  }
+
   RandomModel separable() {
     const Trees offsets = addVariables(dice_.integer(25, 28));
     addRowsAndPrices(dice_.integer(1, 3));
@@ -128,6 +139,8 @@ class Families {
 
   // Residuals come as r - e, s - e and r + s + e, whose squares add up to 3e^2 at least, with equality at r = s = 0.
   RandomModel fit() {
+    const bool is_open = dice_.oneIn(4);
+    if (is_open) draft_.mark("open sides");
     const Trees rates = addVariables(dice_.integer(1, 2));
     const Trees amplitudes = addVariables(dice_.integer(2, 3));
     // The third is spelled differently, lest its terms cancel those of the others.
@@ -156,7 +169,7 @@ class Families {
       const Tree squares = sum({square(shifted(r, -error)), square(shifted(s, -error)), square(sum(third))});
       parts_.push_back(scaled(squares, positiveNumber()));
     }
-    return finish("fit", 6);
+    return finish("fit", is_open ? 40 : 6);
   }
 
   // Blocks that are independent, or that only a row ties together.
