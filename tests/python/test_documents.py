@@ -17,6 +17,7 @@ def run_example(name):
 def test_the_portfolio_of_few_assets_holds_no_more_than_it_may():
     example = run_example("few_assets.py")
     result, assets = example["result"], example["assets"]
+    assert result.success
     assert np.count_nonzero(result.x[:assets]) <= result.x[assets:].sum() <= example["most_held"]
 
 

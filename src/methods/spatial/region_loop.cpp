@@ -314,7 +314,7 @@ void RegionLoop::notePseudoCost(const Visit& visit, double lower) {
   const bool is_upper =
       (restriction != nullptr ? restriction->range : region.box[region.split_quantity]).lower() >= region.split_at;
   const double fraction = region.split_at - std::floor(region.split_at);
-  if (analysis_.model.domain.isInteger(region.split_quantity))
+  if (work_.linear_relaxation && work_.linear_relaxation->skeleton().is_whole[region.split_quantity] != 0)
     work_.costs_of_integers.note(region.split_quantity, is_upper,
                                  gain / std::max(is_upper ? 1 - fraction : fraction, tuning::kLeastFraction));
   if (gap < kInfinity) work_.costs_of_halves.note(region.split_quantity, is_upper, gain / gap);

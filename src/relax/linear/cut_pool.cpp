@@ -12,15 +12,17 @@ void CutPool::dropLocalCuts() {
 
 void CutPool::beginProgram(bool is_in_scope) {
   is_in_scope_ = is_in_scope;
+  is_all_in_use_ = false;
   ++programs_;
   loaded_.clear();
 }
 
 void CutPool::add(Cut cut) {
   std::size_t number = slots_.size();
-  if (number >= tuning::kMostPooledCuts) {
+  if (number >= tuning::kMostPooledCuts && !is_all_in_use_) {
     const auto idlest = std::ranges::min_element(slots_, {}, &Slot::active_in);
-    if (idlest->active_in < programs_ && idlest->loaded_in < programs_) number = idlest - slots_.begin();
+    is_all_in_use_ = idlest->active_in == programs_ || idlest->loaded_in == programs_;
+    if (!is_all_in_use_) number = idlest - slots_.begin();
   }
   slots_.resize(std::max(slots_.size(), number + 1));
   slots_[number] = {std::move(cut), 0, programs_};

@@ -54,6 +54,7 @@ class CutPool {
   std::vector<std::pair<double, std::uint32_t>> violated_;
   std::uint64_t programs_ = 0;
   bool is_in_scope_ = false;
+  bool is_all_in_use_ = false;  // by this program, so that the pool grows
 };
 
 }  // namespace polybb

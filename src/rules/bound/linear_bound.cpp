@@ -16,16 +16,16 @@ std::optional<double> boundByLinearProgram(Visit& visit) {
   if (!work.linear_relaxation)
     work.linear_relaxation = std::make_shared<LinearRelaxation>(visit.analysis, work.watchdog);
   work.evaluator.value(visit.reference);
-  const double bound =
-      work.linear_relaxation->solve(visit.region, work.enclosures,
-                                    {.reference = work.evaluator.slots(),
-                                     .is_at_incumbent = visit.reference == visit.frontier.incumbent().x,
-                                     .cutoff = visit.frontier.upperBound(),
-                                     .tolerance = visit.tolerance(),
-                                     .closing = visit.frontier.closingBound(),
-                                     .is_root = visit.is_root,
-                                     .has_integers = !visit.analysis.is_continuous},
-                                    visit.warmStart().basis);
+  const double bound = work.linear_relaxation->solve(
+      visit.region, work.enclosures,
+      {.reference = work.evaluator.slots(),
+       .is_at_incumbent = visit.reference == visit.frontier.incumbent().x,
+       .cutoff = visit.frontier.upperBound(),
+       .tolerance = visit.tolerance(),
+       .closing = visit.frontier.closingBound(),
+       .is_root = visit.is_root,
+       .has_integers = !visit.analysis.is_continuous || !visit.analysis.objective.jump_slots.empty()},
+      visit.warmStart().basis);
   if (work.linear_relaxation->hasSolution()) visit.round.linear_bound = bound;
   return bound;
 }

@@ -5,6 +5,14 @@
 namespace polybb {
 namespace {
 
+// Whether no rule has cut off the relaxed value of the slot since.
+bool isStillOpen(const Visit& visit, std::uint32_t slot) {
+  const double value = visit.work.linear_relaxation->values()[slot];
+  if (slot < visit.region.box.size()) return contains(visit.region.box[slot], value);
+  const Region::Restriction* restriction = visit.region.restrictionOf(slot);
+  return restriction == nullptr || contains(restriction->range, between(std::floor(value), std::ceil(value)));
+}
+
 // Chooses among the integers that the linear relaxation leaves fractional, by the product of what their two children
 // gain (Achterberg, Koch and Martin, 2005). Those gains come from pseudo-costs, and from solving the children's
 // programs until the pseudo-costs are reliable.
@@ -13,6 +21,12 @@ namespace {
 // bound is above the incumbent leaves the other.
 class StrongBranching {
  public:
+  explicit StrongBranching(const Analysis& analysis) : wholes_(analysis.objective.jump_slots) {
+    for (std::uint32_t i = 0; i < analysis.variableCount(); ++i) {
+      if (analysis.set.isInteger(i)) wholes_.push_back(i);
+    }
+  }
+
   Effect operator()(Visit& visit) {
     if (!visit.round.linear_bound || !findCandidates(visit)) return Effect::Skipped;
     LinearProgram& program = visit.work.linear_relaxation->program();
@@ -47,12 +61,10 @@ class StrongBranching {
   bool findCandidates(const Visit& visit) {
     const PseudoCosts& costs = visit.work.costs_of_integers;
     candidates_.clear();
-    for (std::uint32_t j = 0; j < visit.region.box.size(); ++j) {
+    for (const std::uint32_t j : wholes_) {
       const double value = visit.work.linear_relaxation->values()[j];
       const double fraction = value - std::floor(value);
-      if (!visit.analysis.model.domain.isInteger(j) || !contains(visit.region.box[j], value) ||
-          !(std::min(fraction, 1 - fraction) > tuning::kLeastFractionToDivide))
-        continue;
+      if (!isStillOpen(visit, j) || !(std::min(fraction, 1 - fraction) > tuning::kLeastFractionToDivide)) continue;
       candidates_.emplace_back(
           scoreOf(fraction * costs.meanOf(j, false, tuning::kPriorOfIntegers),
                   (1 - fraction) * costs.meanOf(j, true, tuning::kPriorOfIntegers), costs.overall() + tuning::kSmall),
@@ -87,6 +99,7 @@ class StrongBranching {
     return has_narrowed ? -1 : scoreOf(gains[0], gains[1], visit.work.costs_of_integers.overall() + tuning::kSmall);
   }
 
+  std::vector<std::uint32_t> wholes_;  // floors, steps and integer variables
   std::vector<std::pair<double, std::uint32_t>> candidates_;
   std::size_t spent_ = 0;
 };
@@ -96,14 +109,14 @@ Division splitFractional(const Visit& visit) {
   if (!visit.round.fractional) return {};
   const std::uint32_t j = *visit.round.fractional;
   const double value = visit.work.linear_relaxation->values()[j];
-  return contains(visit.region.box[j], value) ? Division{kLargest, j, value} : Division{};
+  return isStillOpen(visit, j) ? Division{kLargest, j, value} : Division{};
 }
 
 }  // namespace
 
 void addReliableBranching(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
-  if (!analysis.has_linear_relaxation || analysis.is_continuous) return;
-  rules.addReduction(Stage::Tightening, "strong branching", Keeps::PointsBelowIncumbent, StrongBranching());
+  if (!analysis.has_linear_relaxation || (analysis.is_continuous && analysis.objective.jump_slots.empty())) return;
+  rules.addReduction(Stage::Tightening, "strong branching", Keeps::PointsBelowIncumbent, StrongBranching(analysis));
   rules.addBranching("split a fractional integer", splitFractional);
 }
 

@@ -6,6 +6,13 @@ namespace {
 
 using Row = Skeleton::Row;
 
+// The entries that may be spent, so that the work stays linear in the size of the model.
+std::size_t roomFor(const Skeleton& skeleton) {
+  std::size_t room = tuning::kSpareEntriesOfProductRows;
+  for (const Row& row : skeleton.rows) room += tuning::kEntriesOfProductRowsPerEntry * row.terms.size();
+  return room;
+}
+
 // The row with a sum's column in place of its terms, if it has all of them in the same ratio.
 std::optional<Row> withSumAsColumn(const Skeleton& skeleton, const Row& row, std::uint32_t sum) {
   Row result{row.terms, row.range};
@@ -32,12 +39,15 @@ std::vector<Row> findRowsOfSums(const Skeleton& skeleton, Watchdog& watchdog) {
       sums_by_first_term.emplace(skeleton.termsOf(slot)[0].slot, slot);
   }
   std::vector<Row> found;
+  std::size_t room = roomFor(skeleton);
   for (std::uint32_t r = 0; r < skeleton.rows.size(); ++r) {
     const Row& row = skeleton.rows[r];
     for (const Tape::Term& term : row.terms) {
       for (auto [it, end] = sums_by_first_term.equal_range(term.slot); it != end; ++it) {
-        watchdog.poll(10 * row.terms.size());
         if (skeleton.definitions[it->second] == r) continue;
+        if (row.terms.size() > room) return found;
+        room -= row.terms.size();
+        watchdog.poll(10 * row.terms.size());
         if (std::optional<Row> shorter = withSumAsColumn(skeleton, row, it->second))
           found.push_back(std::move(*shorter));
       }
@@ -47,8 +57,8 @@ std::vector<Row> findRowsOfSums(const Skeleton& skeleton, Watchdog& watchdog) {
 }
 
 // Sum(a x) * u = sum(a * (x u)) for any column u. For an equation the left side is a multiple of u, and otherwise the
-// product of u and a new column that has the row's range. All of that needs real values, which a column has if it is a
-// factor of a product with a bounded range; no other takes part in a bound.
+// product of u and a new column that has the row's range. A column that may be infinite has an unbounded range, as its
+// products do, so the row then says nothing.
 void multiply(Skeleton& skeleton, const Row& row, std::uint32_t factor, std::uint32_t& form) {
   Skeleton::Terms terms;
   for (const Tape::Term& term : row.terms) terms.push_back({term.coefficient, skeleton.productOf(term.slot, factor)});
@@ -74,10 +84,9 @@ void addProductRows(Skeleton& skeleton, Watchdog& watchdog) {
     auto operator<=>(const Choice&) const = default;
   };
   std::vector<Choice> choices;
-  std::size_t room = tuning::kSpareEntriesOfProductRows;
+  std::size_t room = roomFor(skeleton);
   for (std::size_t r = 0; r < rows.size(); ++r) {
     std::map<std::uint32_t, std::size_t> counts;
-    room += tuning::kEntriesOfProductRowsPerEntry * rows[r].terms.size();
     for (const Tape::Term& term : rows[r].terms) {
       watchdog.poll(50 * skeleton.products[term.slot].size());
       for (const auto& [factor, product] : skeleton.products[term.slot])

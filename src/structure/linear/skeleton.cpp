@@ -149,6 +149,10 @@ class SkeletonBuilder {
       if (has_column_[step.a] && has_column_[b]) result_.products[step.a][b] = result_.products[b][step.a] = slot;
     } else if (step.op == Op::Curve) {
       is_whole[slot] = objective_.curves[step.b].jumps() ? 1 : 0;
+      // A step of x >= 0 is 0 only where x is.
+      if (objective_.curves[step.b].is(Op::Step) && step.a < tape_.variable_count &&
+          analysis_.set.box()[step.a].lower() >= 0)
+        result_.switches[step.a] = {slot, 0};
     }
   }
 
