@@ -77,8 +77,9 @@ def _rounded(a: Any, decimals: int = 0, out: Any = None) -> Any:
     return _symbols.elementwise(lambda entry: _formulas.rounded(entry, decimals), a)
 
 
-def _sorted(a: Any, axis: Any = -1, *_how: Any, **_keywords: Any) -> Any:
+def _sorted(a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = None) -> Any:
     """Batcher's merge exchange compares pairs that do not depend on the values, so minimum and maximum can do it."""
+    del kind, stable  # they choose among ways to the same values
     entries = asarray(a, dtype=object).flatten() if axis is None else asarray(a, dtype=object).copy()
     lanes = np.moveaxis(entries, -1 if axis is None else axis, -1)
     if not _symbols.holds_symbols(entries):
