@@ -27,4 +27,5 @@ result = polybb.minimize(
     time_limit=10,
 )
 print(result.message)
-print({int(i): round(float(result.x[i]), 4) for i in np.flatnonzero(result.x[:assets])})
+if result.x is not None:
+    print({int(i): round(float(result.x[i]), 4) for i in np.flatnonzero(result.x[:assets])})

@@ -45,6 +45,7 @@ Guard guardOf(Graph& graph, NodeId id, NodeId a, NodeId b) {
       return {either(graph, has_height, steps::isNonzero(graph, b)), 1, true};
     }
     case Op::Power: {
+      if (graph.isWholeExponent(node.b)) return {either(graph, steps::isNonzero(graph, a), is_not_negative(b)), 1};
       const NodeId has_base = is_not_negative(a);
       const NodeId may_be_zero = graph.multiply(has_base, steps::isPositive(graph, b));
       return {either(graph, steps::isPositive(graph, a), may_be_zero), 1};

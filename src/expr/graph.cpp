@@ -64,6 +64,26 @@ NodeId Graph::intern(Node node) {
   return id;
 }
 
+bool Graph::isWholeByForm(NodeId id) const {
+  const Node& node = nodes_[id];
+  const auto is_whole = [&](NodeId operand) { return (traits_[operand] & kIsWhole) != 0; };
+  const auto is_whole_term = [&](const StoredTerm& term) {
+    return term.number == kZero || (is_whole(term.node) && numbers_[term.number].get_den() == 1);
+  };
+  switch (node.op) {
+    case Op::Constant: return rational(id)->get_den() == 1;
+    case Op::Abs: return is_whole(node.a);
+    case Op::IntegerPower: return is_whole(node.a) && *rational(node.b) >= 0;
+    case Op::Product:
+    case Op::Min:
+    case Op::Max: return is_whole(node.a) && is_whole(node.b);
+    case Op::Sum:
+      return std::ranges::all_of(storedTerms(node).subspan(1), is_whole_term) &&
+             numbers_[storedTerms(node)[0].number].get_den() == 1;
+    default: return jumps(node.op);
+  }
+}
+
 std::uint8_t Graph::traitsOf(NodeId id) const {
   std::uint8_t traits = 0;
   forEachOperand(id, [&](NodeId operand) { traits |= traits_[operand] & ~kIsWhole; });
@@ -71,6 +91,7 @@ std::uint8_t Graph::traitsOf(NodeId id) const {
   if (op == Op::Variable) return kHasVariables;
   if (isPartial(id)) traits |= kMayBeUndefined;
   if (jumps(op)) traits |= kHasJumps;
+  if (isWholeByForm(id)) traits |= kIsWhole;
   if (isExponential(id)) traits |= kHasExponentials;
   return traits;
 }

@@ -75,8 +75,11 @@ class Graph {
   [[nodiscard]] bool isTotal(NodeId id) const { return (traits_[id] & kMayBeUndefined) == 0; }
   // For a caller that has proved it. Only this node, and those built from now on, learn of it.
   void declareTotal(NodeId id) { traits_[id] &= static_cast<std::uint8_t>(~kMayBeUndefined); }
-  // For an integer variable: variablePower() then leaves a power with that exponent as it is, for presolve to restate.
-  void declareWhole(NodeId variable) { traits_[variable] |= kIsWhole; }
+  // For an integer variable, before any node uses it.
+  void declareWhole(NodeId variable) { traits_[variable] |= kHasIntegers | kIsWhole; }
+  // Whether the node has such a variable, and is whole by its form. A power with that exponent allows any base, so
+  // variablePower() leaves it as it is, for presolve to restate.
+  [[nodiscard]] bool isWholeExponent(NodeId id) const { return (~traits_[id] & (kHasIntegers | kIsWhole)) == 0; }
   // Whether the node's own operation is undefined for some operands.
   [[nodiscard]] bool isPartial(NodeId id) const;
   // Whether the node is exp, sinh or cosh of an operand that has variables and no jumps.
@@ -129,7 +132,8 @@ class Graph {
   static constexpr std::uint8_t kMayBeUndefined = 2;
   static constexpr std::uint8_t kHasJumps = 4;
   static constexpr std::uint8_t kHasExponentials = 8;
-  static constexpr std::uint8_t kIsWhole = 16;  // of a variable only
+  static constexpr std::uint8_t kHasIntegers = 16;
+  static constexpr std::uint8_t kIsWhole = 32;
 
   [[nodiscard]] std::span<const StoredTerm> storedTerms(const Node& sum) const {
     return {terms_.data() + sum.a, sum.b};
@@ -137,6 +141,7 @@ class Graph {
   std::uint32_t internNumber(const Rational& value);
   NodeId intern(Node node);
   [[nodiscard]] std::uint8_t traitsOf(NodeId id) const;
+  [[nodiscard]] bool isWholeByForm(NodeId id) const;
   // Writes `id` as factor * node.
   [[nodiscard]] StoredTerm splitFactor(NodeId id) const;
   // The number of a product of two numbers.

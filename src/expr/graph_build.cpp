@@ -174,8 +174,7 @@ NodeId Graph::power(NodeId base, NodeId exponent) {
 }
 
 NodeId Graph::variablePower(NodeId base, NodeId exponent) {
-  const auto [inner, factor] = splitFactor(exponent);
-  if ((traits_[inner] & kIsWhole) != 0 && numbers_[factor].get_den() == 1) return intern({Op::Power, base, exponent});
+  if (isWholeExponent(exponent)) return intern({Op::Power, base, exponent});
   const Rational* degree = rational(exponent);
   if (const Rational* value = rational(base)) {
     if (*value == 0) return scale(0, unary(Op::Log, exponent));  // zero where the exponent is positive

@@ -406,8 +406,9 @@ FeasibleSet FeasibleSet::within(const Box& box, const Domain& domain, Watchdog& 
   for (std::size_t i = 0; i < box.size(); ++i) {
     const Interval side = isInteger(i) ? roundedInward(box[i]) : box[i];
     Range cut;
-    if (side.lower() > box_[i].lower()) cut.lower = side.lower();
-    if (side.upper() < box_[i].upper()) cut.upper = side.upper();
+    // The box of an integer is rounded inward, so the bounds and rows need not imply its ends.
+    if (side.lower() > (isInteger(i) ? -kInfinity : box_[i].lower())) cut.lower = side.lower();
+    if (side.upper() < (isInteger(i) ? kInfinity : box_[i].upper())) cut.upper = side.upper();
     intersect(part.bounds_[i], cut);
     part.box_[i] = meet(box_[i], side);
     part.empty_ = part.empty_ || polybb::isEmpty(part.box_[i]);

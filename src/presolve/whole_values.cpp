@@ -118,9 +118,7 @@ void rewritePowersOfIntegers(Graph& graph, const Domain& domain, std::span<NodeI
   std::vector<NodeId> first_roots;
   for (const NodeId* root : roots) first_roots.push_back(*root);
   const std::vector<NodeId> cone = graph.cone(first_roots);
-  const std::vector<Unit> units = unitsOf(graph, cone, domain);
   std::vector<NodeId> copies(graph.size());
-  std::vector<bool> has_integers(graph.size());
   // A square stays beside the products of its base, with which it may be convex.
   std::vector<bool> is_factor(graph.size());
   for (const NodeId id : cone) {
@@ -134,12 +132,8 @@ void rewritePowersOfIntegers(Graph& graph, const Domain& domain, std::span<NodeI
     pollAmbient(100);
     const Graph::Node node = graph[id];
     bool has_changed = false;
-    has_integers[id] = node.op == Op::Variable && domain.isInteger(node.a);
-    graph.forEachOperand(id, [&](NodeId operand) {
-      has_changed = has_changed || copies[operand] != operand;
-      has_integers[id] = has_integers[id] || has_integers[operand];
-    });
-    if (node.op == Op::Power && has_integers[node.b] && units[node.b] && units[node.b]->get_den() == 1) {
+    graph.forEachOperand(id, [&](NodeId operand) { has_changed = has_changed || copies[operand] != operand; });
+    if (node.op == Op::Power && graph.isWholeExponent(node.b)) {
       copies[id] = wholePower(graph, copies[node.a], copies[node.b], domain);
     } else if (is_idle_power(node)) {
       passes.note(Pass::PowersOfBinaries, 1);

@@ -130,8 +130,8 @@ class Visit {
     double shrinkage = 0;                  // the share of its width that some inner sum has lost
     bool has_gradient = false;
     bool has_searched_locally = false;
-    std::optional<std::uint32_t>
-        fractional{};  // the integer to divide, if the linear relaxation leaves some fractional
+    // The integer to divide, if the linear relaxation leaves some fractional.
+    std::optional<std::uint32_t> fractional{};
 
     [[nodiscard]] bool isRelaxed() const { return solved != nullptr || linear_bound; }
     [[nodiscard]] bool isLinearBest() const {

@@ -59,8 +59,19 @@ bool Frontier::offer(const ExactPoint& point, bool in_a_hurry) {
 
 bool Frontier::offerSolution(const Box& box) {
   const Interval value = evaluator().value(box);
-  return fitsVariables(box) && !isEmpty(value) && evaluator().isDefined(true) &&
-         adopt({value.upper(), midpoints(box), box});
+  return !isEmpty(value) && evaluator().isDefined(true) && adoptBox(value.upper(), box);
+}
+
+// The box holds a point within the ranges, and rounding is monotone, so x stays in the box.
+bool Frontier::adoptBox(double upper, const Box& box) {
+  if (!fitsVariables(box)) return false;
+  std::vector<double> x = midpoints(box);
+  for (std::size_t i = 0; i < model_.domain.variables.size(); ++i) {
+    const Range& range = model_.domain.variables[i].range;
+    if (range.lower) x[i] = std::max(x[i], nearestDouble(*range.lower));
+    if (range.upper) x[i] = std::min(x[i], nearestDouble(*range.upper));
+  }
+  return adopt({upper, std::move(x), box});
 }
 
 bool Frontier::adopt(const Incumbent& other) {

@@ -67,6 +67,8 @@ class Frontier {
   bool offer(const ExactPoint& point, bool in_a_hurry = false);
   // The same for a box that is proved to hold a point of the set at which all nonlinear constraints hold.
   bool offerSolution(const Box& box);
+  // For a caller that has also proved the value at such a point to be at most `upper`.
+  bool adoptBox(double upper, const Box& box);
   // Takes an incumbent from another rank or a checkpoint if it is better, and returns whether it was.
   bool adopt(const Incumbent& other);
 

@@ -8,7 +8,7 @@
 namespace polybb {
 
 // Only values below `level` matter. The search acts as if it had a point of the value `ceiling`, a little higher, so
-// that it closes with a gap to spare, and finds a point if the minimum is the level itself.
+// that it closes with a gap to spare, and can still find a point if the minimum is the level itself.
 //
 // That is sound because no bound above the level is reported. If the minimum is at most the ceiling, the rules get a
 // true upper bound. If not, the level is a lower bound, whatever they do.

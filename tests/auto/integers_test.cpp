@@ -42,6 +42,13 @@ TEST(Integers, AreDeclaredInThreeWaysAndTheirWordsStayNames) {
 }
 
 TEST(Integers, AsExponentsAllowAnyBase) {
+  expectWholeOptimum("variables integer n in [-3, 2]; minimize (n + 1)^(n + 1);", -1, {-2});
+  expectWholeOptimum("variables integer n in [0, 1]; minimize 0^(n - 1);", 1, {1});
+  expectWholeOptimum("variables n in [-3, 2]; minimize n^n; constraints integer(n); end", -1, {-1});
+  std::string roots;
+  for (int k = 2; k < 22; ++k) roots += fmt::format(" + 0*sqrt(floor(y) + {})", k);
+  expectWholeOptimum(
+      "variables integer n in [1, 3]; x in [-2, -1]; y in [0.25, 0.5]; minimize chi(y, 0, x^n" + roots + ");", -8);
   expectWholeOptimum("variables x in [-2, 1]; integer n in [1, 4]; minimize x^n;", -8, {-2, 3});
   expectWholeOptimum("variables integer n in [-3, -1]; minimize n^n;", -1, {-1});
   expectWholeOptimum("variables integer n in [-1, 2]; minimize -0^n;", -1, {0});
@@ -50,6 +57,14 @@ TEST(Integers, AsExponentsAllowAnyBase) {
 }
 
 TEST(Integers, MeetPolesAndJumpsExactly) {
+  expectWholeOptimum(
+      "variables integer a in [-3, 0], b in [0, 3]; x in [0, 1]; minimize (1 + b - a)*((exp(a) - exp(b))/(exp(a - b) - "
+      "1)) + x;",
+      2, {-1, 0, 0});
+  expectWholeOptimum(
+      "variables x in [0, 1]; y in [0, 0.7]; z in [0, 1]; minimize x*z + y^3; "
+      "constraints x + y + z = 2; chi(x, 0, 1) + chi(y, 0, 1) + chi(z, 0, 1) <= 2; end",
+      1, {1, 0, 1});
   expectWholeOptimum("variables integer n in [0, 6]; minimize -1/(0.1*n - 0.3)^2 + n/100;", -99.98, {2});
   expectWholeOptimum("variables integer n in [0, 6]; x in [0, 1]; minimize x - 1/(0.1*n - 0.3);", -10, {4, 0});
   expectWholeOptimum("variables integer n in [21, 30]; minimize n/64 - floor(0.1*n);", 30.0 / 64 - 3, {30});
@@ -77,6 +92,12 @@ TEST(Integers, WithoutAValueOrBeyondTheDoublesAreExplained) {
 }
 
 TEST(Integers, FallWithoutLimitOnlyOnWholePoints) {
+  // The rows leave n >= 1/2, and so the pole at 3/4, but not to whole points.
+  EXPECT_NE(solveText("variables integer n; x; y; minimize ln(n - 0.75) + n + y^2*(1 + sin(y)) - y*sqrt(1 + sin(y)); "
+                      "constraints n + x >= 1; n - x >= 0; end",
+                      {})
+                .status,
+            Status::Unbounded);
   const Result ray = solveText("variables integer a, b; minimize a; constraints 2*a = 3*b; end", {});
   EXPECT_EQ(ray.status, Status::Unbounded);
   EXPECT_THAT(ray.notes, Contains(HasSubstr("a - 3*t, b - 2*t")));

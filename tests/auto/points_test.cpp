@@ -167,5 +167,14 @@ TEST(Blocks, AreSearchedApartThroughEquations) {
   EXPECT_EQ(result.x_box.lower.size(), 80);
 }
 
+TEST(Existence, ReportsAPointWithinItsDeclaredRanges) {
+  const Result result = solveText(
+      "variables a in [0, 2]; b in [0, 2]; z in [0, 0.3]; minimize a + b - z*a; "
+      "constraints a*b = 1; a^2 + b = 3; end",
+      {});
+  ASSERT_EQ(result.x.size(), 3);
+  EXPECT_EQ(result.x[2], 0.3);
+}
+
 }  // namespace
 }  // namespace polybb::test

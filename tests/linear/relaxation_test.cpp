@@ -119,6 +119,29 @@ void writeBalances(SampledModel& model) {
   model.constrain(out * c + (model.dice.oneIn(2) ? model.coefficient() * rest * c : a * c + b * c), "=");
 }
 
+// A pool with two qualities. At some points nothing flows, and its qualities are then arbitrary.
+void writePool(SampledModel& model) {
+  const Sampled first = model.variable(0, 1);
+  const Sampled split = model.variable(0, 1);
+  const Sampled total = model.variable(0, 4);
+  const std::array feeds{model.declare(first.values * total.values, 0, 4),
+                         model.declare((1 - first.values) * total.values / 2, 0, 2)};
+  const std::array outlets{model.declare(split.values * total.values, 0, 4),
+                           model.declare((1 - split.values) * total.values, 0, 4)};
+  const Sampled inflow = feeds[0] + constantOf(2) * feeds[1];
+  model.state(inflow, "=", outlets[0] + outlets[1]);
+  for (int count = 0; count < 2; ++count) {
+    const std::array loads{model.coefficient(), model.coefficient()};
+    std::valarray<double> values = loads[0].values * first.values + loads[1].values * (1 - first.values) / 2;
+    for (std::size_t k = 0; k < kPoints; ++k) values[k] = total.values[k] == 0 ? 4 : values[k];
+    const Sampled u = model.declare(values, -4, 4);
+    const Sampled carried =
+        model.dice.pick({u * inflow, u * (outlets[0] + outlets[1]), u * outlets[0] + u * outlets[1]});
+    model.state(carried, "=", loads[0] * feeds[0] + loads[1] * feeds[1]);
+    model.constrain(u * outlets[0] + model.coefficient() * u * outlets[1], "=");
+  }
+}
+
 void writeDistances(SampledModel& model) {
   const Sampled x = model.variable(-1, 2);
   for (int count = model.dice.integer(1, 3); count > 0; --count) {
@@ -145,9 +168,9 @@ void writeSwitches(SampledModel& model) {
   Sampled quadratic = constantOf(0);
   const bool is_nested = model.dice.oneIn(2);
   for (std::size_t i = 0; i < x.size(); ++i) {
-    Sampled row = constantOf(3 * static_cast<double>(x.size())) * x[i] + model.coefficient();
+    Sampled row = constantOf(4 * static_cast<double>(x.size())) * x[i] + model.coefficient();
     if (!is_nested) quadratic = quadratic + constantOf(3 * static_cast<double>(x.size())) * x[i] * x[i];
-    for (std::size_t j = 0; j < i; ++j) {
+    for (std::size_t j = 0; j < (is_nested ? x.size() : i); ++j) {
       const Sampled term = model.coefficient() * x[j];
       is_nested ? row = row + term : quadratic = quadratic + x[i] * term;
     }
@@ -161,6 +184,7 @@ struct Reached {
   int cliques = 0;
   int identities = 0;
   int forms = 0;
+  int shares = 0;
 };
 
 // Solves on the whole box, and then fixes the variables at each point: the rows must still allow that, at its cost.
@@ -198,6 +222,8 @@ void checkRows(SampledModel& sampled, Reached& reached) {
   };
   reached.cliques += skeleton.cliques.empty() ? 0 : 1;
   reached.identities += std::ranges::any_of(skeleton.rows, is_identity) ? 1 : 0;
+  reached.shares +=
+      std::ranges::count(skeleton.added, Skeleton::Added::Kind::Share, &Skeleton::Added::kind) > 0 ? 1 : 0;
   reached.forms += std::ranges::count(skeleton.added, Skeleton::Added::Kind::Form, &Skeleton::Added::kind) > 0 ? 1 : 0;
 }
 
@@ -217,6 +243,7 @@ TEST(LinearRelaxation, HoldsThePointsOfCartesianNetworks) {
   EXPECT_GT(checkFamily(writeCartesianNetwork).cliques, 150);
 }
 TEST(LinearRelaxation, HoldsThePointsOfBalances) { EXPECT_GT(checkFamily(writeBalances).identities, 100); }
+TEST(LinearRelaxation, HoldsThePointsOfPools) { EXPECT_GT(checkFamily(writePool).shares, 150); }
 TEST(LinearRelaxation, HoldsThePointsOfDistances) { checkFamily(writeDistances); }
 TEST(LinearRelaxation, HoldsThePointsOfSwitchedQuadratics) { EXPECT_GT(checkFamily(writeSwitches).forms, 150); }
 

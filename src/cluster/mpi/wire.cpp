@@ -131,9 +131,17 @@ class Fields {
     (*this)(slack, is_equation, place, subject);
   }
   void field(Model& x) {
-    auto& [guarded, objective, constraints, maximize, domain, source_checksum, is_adjusted, places, start] = x;
+    auto& [guarded, objective, constraints, maximize, domain, source_checksum, is_adjusted, places, start,
+           fingerprinted] = x;
     (*this)(guarded.root, objective, constraints, maximize, domain, source_checksum, is_adjusted, places.file, start);
     std::vector<NodeId*> roots{&guarded.root, &objective};
+    bool has_other_root = fingerprinted.has_value();
+    (*this)(has_other_root);
+    if (has_other_root) {
+      fingerprinted = fingerprinted.value_or(0);
+      (*this)(*fingerprinted);
+      roots.push_back(&*fingerprinted);
+    }
     for (NonlinearConstraint& constraint : constraints) roots.push_back(&constraint.slack);
     nodes(guarded.graph, roots, places.by_node);
   }

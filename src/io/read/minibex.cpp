@@ -50,12 +50,19 @@ void runWithStack(std::size_t bytes, const std::function<void()>& work) {
 ModelBuilder readMinibex(std::string_view bytes, const std::string& file_name, const Watchdog& watchdog) {
   const auto source = std::make_shared<const Source>(file_name, bytes);
   std::optional<ModelBuilder> builder;
-  try {
-    minibex::parseModel(*source, builder.emplace(source, watchdog), kLevelsOnAnyStack);
-  } catch (const minibex::OutOfStack&) {
-    runWithStack(limits::kNesting * kStackBytesForALevel,
-                 [&] { minibex::parseModel(*source, builder.emplace(source, watchdog), limits::kNesting); });
-  }
+  std::set<std::uint32_t> integers;
+  const auto parse = [&](std::size_t levels) {
+    builder.emplace(source, watchdog).lateIntegers() = integers;
+    minibex::parseModel(*source, *builder, levels);
+  };
+  do {
+    try {
+      parse(kLevelsOnAnyStack);
+    } catch (const minibex::OutOfStack&) {
+      runWithStack(limits::kNesting * kStackBytesForALevel, [&] { parse(limits::kNesting); });
+    }
+    integers.insert(builder->lateIntegers().begin(), builder->lateIntegers().end());
+  } while (!builder->lateIntegers().empty());
   return std::move(*builder);
 }
 

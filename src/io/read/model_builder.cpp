@@ -55,6 +55,7 @@ NodeId ModelBuilder::addVariable(Variable variable) {
     fail(variable.offset, fmt::format("more variables than the limit of {}", limits::kVariables));
   }
   if (!model_.domain.hulls.empty()) fail(variable.offset, "all variables must be declared before the vertices");
+  if (late_integers_.erase(index) > 0) variable.type = VariableType::Whole;
   variables_.push_back(std::move(variable));
   if (variables_.back().type == VariableType::Whole) graph().declareWhole(graph().variable(index));
   return graph().variable(index);

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include <set>
 #include "io/text/source.hpp"
 #include "model/linear_form.hpp"
 #include "presolve/guards.hpp"
@@ -57,7 +58,12 @@ class ModelBuilder {
 
   // Returns the variable's node.
   NodeId addVariable(Variable variable);
-  void makeInteger(std::uint32_t variable) { variables_.at(variable).type = VariableType::Whole; }
+  // Powers that were built before did not know that it is whole. So the model must be read again, into a builder that
+  // has been told of all these lateIntegers() at its start.
+  void makeInteger(std::uint32_t variable) {
+    if (variables_.at(variable).type != VariableType::Whole) late_integers_.insert(variable);
+  }
+  [[nodiscard]] std::set<std::uint32_t>& lateIntegers() { return late_integers_; }
   void addConstraint(WrittenConstraint constraint);
   void addHull(VertexList hull);
   void addPolytope(PolytopeFile polytope);
@@ -97,6 +103,7 @@ class ModelBuilder {
   Watchdog watchdog_;
   Model model_;
   std::vector<Variable> variables_;
+  std::set<std::uint32_t> late_integers_;
   std::vector<WrittenConstraint> constraints_;
   std::vector<LinearConstraint> polytope_constraints_;
   std::vector<std::string> warnings_;

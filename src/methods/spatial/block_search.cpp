@@ -67,8 +67,9 @@ void BlockSearch::offerJoinedPoint(Frontier& frontier) {
   Box box = enclose(point);
   bool has_box = false;
   for (const BlockSolver& solver : solvers_) has_box = solver.tellBox(box) || has_box;
-  // The bound is finite, so every block has a point. They share nothing, so those points are feasible together.
-  has_box ? frontier.adopt({upper, midpoints(box), box}) : frontier.offer(point);
+  // The bound is finite and no block has a cutoff, so each has a point. They hold all variables and share nothing, so
+  // those points are feasible together.
+  has_box ? frontier.adoptBox(upper, box) : frontier.offer(point);
   offered_upper_ = upper;
 }
 

@@ -15,7 +15,12 @@ std::optional<Divergence> findPole(const MethodInputs& inputs, const Box& box) {
     if (inputs.set.isInteger(i)) slice[i] = std::round(midpoint(box[i]));
   }
   const FeasibleSet set = inputs.set.within(slice, inputs.model.domain, inputs.watchdog);
-  return set.isEmpty() ? std::nullopt : proveDivergence(inputs.model.guarded, set, box, inputs.watchdog);
+  std::optional<Divergence> found =
+      set.isEmpty() ? std::nullopt : proveDivergence(inputs.model.guarded, set, box, inputs.watchdog);
+  for (std::size_t i = 0; found && i < box.size(); ++i) {
+    if (set.isInteger(i) && (found->from[i] != found->to[i] || found->from[i].get_den() != 1)) return std::nullopt;
+  }
+  return found;
 }
 
 }  // namespace

@@ -319,7 +319,7 @@ class FactorGrouper {
       const bool may_vanish = form < kSeveral && std::ranges::any_of(factors, has_pole);
       for (const auto& [atom, exponent] : may_vanish ? Factors(others) : Factors()) {
         const auto parts = splitExponentials(atom, form);
-        if (!parts) continue;
+        if (!parts || factors.contains(parts->second)) continue;  // a factor that cancelled would take its domain along
         others.erase(atom);
         multiplyBy(others, {{parts->first, exponent}});
         multiplyBy(factors, {{parts->second, exponent}});

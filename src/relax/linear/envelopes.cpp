@@ -39,6 +39,8 @@ bool Envelopes::findAddedRanges() {
       for (const Tape::Term& term : skeleton_.termsOf(column)) sum += term.times(Packed(ranges_[term.slot]));
       range = meet(sum.interval(), limit);
       if (isEmpty(range)) return false;
+    } else if (kind == AddedKind::Share) {
+      range = between(0, 1);
     } else {
       range = a == b ? enclosure::square(ranges_[a]) : ranges_[a] * ranges_[b];
       if (kind == AddedKind::Wave) range *= between(-1, 1);

@@ -229,6 +229,8 @@ void LinearRelaxation::chargeGap(const Box& whole, double gap, GapShares& shares
     const bool is_added = column >= skeleton_.slot_count;
     if (is_added && skeleton_.definitions[column] != Skeleton::kNone) passToTerms(column, amounts);
     const auto [op, a, b] = envelopes_.linkOf(column);
+    if (is_added && skeleton_.added[column - skeleton_.slot_count].kind == Skeleton::Added::Kind::Share)
+      amounts[a] += amounts[column];
     if (envelopes_.needs()[column] == 0 || op == Op::Sum) continue;
     double amount = is_added ? amounts[column] : 0;
     if (program_.moves(column)) {

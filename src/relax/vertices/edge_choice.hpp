@@ -18,9 +18,9 @@ std::vector<double> centreOf(std::span<const double> weights, const MultiIndices
 // The same for the monomials that have the heaviest vertex. If the weights stand for distant points, this is near one.
 std::vector<double> peakOf(std::span<const double> weights, const MultiIndices& indices, std::size_t vertices);
 
-// The edge whose halving promises most to pay the debts, which `moments` weigh. `centre` is that of the cheapest mixture
-// of coefficients. The bend is zero only if the polynomial is affine on the face around it, where that mixture's cost is
-// its value.
+// The edge whose halving promises most to pay the debts, which `moments` weigh. `centre` is that of the cheapest
+// mixture of coefficients. The bend is zero only if the polynomial is affine on the face around it, where that
+// mixture's cost is its value.
 BentEdge chooseEdge(std::span<const double> coefficients, std::span<const double> moments,
                     std::span<const double> centre, const MultiIndices& indices, const Vertices& vertices);
 

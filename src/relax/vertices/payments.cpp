@@ -2,7 +2,7 @@
 
 namespace polybb {
 
-// Every operation here rounds up, so a sum of finite products is never minus infinity.
+// Every operation rounds up, so what is spent is only overstated, and an overflow gives plus infinity, never a NaN.
 void Payments::payByRow(std::size_t stem, std::size_t row, double price) {
   if (!(price > 0 && price < kLargest)) return;
   for (std::size_t v = 0; v < vertices_.count; ++v)

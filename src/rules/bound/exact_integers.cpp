@@ -6,7 +6,8 @@ namespace polybb {
 namespace {
 
 // Intervals cannot tell whether 0.1 * n - 0.3 is zero at n = 3, and no division helps. So once the integers are fixed,
-// this puts their values into the formula, in rationals. That keeps its values and its domain.
+// this puts their values into the formula, in rationals. That keeps its values and its domain. It also settles a region
+// that a count has left only one point.
 std::optional<double> boundWithExactIntegers(Visit& visit) {
   const Analysis& analysis = visit.analysis;
   const Box& box = visit.region.box;
@@ -15,7 +16,8 @@ std::optional<double> boundWithExactIntegers(Visit& visit) {
   }
   const auto is_settled = [&](std::uint32_t slot) { return isPoint(visit.work.enclosures.range(slot)); };
   const bool is_point = std::ranges::all_of(box, isPoint);
-  if (!is_point && visit.lower > -kInfinity && std::ranges::all_of(analysis.objective.jump_slots, is_settled))
+  if (!is_point && (analysis.is_continuous ||
+                    (visit.lower > -kInfinity && std::ranges::all_of(analysis.objective.jump_slots, is_settled))))
     return std::nullopt;
   const Formula& whole = analysis.model.guarded;
   visit.work.watchdog.poll(1000 * whole.graph.size());
@@ -37,7 +39,8 @@ std::optional<double> boundWithExactIntegers(Visit& visit) {
 }  // namespace
 
 void addExactIntegers(const Analysis& analysis, Workspace& /*work*/, Rules& rules) {
-  if (!analysis.is_continuous) rules.addBound(Stage::Enclosed, "exact integers", boundWithExactIntegers);
+  if (!analysis.is_continuous || !analysis.objective.jump_slots.empty())
+    rules.addBound(Stage::Enclosed, "exact integers", boundWithExactIntegers);
 }
 
 }  // namespace polybb

@@ -149,6 +149,8 @@ class ImpliedTightening {
     bool has_paid = false;
     const auto range = [&](std::uint32_t slot) { return enclosures.range(slot); };
     const auto narrow = [&](std::uint32_t slot, const Interval& allowed) {
+      // They hold only at whole points, and the rules that slide an integer need the slopes between those too.
+      if (slot >= visit.region.box.size() && !visit.analysis.is_continuous) return true;
       const double before = widthOf(enclosures.range(slot));
       if (!enclosures.narrow(slot, allowed)) return false;
       has_paid = has_paid || widthOf(enclosures.range(slot)) < tuning::kWorthRestricting * before;

@@ -11,10 +11,7 @@ class DebtSettling {
  public:
   // All must outlive it.
   DebtSettling(const MultiIndices& indices, const Vertices& vertices, Watchdog& watchdog)
-      : indices_(indices),
-        vertices_(vertices),
-        payments_(indices, vertices),
-        search_(indices, vertices, watchdog) {}
+      : indices_(indices), vertices_(vertices), payments_(indices, vertices), search_(indices, vertices, watchdog) {}
 
   // Before the first step on each simplex.
   void reset(const tuning::Patience& patience) {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "numeric/dense.hpp"
 #include <array>
+#include "numeric/dense.hpp"
 
 namespace polybb {
 

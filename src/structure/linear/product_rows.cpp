@@ -6,13 +6,6 @@ namespace {
 
 using Row = Skeleton::Row;
 
-// The entries that may be spent, so that the work stays linear in the size of the model.
-std::size_t roomFor(const Skeleton& skeleton) {
-  std::size_t room = tuning::kSpareEntriesOfProductRows;
-  for (const Row& row : skeleton.rows) room += tuning::kEntriesOfProductRowsPerEntry * row.terms.size();
-  return room;
-}
-
 // The row with a sum's column in place of its terms, if it has all of them in the same ratio.
 std::optional<Row> withSumAsColumn(const Skeleton& skeleton, const Row& row, std::uint32_t sum) {
   Row result{row.terms, row.range};
@@ -39,7 +32,7 @@ std::vector<Row> findRowsOfSums(const Skeleton& skeleton, Watchdog& watchdog) {
       sums_by_first_term.emplace(skeleton.termsOf(slot)[0].slot, slot);
   }
   std::vector<Row> found;
-  std::size_t room = roomFor(skeleton);
+  std::size_t room = skeleton.roomForIdentities();
   for (std::uint32_t r = 0; r < skeleton.rows.size(); ++r) {
     const Row& row = skeleton.rows[r];
     for (const Tape::Term& term : row.terms) {
@@ -84,7 +77,7 @@ void addProductRows(Skeleton& skeleton, Watchdog& watchdog) {
     auto operator<=>(const Choice&) const = default;
   };
   std::vector<Choice> choices;
-  std::size_t room = roomFor(skeleton);
+  std::size_t room = skeleton.roomForIdentities();
   for (std::size_t r = 0; r < rows.size(); ++r) {
     std::map<std::uint32_t, std::size_t> counts;
     for (const Tape::Term& term : rows[r].terms) {

@@ -1,6 +1,7 @@
 #include "structure/linear/skeleton.hpp"
 
 #include <set>
+#include "tuning/linear.hpp"
 
 namespace polybb {
 namespace {
@@ -42,6 +43,7 @@ class SkeletonBuilder {
     if (analysis_.has(Technique::Rlt)) {
       addCliques(objective_, result_, watchdog_);
       addProductRows(result_, watchdog_);
+      addBlends(analysis_.set.box(), result_, watchdog_);
     }
     findOperands();
     findColumnsOfRows();
@@ -250,6 +252,20 @@ class SkeletonBuilder {
 };
 
 }  // namespace
+
+Skeleton::Factors Skeleton::factors() const {
+  Factors found(size());
+  for (std::uint32_t a = 0; a < size(); ++a) {
+    for (const auto& [b, product] : products[a]) found[product] = {a, b};
+  }
+  return found;
+}
+
+std::size_t Skeleton::roomForIdentities() const {
+  std::size_t room = tuning::kSpareEntriesOfProductRows;
+  for (const Row& row : rows) room += tuning::kEntriesOfProductRowsPerEntry * row.terms.size();
+  return room;
+}
 
 std::uint32_t Skeleton::append(const Added& column) {
   slots.push_back({size()});

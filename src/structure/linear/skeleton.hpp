@@ -29,6 +29,7 @@ struct Skeleton {
       Product,  // of the columns a and b
       Form,     // the sum of the terms of its definition, which lies in `limit`
       Wave,     // that product times a number from -1 to 1
+      Share,    // a number from 0 to 1, which dividing the column a helps to settle
     };
     Kind kind;
     std::uint32_t a = 0;
@@ -94,6 +95,12 @@ struct Skeleton {
     return found == products[a].end() ? kNone : found->second;
   }
 
+  // By column, for those that are in `products`.
+  using Factors = std::vector<std::optional<std::pair<std::uint32_t, std::uint32_t>>>;
+  [[nodiscard]] Factors factors() const;
+  // The entries that one kind of identity may add, so that the work stays linear in the size of the model.
+  [[nodiscard]] std::size_t roomForIdentities() const;
+
   // These return a column, which they add unless it is a product that exists.
   std::uint32_t append(const Added& column);
   std::uint32_t productOf(std::uint32_t a, std::uint32_t b);
@@ -114,6 +121,8 @@ Skeleton findSkeleton(const Analysis& analysis, Watchdog& watchdog);
 void addSquares(Skeleton& skeleton, Watchdog& watchdog);
 // Multiplies rows by columns, where most of the products exist: the reformulation-linearization technique.
 void addProductRows(Skeleton& skeleton, Watchdog& watchdog);
+// Follows each feed of a mixer to each of its outlets, which gives a pooling problem its pq-formulation.
+void addBlends(const Box& box, Skeleton& skeleton, Watchdog& watchdog);
 void addCliques(const Decomposition& objective, Skeleton& skeleton, Watchdog& watchdog);
 
 }  // namespace polybb

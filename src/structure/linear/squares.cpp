@@ -8,7 +8,7 @@ namespace polybb {
 namespace {
 
 using Terms = Skeleton::Terms;
-using Factors = std::vector<std::optional<std::pair<std::uint32_t, std::uint32_t>>>;
+using Factors = Skeleton::Factors;
 
 // The terms of a row that are products, and share factors directly or through others.
 struct Quadratic {
@@ -109,10 +109,7 @@ void restate(Skeleton& skeleton, Terms& terms, const Factors& factors, double si
 }  // namespace
 
 void addSquares(Skeleton& skeleton, Watchdog& watchdog) {
-  Factors factors(skeleton.size());
-  for (std::uint32_t a = 0; a < skeleton.size(); ++a) {
-    for (const auto& [b, product] : skeleton.products[a]) factors[product] = {a, b};
-  }
+  const Factors factors = skeleton.factors();
   restate(skeleton, skeleton.cost, factors, 1, true, watchdog);
   skeleton.has_convex_cost =
       std::ranges::any_of(skeleton.cost, [&](const Tape::Term& term) { return term.slot >= factors.size(); });

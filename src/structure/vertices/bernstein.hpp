@@ -36,7 +36,7 @@ struct BernsteinQuotient {
 struct BernsteinForm {
   MultiIndices indices;
   BernsteinQuotient quotient;  // on the first simplex
-  double density;            // the share of the monomials that the numerator has before its degrees are made equal
+  double density;              // the share of the monomials that the numerator has before its degrees are made equal
 
   // Nothing if the objective is no such quotient, or a large one.
   static std::optional<BernsteinForm> of(const Tape& objective, const FirstSimplex& simplex, Watchdog& watchdog);

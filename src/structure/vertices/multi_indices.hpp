@@ -7,9 +7,9 @@
 
 namespace polybb {
 
-// Numbers the monomials of one degree in the weights of a simplex's vertices; their stems, which are those of the degree
-// below; and their roots, which are those two degrees below. Monomials in the first k vertices come first, so one table
-// serves every simplex up to its size.
+// Numbers the monomials of one degree in the weights of a simplex's vertices; their stems, which are those of the
+// degree below; and their roots, which are those two degrees below. Monomials in the first k vertices come first, so
+// one table serves every simplex up to its size.
 class MultiIndices {
  public:
   static constexpr std::size_t kMostDegree = 8;
