@@ -89,6 +89,7 @@ RoundingSearch::Part* RoundingSearch::partOf(const std::vector<double>& assignme
 void RoundingSearch::search(Part& part, std::span<const double> start, bool descends, Frontier& frontier) {
   const std::vector<std::uint32_t>& variables = part.rest.variables;
   std::vector<double> x;
+  x.reserve(variables.size());
   for (const std::uint32_t i : variables) x.push_back(clampTo(box_[i], start[i]));
   Frontier own(part.rest.model, frontier.gap(), false);
   own.useSet(part.set);

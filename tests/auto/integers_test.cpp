@@ -193,7 +193,7 @@ TEST(Integers, PresolveKeepsExactlyTheWholePoints) {
     all.probed_bounds += set.rewritings().probed_bounds;
     all.tightened_coefficients += set.rewritings().tightened_coefficients;
     for (int k = 0; k < 16 * 25; ++k) {
-      const ExactPoint point{k % 2, k / 2 % 2, k / 4 % 4 - 1, (k / 16 % 5) * 0.5, (k / 80) * 0.5 - 1};
+      const ExactPoint point{k % 2, k / 2 % 2, k / 4 % 4 - 1, Rational(k / 16 % 5) / 2, Rational(k / 80) / 2 - 1};
       const bool is_in_box = std::ranges::equal(
           set.box(), point, [](const Interval& side, const Rational& x) { return contains(side, x.get_d()); });
       ASSERT_EQ(!set.isEmpty() && set.contains(point) && is_in_box, domain.plainlyHolds(point)) << text << k;

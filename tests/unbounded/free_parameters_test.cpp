@@ -153,7 +153,7 @@ TEST(LiftedPrograms, KeepEveryFeasiblePointThatIsNotAboveTheIncumbent) {
     std::string text = head + "sin(z) + " + random_sum() + "; constraints x + y + z >= -1e4;";
     for (int count = dice.integer(1, 3); count > 0; --count) {
       const std::string body = random_sum();
-      const Formula alone = parseMinibex(head + "0*sin(z) + " + body + ";", "test").guarded;
+      const Formula alone = parseMinibex(fmt::format("{}0*sin(z) + {};", head, body), "test").guarded;
       const Interval value = valueAt(alone.graph, alone.root, point).value_or(Interval());
       text += fmt::format("{} <= {};", body, std::floor(value.upper()) + 1);
       if (dice.oneIn(2)) text += fmt::format("{} >= {};", body, std::floor(value.lower()));

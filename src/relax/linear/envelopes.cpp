@@ -183,13 +183,14 @@ void Envelopes::addLines(std::uint32_t column, int sign, double near) {
 // The concave envelope of (p + q)^2, as in a distance: the chords of p^2 and q^2, and each of McCormick's planes above
 // 2pq. It is exact at all four corners, and the chord of the sum only at two.
 void Envelopes::addPlanesAboveSquare(std::uint32_t column, std::uint32_t operand) {
-  const auto& [sum, factor, shift] = skeleton_.slots[operand];
+  const std::uint32_t sum = skeleton_.slots[operand].column;
+  const Interval& factor = skeleton_.slots[operand].factor;
   if ((needs_[column] & Skeleton::kFromAbove) == 0 || sum >= skeleton_.slot_count ||
       skeleton_.definitions[sum] == Skeleton::kNone || skeleton_.termsOf(sum).size() != 2)
     return;
   const Tape::Term& first = skeleton_.termsOf(sum)[0];
   const Tape::Term& second = skeleton_.termsOf(sum)[1];
-  const Interval constant = shift - factor * skeleton_.rows[skeleton_.definitions[sum]].range;
+  const Interval constant = skeleton_.slots[operand].shift - factor * skeleton_.rows[skeleton_.definitions[sum]].range;
   const Interval p = factor * first.coefficient * ranges_[first.slot];
   const Interval q = factor * second.coefficient * ranges_[second.slot] + constant;
   if (!isBounded(p) || !isBounded(q)) return;

@@ -1,7 +1,5 @@
 #include "solvers/local/newton_system.hpp"
 
-#include <ranges>
-
 #include "tuning/points.hpp"
 #include "tuning/solvers.hpp"
 
@@ -39,7 +37,8 @@ void NewtonSystem::collectEntries(std::span<const double> multipliers) {
       pull_[index] += prices_[k].value * finiteOrZero(factor);
     }
   }
-  for (const auto& [row, column, value] : std::views::reverse(hessian_.entries())) {
+  for (std::size_t k = hessian_.entries().size(); k-- > 0;) {
+    const auto& [row, column, value] = hessian_.entries()[k];
     if (isEquation(row) && column + 1 != row) pull_[column] += pull_[row - 1] * finiteOrZero(value);
   }
   gradient_.resize(variables_);

@@ -55,6 +55,7 @@ void addPolarCliques(const Decomposition& objective, Skeleton& skeleton, Watchdo
   }
   for (const std::vector<std::uint32_t>& members : findMaximalCliques(std::move(neighbours), watchdog)) {
     std::vector<Phasor> phasors;
+    phasors.reserve(members.size() + 1);
     for (const std::uint32_t v : members) phasors.push_back({.real = v, .angle = terms.angleOf(v)});
     addClique(skeleton, std::move(phasors), true, [&](const Phasor& z, const Phasor& y) {
       if (z.real == y.real) return Skeleton::Clique::Entry{{{Interval(1.0), skeleton.productOf(z.real, z.real)}}, {}};
@@ -130,6 +131,7 @@ void addCartesianCliques(Skeleton& skeleton, Watchdog& watchdog) {
   }
   for (const std::vector<std::uint32_t>& members : findMaximalCliques(std::move(neighbours), watchdog)) {
     std::vector<Phasor> phasors;
+    phasors.reserve(members.size() + 1);
     for (const std::uint32_t x : members) phasors.push_back({x, partners[x]});
     const bool is_complex =
         std::ranges::any_of(members, [&](std::uint32_t x) { return partners[x] != Skeleton::kNone; });

@@ -74,7 +74,6 @@ void addProductRows(Skeleton& skeleton, Watchdog& watchdog) {
     std::size_t missing;
     std::size_t row;
     std::uint32_t factor;
-    auto operator<=>(const Choice&) const = default;
   };
   std::vector<Choice> choices;
   std::size_t room = skeleton.roomForIdentities();
@@ -92,7 +91,8 @@ void addProductRows(Skeleton& skeleton, Watchdog& watchdog) {
         choices.push_back({is_inequality, missing, r, factor});
     }
   }
-  std::ranges::sort(choices);
+  std::ranges::stable_sort(choices, {},
+                           [](const Choice& choice) { return std::pair(choice.is_inequality, choice.missing); });
   std::vector<std::uint32_t> forms(rows.size(), Skeleton::kNone);
   for (const Choice& choice : choices) {
     const std::size_t entries = rows[choice.row].terms.size() + (choice.is_inequality ? 12 : 12 * choice.missing);

@@ -62,6 +62,7 @@ std::optional<Terms> asSquares(Skeleton& skeleton, const Quadratic& part, const 
     rest[j][i] += 0.5 * sign * term.coefficient;
   }
   std::vector<std::vector<double>> matrix;
+  matrix.reserve(size);
   for (const Box& row : rest) matrix.push_back(midpoints(row));
   const auto forms = guessSumOfSquares(std::move(matrix), wants_diagonal, watchdog);
   if (!forms) return std::nullopt;

@@ -21,8 +21,8 @@ std::optional<std::vector<Numbers>> orthogonalizers(const std::vector<TaylorVect
   std::vector<Numbers> rows;
   for (const TaylorVector& vector : vectors) {
     Numbers v(vector[0].size());
-    for (auto term = vector.rbegin(); term != vector.rend(); ++term) {
-      for (std::size_t i = 0; i < v.size(); ++i) v[i] = v[i] * d + midpoint((*term)[i]);
+    for (std::size_t k = vector.size(); k-- > 0;) {
+      for (std::size_t i = 0; i < v.size(); ++i) v[i] = v[i] * d + midpoint(vector[k][i]);
     }
     Numbers row(rows.size() + 1);
     row.back() = 1;
