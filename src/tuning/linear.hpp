@@ -66,7 +66,7 @@ inline constexpr std::size_t kEntriesOfProductRowsPerEntry = 3;
 // Columns that one product row may add.
 inline constexpr std::size_t kMostMissingProducts = 2;
 // Width, as a share of the magnitude, up to which a row's range is a rounded number.
-inline constexpr double kWidthOfEquation = 1e-14;
+inline constexpr double kWidthOfRoundedNumber = 1e-14;
 // Phasors of one clique.
 inline constexpr std::size_t kLargestClique = 10;
 // Terms of a slot beyond which it is not taken for one in polar form.

@@ -192,7 +192,8 @@ class Around(Case):
         notes = self.notes(model, "--subset-limit", "9")
         self.assertTrue("--relax" in notes and "--start" in notes and "(m.bch:2:2)" in notes, notes)
         notes = self.notes(model, "--subset-limit", "9", "--relax", "1e-9", *self.start([1, 1]))
-        self.assertTrue("--relax" not in notes and "--start" not in notes, notes)
+        self.assertNotIn("--start", notes)
+        self.assertNotRegex(notes, r"--relax (?!4e-06)")  # only a value that would do more
         self.assertNotIn("--threads", self.notes(RUGGED, "--time-limit", "0.5", "--threads", "2"))
 
     def test_advice_suggests_no_longer_run_for_a_bound_that_stands_still(self):

@@ -75,7 +75,22 @@ TEST_F(RunAlone, TellsAnEmptySetFromAnObjectiveThatIsNowhereDefined) {
   EXPECT_THAT(nowhere.notes, undefined);
 }
 
+TEST_F(RunAlone, StallsAtAPoleAndOnASingularLine) {
+  options_.checkpoint_path = checkpoint_;
+  for (const char* text : {"variables x in [0, 2]; minimize 1/(x - 0.7);",
+                           "variables x in [0, 2]; y in [0, 2]; minimize sin(y)/(x + y - 0.7)^2 - 1/(x + y - 0.7);"}) {
+    options_.resume_path.clear();
+    for (int run = 0; run < 2; ++run, options_.resume_path = checkpoint_) {
+      const Result result = solve(text);
+      EXPECT_EQ(result.status, Status::Stalled);
+      const std::vector<double>& corner = result.stalled_at.lower;
+      EXPECT_NEAR(std::accumulate(corner.begin(), corner.end(), 0.0), 0.7, 1e-3);
+    }
+  }
+}
+
 TEST_F(RunAlone, ReportsThePoleThatIsApproached) {
+  options_.method = Method::Auto;
   options_.checkpoint_path = checkpoint_;
   for (const char* text : {"variables x in [0, 2]; minimize 1/(x - 0.7);",
                            "variables x in [0, 2]; y in [0, 2]; minimize sin(y)/(x + y - 0.7) - 2/(x + y - 0.7)^2;"}) {

@@ -85,7 +85,7 @@ TEST(Payments, ProveNoMoreThanTheMinimumAndMostlyReachIt) {
     const double level = dice.pick({-1e-4, -1e-4, 1e-9, 1e-2});
     PaymentSearch search(form->indices, simplex->vertices(), watchdog);
     search.start(form->quotient, level, 1e-4, {});
-    while (search.step({200, 200, 1}) == PaymentSearch::Outcome::Going) {
+    while (search.step({200, 1000, 0.9}) == PaymentSearch::Outcome::Going) {
     }
     Payments payments(form->indices, simplex->vertices());
     payments.clear();

@@ -42,7 +42,7 @@ void RoundingCuts::addRowOf(std::uint32_t row, const Interval& factor) {
 // Moves coefficient * quantity to the distance from the nearer end of its range. Returns false if it has none.
 bool RoundingCuts::takeDistance(Distance distance, const Interval& range, const Interval& coefficient,
                                 Interval& least) {
-  if (widthOf(range) <= tuning::kWidthOfEquation * magnitude(range) && isBounded(range)) {
+  if (widthOf(range) <= tuning::kWidthOfRoundedNumber * magnitude(range) && isBounded(range)) {
     least -= coefficient * range;
     return true;
   }

@@ -34,13 +34,13 @@ std::vector<Mixer> findMixers(const Skeleton& skeleton, const Box& box) {
   return mixers;
 }
 
-// Holds a number c with form = c * side, at each point: no flow is negative, so c is a mean of the terms' ratios. Nothing
-// unless those agree up to rounding.
+// Holds a number c with form = c * side, at each point: no flow is negative, so c is a mean of the terms' ratios.
+// Nothing unless those agree up to rounding.
 std::optional<Interval> ratioOf(const Weights& form, const Weights& side) {
   Interval ratio = form.begin()->second / side.begin()->second;
   const auto agree = [&](const auto& mine, const auto& other) {
     ratio = join(ratio, mine.second / other.second);
-    return mine.first == other.first && widthOf(ratio) <= tuning::kWidthOfEquation * magnitude(ratio);
+    return mine.first == other.first && widthOf(ratio) <= tuning::kWidthOfRoundedNumber * magnitude(ratio);
   };
   return std::ranges::equal(form, side, agree) ? std::optional(ratio) : std::nullopt;
 }

@@ -55,7 +55,7 @@ std::vector<Row> findRowsOfSums(const Skeleton& skeleton, Watchdog& watchdog) {
 void multiply(Skeleton& skeleton, const Row& row, std::uint32_t factor, std::uint32_t& form) {
   Skeleton::Terms terms;
   for (const Tape::Term& term : row.terms) terms.push_back({term.coefficient, skeleton.productOf(term.slot, factor)});
-  if (isBounded(row.range) && widthOf(row.range) <= tuning::kWidthOfEquation * magnitude(row.range)) {
+  if (isBounded(row.range) && widthOf(row.range) <= tuning::kWidthOfRoundedNumber * magnitude(row.range)) {
     if (magnitude(row.range) != 0) terms.push_back({-row.range, factor});
   } else {
     if (form == Skeleton::kNone) form = skeleton.formOf(row.terms, row.range);
