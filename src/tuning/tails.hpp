@@ -20,7 +20,7 @@ struct TailAttempt {
 };
 // Most models need only the first. The last takes some tenths of a second.
 inline constexpr std::array<TailAttempt, 3> kTailAttempts = {
-    {{2, 1'000'000, 0}, {24, 4'000'000, 100'000}, {400, 30'000'000, 2'000'000}}};
+    {{2, 1'000'000, 0}, {24, 4'000'000, 100'000}, {400, 30'000'000, 4'000'000}}};
 
 // Before a run stalls, it descends so much more. It does that again, up to so many times, while each time gains this
 // share of the value.
@@ -95,9 +95,8 @@ inline constexpr std::uint64_t kCostOfOrders = 3;
 // Shaving a variable leaves out longer sums.
 inline constexpr std::size_t kMostTermsOfShavedSum = 2000;
 // The exact linear programs of one restatement, or of one kind of lifting: their work in all, in the watchdog's units,
-// which comes to some tenths of a second; the units of one step of a tape; and the entries of the largest matrix.
+// which comes to some tenths of a second; and the entries of the largest matrix.
 inline constexpr std::uint64_t kMostProgramWork = 1'000'000'000;
-inline constexpr std::uint64_t kWorkOfTailStep = 100;
 inline constexpr std::size_t kMostEntriesOfProgram = 250'000;
 // Without nonlinear constraints, lifting seldom helps, and gets this share of that work.
 inline constexpr std::uint64_t kDivisorOfUnconstrainedLifting = 10;

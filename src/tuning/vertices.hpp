@@ -72,6 +72,8 @@ inline constexpr double kFactorOfBalancing = 1.6;
 inline constexpr std::array kShiftsOfBlock{1e-14, 1e-12, 2e-11, 3e-10, 1e-8, 1e-5};
 
 // ---- Squares on the whole set ----
+// Regions times variables before it begins, since a search that short costs less than its steps.
+inline constexpr double kRegionsOfShortSearch = 300;
 inline constexpr std::size_t kMostRowsOfWholeSet = 64;
 // An edge of one row's simplex, over the side of the feasible set's box.
 inline constexpr double kMostOverhangOfFactor = 4;

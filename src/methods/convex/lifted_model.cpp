@@ -212,10 +212,15 @@ class Lifter {
 bool isExpandedQuadratic(const Formula& formula) {
   const Graph& graph = formula.graph;
   const auto is_variable = [&](NodeId id) { return graph[id].op == Op::Variable; };
+  // Merging such squares would give each a denominator of its own, and their constants a huge common one.
+  const auto is_shifted_variable = [&](NodeId id) {
+    const Combination form = graph.flatten(id);
+    return form.terms.size() == 1 && is_variable(form.terms[0].node);
+  };
   return std::ranges::all_of(graph.cone(formula.root), [&](NodeId id) {
     const Graph::Node node = graph[id];
     if (node.op == Op::Product) return is_variable(node.a) && is_variable(node.b);
-    if (node.op == Op::IntegerPower) return is_variable(node.a) && *graph.rational(node.b) == 2;
+    if (node.op == Op::IntegerPower) return *graph.rational(node.b) == 2 && is_shifted_variable(node.a);
     return node.op == Op::Sum || node.op == Op::Variable || node.op == Op::Constant;
   });
 }

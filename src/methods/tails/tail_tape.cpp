@@ -98,11 +98,8 @@ bool TailTape::optimizeSides() {
   const auto ties_open = [&](const LinearConstraint& row) { return std::ranges::count_if(row.terms, is_open) > 1; };
   if (std::ranges::count_if(exact_rows_, ties_open) < 2) return true;
   const std::size_t count = tape_.variable_count;
-  const std::uint64_t before = program_work_left_;
-  const bool has_points =
-      boundByPrograms(exact_rows_, std::span(ranges_).first(count), count, program_work_left_, watchdog_);
-  work_ += (before - program_work_left_) / tuning::kWorkOfTailStep;
-  return has_points;
+  // They have a budget of their own, and must not use up that of the divisions.
+  return boundByPrograms(exact_rows_, std::span(ranges_).first(count), count, program_work_left_, watchdog_);
 }
 
 }  // namespace polybb

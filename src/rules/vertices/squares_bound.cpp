@@ -51,6 +51,7 @@ class SquaresBound {
     const Analysis& analysis = visit.analysis;
     const auto count = static_cast<double>(analysis.variableCount());
     const double blocks = analysis.objective.isQuadratic() ? 1 : count * count / 2;
+    if (static_cast<double>(visit.number) * count < tuning::kRegionsOfShortSearch) return false;
     if (credit_ < tuning::kStepsToBegin * blocks || std::exchange(has_looked_, true)) return false;
     auto simplex =
         FirstSimplex::aroundProduct(analysis.set, tuning::kMostRowsOfWholeSet, tuning::kMostOverhangOfFactor);
