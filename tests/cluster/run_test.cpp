@@ -91,6 +91,10 @@ TEST_F(RunAlone, StallsAtAPoleAndOnASingularLine) {
 
 TEST_F(RunAlone, ReportsThePoleThatIsApproached) {
   options_.method = Method::Auto;
+  EXPECT_GT(solve("variables x in [-1, 0]; y in [1, 2]; z in [-1, 0]; w in [0.1, 3]; "
+                  "maximize 3*w + 0.1 - z - tan(3*w + 0.1);")
+                .lower_bound,
+            1e6);
   options_.checkpoint_path = checkpoint_;
   for (const char* text : {"variables x in [0, 2]; minimize 1/(x - 0.7);",
                            "variables x in [0, 2]; y in [0, 2]; minimize sin(y)/(x + y - 0.7) - 2/(x + y - 0.7)^2;"}) {
