@@ -321,11 +321,7 @@ void Master::conclude(Result& result) {
     // The objective may fall toward other poles too, and an optimum that is approached counts.
     const std::size_t count = result.x.size();
     if (options_.all_minimizers) result.minimizers = {{std::vector(count, -kInfinity), std::vector(count, kInfinity)}};
-    double value = valueAround(model_.guarded, result.x).upper();
-    if (!(value < kInfinity)) {  // the pole is within a rounding of x
-      const ExactPoint point(result.x.begin(), result.x.end());
-      value = valueAt(model_.guarded.graph, model_.guarded.root, point).value_or(wholeLine()).upper();
-    }
+    const double value = valueAround(model_.guarded, result.x).upper();
     (model_.maximize ? result.lower_bound : result.upper_bound) = model_.maximize ? 0.0 - value : value;
   }
   result.subsets = last.subsets;

@@ -94,13 +94,22 @@ class DivergenceSearch {
     return value->lower() > 0 ? 1 : value->upper() < 0 ? -1 : 0;
   }
 
+  // The result reports the point in doubles, with a bound on the objective around those.
+  [[nodiscard]] bool mayVanishOnceRounded(NodeId node, const ExactPoint& point) const {
+    Box around = enclose(point);
+    for (Interval& side : around) side *= between(1 - 4 * kUlp, 1 + 4 * kUlp);
+    const Box ranges = rangesOn(std::move(around));
+    const std::optional<std::uint32_t> slot = slots_[node];
+    return slot && !ranges.empty() && contains(ranges[*slot], 0.0);
+  }
+
   // Keeps what Divergence says of the ends. The set is convex, so the segment stays feasible.
   void shorten(NodeId node, int sign, Divergence& segment) const {
     for (int count = 0; count < tuning::kBisectionsToPole; ++count) {
       ExactPoint middle;
       for (std::size_t i = 0; i < segment.from.size(); ++i) middle.emplace_back((segment.from[i] + segment.to[i]) / 2);
       const std::optional<int> found = signAt(node, middle);
-      if (!found) return;
+      if (!found || (*found == sign && mayVanishOnceRounded(node, middle))) return;
       (*found == sign ? segment.from : segment.to) = std::move(middle);
     }
   }
